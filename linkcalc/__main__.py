@@ -1,0 +1,3 @@
+from linkcalc.cli.main import main
+
+main()

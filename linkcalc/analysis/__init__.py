@@ -1,0 +1,1 @@
+"""Questions put to a budget: printed figures, solving, sweeps, explanations and tolerances."""

@@ -1,0 +1,93 @@
+"""The function reference, generated from the declarations."""
+
+from __future__ import annotations
+
+import textwrap
+from dataclasses import dataclass
+
+from linkcalc.engine.checker import BUILTINS
+from linkcalc.models.declaration import Model, catalogue
+from linkcalc.units.limits import parse_limits
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    topic: str
+    signature: str
+    summary: str
+    example: str
+    needs_budget: bool  # its example uses rows
+    arguments: tuple[str, ...] = ()
+    unit: str = ""
+    value: str = ""
+    source: str = ""
+    unverified: str = ""
+
+    def text(self, width: int) -> str:
+        result = f"{self.value} {self.unit}".strip() or ("a plain number" if self.source else "")
+        example = (
+            f"in a budget, {self.example}"
+            if self.needs_budget
+            else f"linkcalc calc {_quoted(self.example)}"
+        )
+        facts = [
+            self.summary + ".",
+            *self.arguments,
+            result and f"{'Value' if self.value else 'Gives'}: {result}",
+            self.source and f"Source: {self.source}",
+            self.unverified and f"Unverified. {self.unverified}",
+        ]
+        lines = textwrap.wrap(self.signature, width, subsequent_indent=" " * 8)
+        for fact in filter(None, facts):
+            lines += textwrap.wrap(fact, width, initial_indent="    ", subsequent_indent=" " * 6)
+        return "\n".join([*lines, f"    Example: {example}"])
+
+
+def _quoted(example: str) -> str:
+    """Double quotes outside and single inside suit every shell."""
+    return '"' + example.replace('"', "'") + '"'
+
+
+def _of_model(model: Model) -> Entry:
+    arguments = []
+    for each in model.parameters:
+        default = each.default and f"default {each.default}"
+        facts = [each.unit or "a plain number", parse_limits(each.limits).describe(), default]
+        arguments.append(f"{each.name}: {', '.join(filter(None, facts))}")
+    arguments += [f"Refuses with: {meaning}" for meaning in model.requires.values()]
+    value = f"{float(model.body):.12g}" if model.is_constant else ""
+    return Entry(
+        model.name, model.topic, model.signature(), model.summary, model.example, model.is_simulated,
+        tuple(arguments), model.unit, value, model.source, model.unverified,
+    )  # fmt: skip
+
+
+def entries(word: str = "") -> list[Entry]:
+    """Those that mention a word, however its dots, dashes and capitals are typed."""
+    found = [
+        Entry(
+            each.name,
+            each.topic,
+            each.signature,
+            each.summary,
+            each.example,
+            each.topic != "Language",
+        )
+        for each in BUILTINS.values()
+    ]
+    found += map(_of_model, catalogue().values())
+
+    def squeezed(text: str) -> str:
+        return "".join(filter(str.isalnum, text.casefold()))
+
+    exact = [each for each in found if each.name.casefold() == word.casefold()]
+    matching = [
+        each
+        for each in found
+        if all(
+            squeezed(part) in squeezed(f"{each.name} {each.summary} {each.source} {each.topic}")
+            for part in word.split()
+        )
+    ]
+    return exact or sorted(matching, key=lambda each: (each.topic != "Language", each.topic))

@@ -1,0 +1,231 @@
+"""Evaluate a budget over lists and ranges of its inputs."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from linkcalc.engine.budget import read_entry
+from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.plan import Plan, Step
+from linkcalc.engine.wording import is_margin
+from linkcalc.errors import LinkcalcError, located, quoted
+from linkcalc.units.limits import parse_limits
+from linkcalc.units.numbers import split_number
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import DECIBEL, Unit, convert
+from linkcalc.units.values import number_from_text, number_in, pint_parts
+
+MAX_VALUES = 20_000_000
+MAX_SIMULATIONS = 2_000
+DEFAULT_POINTS = 21
+_BLOCK = 131_072
+_RANGE = re.compile(
+    r"(?P<low>.+?)(?:\s+to\s+|\.\.)(?P<high>.+?)"
+    r"(?:\s+step\s+(?P<step>.+?)|\s+points\s+(?P<points>\d{1,9}))?(?P<log>\s+log)?",
+    re.IGNORECASE,
+)
+HOW_TO_WRITE = "Write a list (1, 10, 100) or a range (0 to 90 step 5; 1 to 1000 points 31 log)."
+
+
+def _range(match: re.Match[str], unit: Unit) -> Any:
+    """A unit after the upper end serves for the whole range, as in '1 to 10 GHz'."""
+    high = split_number(match["high"])
+    shared = high.unit if high and ":" not in high.unit else ""
+    scale = parse_unit(shared) if shared else unit
+    first, last = (number_from_text(match[end], scale) for end in ("low", "high"))
+    count = int(match["points"] or DEFAULT_POINTS)
+    if match["step"]:
+        step = abs(number_from_text(match["step"], DECIBEL if scale.level else scale))
+        if match["log"] or not step:
+            raise LinkcalcError(
+                f"a step must be above zero, and a log range takes points. {HOW_TO_WRITE}"
+            )
+        count = math.floor(min(abs(last - first) / step + 1e-9, MAX_VALUES)) + 1
+        last = first + math.copysign(step, last - first) * (count - 1)
+    if not 1 <= count <= MAX_VALUES:
+        raise LinkcalcError(f"a range needs from 1 to {MAX_VALUES} points.")
+    if match["log"] and (min(first, last) <= 0 or scale.level):
+        raise LinkcalcError("a log range needs two linear values above zero.")
+    return _converted(
+        (np.geomspace if match["log"] else np.linspace)(first, last, count), scale, unit
+    )
+
+
+def _converted(values: Any, source: Unit, target: Unit) -> Any:
+    if source == target:
+        return values
+    number_in(f"{values.flat[0]!s} {source.symbol()}", target)  # refuses the wrong kind of unit
+    return np.array([convert(each, source, target) for each in values.tolist()])
+
+
+def values_for(step: Step, given: Any) -> Any:
+    """An array in the row's unit, from a range or list in text, a sequence or a pint array."""
+    row = step.row
+    if step.varies or step.kind not in ("number", "text", "flag"):
+        raise LinkcalcError("this row has no single value, so it cannot be varied.")
+    if (
+        isinstance(given, str)
+        and step.kind == "number"
+        and (match := _RANGE.fullmatch(given.strip()))
+    ):
+        values = _range(match, step.unit)
+    elif hasattr(given, "magnitude"):
+        magnitude, symbol = pint_parts(given)
+        values = _converted(np.ravel(magnitude).astype(float), parse_unit(symbol), step.unit)
+    elif isinstance(given, np.ndarray) and given.dtype.kind in "fiu" and step.kind == "number":
+        values = given.astype(float, copy=False).ravel()
+    else:
+        values = _listed(step, given)
+    if not values.size:
+        raise LinkcalcError(f"no values are given. {HOW_TO_WRITE}")
+    if step.kind == "number":
+        limits = parse_limits(row.limits)
+        suspects = values[~limits.admits(values)][:1] if limits.whole else []
+        for each in (values.min(), values.max(), *suspects):
+            read_entry(float(each), row.unit, row.limits)
+    return values
+
+
+def _listed(step: Step, given: Any) -> Any:
+    row, items = step.row, given if np.iterable(given) else [given]
+    if isinstance(given, str):
+        if (
+            step.kind == "number"
+            and ";" not in given
+            and re.search(r"(^|[ ,])(0,\d+|\d{1,3},000)\b", given)
+            and ", " in given
+        ):
+            raise LinkcalcError(
+                f"the commas in {quoted(given)} are ambiguous. Separate values with ;"
+            )
+        items = [each.strip() for each in given.split(";" if ";" in given else ",") if each.strip()]
+        numbers = [split_number(each) for each in items] if step.kind == "number" else []
+        if (
+            numbers
+            and numbers[-1]
+            and ":" not in items[-1]
+            and not any(n and n.unit for n in numbers[:-1])
+        ):
+            items = [f"{each} {numbers[-1].unit}" for each in items[:-1]] + items[-1:]
+    entries = [read_entry(each, row.unit, row.limits) for each in items]
+    return np.array(entries, dtype=str if step.kind == "text" else float)
+
+
+def default_rows(plan: Plan, varied: Sequence[str]) -> list[str]:
+    """The margins that the varied rows feed, or else the last number that they do."""
+    fed = plan.descendants(varied) - set(varied)
+    steps = [plan.steps[name] for name in plan.budget.by_name if name in fed]
+    numbers = [step.row for step in steps if step.has_value and step.kind == "number"]
+    if not numbers:
+        raise LinkcalcError(f"no number depends on {', '.join(varied)}. Vary a row that is used.")
+    named = [
+        row.name
+        for row in numbers
+        if row.name in ("margin", "exceeded_percent", "time_percent", "area_loss")
+    ]
+    return named or [row.name for row in numbers if is_margin(row)] or [numbers[-1].name]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    plan: Plan
+    axes: dict[str, Any]
+    paired: bool  # the inputs move in step, instead of in every combination
+    outputs: dict[str, Any]  # by row: an array of (case, *shape), NaN where there is no value
+    notes: tuple[str, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        sizes = tuple(len(each) for each in self.axes.values())
+        return sizes[:1] if self.paired else sizes
+
+    def heading(self, name: str) -> str:
+        step = self.plan.steps[name]
+        unit = step.row.unit if step.kind == "number" else ""
+        return f"{step.row.title} ({unit})" if unit else step.row.title
+
+    def is_log(self, name: str) -> bool:
+        values = self.axes[name]
+        if values.dtype.kind != "f" or len(values) < 3 or values.min() <= 0:
+            return False
+        ratios = values[1:] / values[:-1]
+        return bool(values.max() >= 10 * values.min() and np.allclose(ratios, ratios[0]))
+
+    def lines(self, name: str) -> list[tuple[str, Any]]:
+        """A row against the first input: a labelled line for each case and each other value."""
+        cases, others = self.plan.budget.cases, [] if self.paired else list(self.axes)[1:]
+        lines = []
+        for case, *indexes in np.ndindex(len(cases), *self.shape[1:]):
+            parts = [cases[case]] * (len(cases) > 1)
+            for other, index in zip(others, indexes, strict=True):
+                value, step = self.axes[other][index], self.plan.steps[other]
+                shown = f"{value:.6g} {step.row.unit}" if step.kind == "number" else value
+                parts.append(f"{other} = {shown}".strip())
+            lines.append((", ".join(parts), self.outputs[name][case, :, *indexes]))
+        return lines
+
+    def inputs(self, start: int, stop: int) -> dict[str, Any]:
+        """The inputs at some of the points, counted with the last axis fastest."""
+        indexes = np.unravel_index(np.arange(start, min(stop, math.prod(self.shape))), self.shape)
+        return {
+            name: values[indexes[0 if self.paired else at]]
+            for at, (name, values) in enumerate(self.axes.items())
+        }
+
+
+def sweep(
+    evaluator: Evaluator, varied: Mapping[str, Any], rows: Sequence[str], paired: bool
+) -> Sweep:
+    plan, budget = evaluator.plan, evaluator.plan.budget
+    axes = {}
+    for name, given in varied.items():
+        with located(file=budget.origin.file, row=budget.row(name).name):
+            axes[name] = values_for(plan.steps[name], given)
+    if not axes or (paired and len({len(each) for each in axes.values()}) > 1):
+        raise LinkcalcError("vary at least one row; rows varied in step need equally many values.")
+    shown = [budget.row(name).name for name in rows] or default_rows(plan, list(axes))
+    for name in shown:
+        if not plan.steps[name].has_value or plan.steps[name].kind == "text":
+            raise LinkcalcError(
+                f"'{name}' is not a number or a verdict, so a sweep cannot show it."
+            )
+    table = Sweep(plan, axes, paired, {}, ())
+    size, cases = math.prod(table.shape), len(budget.cases)
+    simulated = plan.clock in plan.ancestors(shown)
+    if size * cases * len(shown) > MAX_VALUES or (simulated and size * cases > MAX_SIMULATIONS):
+        limit = f"{MAX_SIMULATIONS} simulations" if simulated else f"{MAX_VALUES} values"
+        raise LinkcalcError(
+            f"{size} points in {cases} case(s) is over the limit of {limit}. Use fewer."
+        )
+    outputs = {name: np.empty((cases, size)) for name in shown}
+    notes = []
+    for case in range(cases):
+        for start in range(0, size, _BLOCK):
+            values = evaluator.evaluate(
+                case, table.inputs(start, start + _BLOCK), shown, strict=False
+            )
+            for name in shown:
+                outputs[name][case, start : start + _BLOCK] = values[name]
+        notes += _why_blank(evaluator, table, case, {name: outputs[name][case] for name in shown})
+    shaped = {name: values.reshape(cases, *table.shape) for name, values in outputs.items()}
+    return Sweep(plan, axes, paired, shaped, tuple(dict.fromkeys([*notes, *evaluator.doubts])))
+
+
+def _why_blank(evaluator: Evaluator, table: Sweep, case: int, outputs: dict[str, Any]) -> list[str]:
+    blank = np.flatnonzero(np.logical_and.reduce([np.isnan(each) for each in outputs.values()]))
+    for at in blank[[0, -1]] if blank.size else ():
+        point = table.inputs(at, at + 1)
+        try:
+            evaluator.evaluate(case, point, list(outputs))
+        except LinkcalcError as error:
+            if blank.size == math.prod(table.shape):
+                raise
+            where = ", ".join(f"{name} = {values[0]}" for name, values in point.items())
+            return [f"{blank.size} point(s) have no value. At {where}: {error}"]
+    return []

@@ -1,0 +1,247 @@
+"""The commands that make, run and check budgets."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linkcalc.cli import console
+from linkcalc.cli.arguments import (
+    BudgetName,
+    Cases,
+    OutputFile,
+    Rows,
+    Settings,
+    Source,
+    format_option,
+    names,
+    pairs,
+)
+from linkcalc.engine.result import Result
+from linkcalc.errors import error_at
+from linkcalc.files.disk import read_bytes, replace_file
+from linkcalc.files.studies import load_study, study_names
+from linkcalc.outputs import formats
+from linkcalc.outputs.sources import evaluate, open_budgets, recompute_file, set_values
+from linkcalc.report.columns import table
+from linkcalc.report.data import json_text
+from linkcalc.report.options import LAYOUTS, PLOTS, Options
+
+
+def list_studies() -> None:
+    """List the shipped studies and starting points."""
+    budgets = [load_study(name) for name in study_names()]
+    body = []
+    for heading, is_study in (("Standards", True), ("Starting points", False)):
+        body.append([heading])
+        body += [
+            [b.name, b.title] for b in budgets if b.source.startswith(("Rep", "Rec")) == is_study
+        ]
+    console.emit([table(["Name", "Title"], body, console.width(), repeat=2), "\n"])
+
+
+def new(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="STUDY", help="A name from 'linkcalc list', or a budget file to convert."
+        ),
+    ] = "blank",
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="An .xlsx, .toml or .csv file; STUDY.xlsx if not given.",
+            readable=False,
+        ),
+    ] = None,
+    settings: Settings = None,
+    cases: Cases = None,
+    budget: BudgetName = None,
+    button: Annotated[
+        bool,
+        typer.Option("--button", help='Also write what "Run main" in the xlwings add-in needs.'),
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
+) -> None:
+    """Make a workbook (or .toml, .csv) to fill in.
+
+    Example: linkcalc new sfcg38-1-rstt -o study.xlsx
+    """
+    from linkcalc.outputs.saving import save_budgets
+    from linkcalc.workbook.button import importable
+
+    budgets = [
+        each.with_cases(cases or [])
+        for each in set_values(open_budgets(source, budget), pairs(settings, "--set"))
+    ]
+    path = output or Path(f"{Path(source).stem}.xlsx")
+    formats.choose_format(None, path, ("xlsx", "toml", "csv"))
+    if button and path != (path := importable(path)):
+        console.note(
+            [f"The button needs a name that Python can import, so the workbook is {path.name}."]
+        )
+    formats.refuse_to_overwrite(path, source)
+    for each in [path, *[path.with_suffix(".py")] * button]:
+        if each.is_file() and not force:
+            raise error_at(
+                "it exists already. Choose another name with -o, or add --force.", file=str(each)
+            )
+    with console.progress() as progress:
+        written = save_budgets(budgets, path, button, progress)
+    console.wrote(written)
+
+
+def deliver(results: Sequence[Result], kind: str, options: Options, path: Path | None) -> None:
+    output = formats.render_results(results, kind, options, path, 120 if path else console.width())
+    if not path:
+        console.emit([str(output.content)], kind)
+    _note_results(results)
+    if path:
+        console.wrote(formats.write_output(output, kind, path))
+
+
+def _note_results(results: Sequence[Result]) -> None:
+    several = len(results) > 1
+    console.note(
+        f"{each.budget.name}: " * several + text
+        for each in results
+        for text in formats.result_notes(each)
+    )
+
+
+def run(
+    source: Source,
+    settings: Settings = None,
+    cases: Cases = None,
+    budget: BudgetName = None,
+    kind: Annotated[str | None, format_option(formats.RESULT_FORMATS)] = None,
+    output: OutputFile = None,
+    rows: Rows = None,
+    layout: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"For documents: {', '.join(LAYOUTS)}.")
+    ] = None,
+    digits: Annotated[int | None, typer.Option(metavar="N", help="Decimal places.")] = None,
+    first_table: Annotated[
+        int | None, typer.Option(metavar="N", help="The first table's number.")
+    ] = None,
+    decimal_comma: Annotated[
+        bool, typer.Option("--decimal-comma", help="Write 9,5 for 9.5 in documents.")
+    ] = False,
+    method: Annotated[
+        bool, typer.Option("--method", help="Add each row's equation and each model's source.")
+    ] = False,
+    plots: Annotated[
+        list[str] | None,
+        typer.Option("--plot", metavar="KIND", help=f"{', '.join(PLOTS)} or none. Repeatable."),
+    ] = None,
+    template: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="Your own template or folder of them; for Word, a .docx with your styles.",
+        ),
+    ] = None,
+) -> None:
+    """Compute a budget, and print it or write it as a document.
+
+    Example: linkcalc run sfcg38-1-rstt --set count=20 -o annex.docx
+    """
+    kind = formats.choose_format(kind, output, formats.RESULT_FORMATS)
+    options = Options(
+        layout, names(rows), digits, first_table, decimal_comma, method, names(plots), template
+    )
+    formats.refuse_to_overwrite(output, source, template)
+    budgets = set_values(open_budgets(source, budget), pairs(settings, "--set"))
+    with console.progress() as progress:
+        results = [evaluate(each.with_cases(cases or []), progress) for each in budgets]
+    deliver(results, kind, options, output)
+
+
+def recompute(
+    book: Annotated[
+        Path, typer.Argument(metavar="BOOK.xlsx", help="Closed, or open in Excel.", readable=False)
+    ],
+) -> None:
+    """Refresh a workbook in place, after you add or edit rows.
+
+    Only the cells that must change are touched.
+    """
+    with console.progress() as progress:
+        update = recompute_file(book, progress)
+    console.note(update.notes)
+    _note_results(update.results)
+    console.tell(
+        f"Recomputed {book}: {len(update.changes)} cell(s) changed."
+        if update.changes
+        else f"{book} is up to date."
+    )
+
+
+def check(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A study, a budget file, or any table (.xlsx, .xls, .ods, .csv, .txt, .docx).",
+        ),
+    ],
+    settings: Settings = None,
+    cases: Cases = None,
+    budget: BudgetName = None,
+    quantities: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--as",
+            metavar="CELL=QUANTITY",
+            help="Say what a cell or label of someone else's table is, as in --as C7=eirp.",
+        ),
+    ] = None,
+    foreign: Annotated[
+        bool,
+        typer.Option(
+            "--foreign", help="Read it as someone else's table, even if it has our headings."
+        ),
+    ] = False,
+    kind: Annotated[str | None, format_option(("text", "json"))] = None,
+) -> None:
+    """Compare printed figures with computed ones.
+
+    A study is compared with its standard. Someone else's table is tested row by row against
+    itself, and is only ever read. The exit status is 1 if something disagrees.
+    """
+    from linkcalc.outputs.checking import check_source
+
+    kind = formats.choose_format(kind, None, ("text", "json"))
+    with console.progress() as progress:
+        checked = check_source(
+            source,
+            pairs(settings, "--set"),
+            cases or [],
+            budget,
+            pairs(quantities, "--as"),
+            foreign,
+            console.width(),
+            progress,
+        )
+    console.emit([json_text(checked.data) if kind == "json" else checked.text + "\n"], kind)
+    raise typer.Exit(0 if checked.passed else 1)
+
+
+def templates(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to put the copies.")],
+) -> None:
+    """Copy the report templates, to edit and use with run --template."""
+    from linkcalc.report.markup import templates_folder
+
+    copies = {folder / each.name: each for each in sorted(templates_folder().glob("report.*"))}
+    for target in copies:
+        if target.exists():
+            raise error_at("it exists already. Choose another folder.", file=str(target))
+    folder.mkdir(parents=True, exist_ok=True)
+    for target, original in copies.items():
+        replace_file(target, read_bytes(original))
+    console.wrote(copies)

@@ -1,0 +1,1 @@
+"""The budget, its unit check, and its evaluation on numpy arrays."""

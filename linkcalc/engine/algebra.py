@@ -1,0 +1,213 @@
+"""Arithmetic with units. A level is decibels over a reference: adding levels multiplies them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from linkcalc.engine.nodes import (
+    NONE,
+    ZERO,
+    Node,
+    from_decibels,
+    make,
+    scaled,
+    shifted,
+    to_decibels,
+    without_dust,
+)
+from linkcalc.errors import LinkcalcError
+from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, PLAIN, Unit
+
+_KIND_NAMES = {
+    "number": "a number", "flag": "a condition (yes or no)", "text": "text",
+    "table": "a lookup table", "place": "a place", "clock": "a clock", "curve": "a curve",
+}  # fmt: skip
+POWER_SUM_HINT = "Adding two levels in dB multiplies them; to add powers, use power_sum(a, b)."
+
+
+@dataclass(frozen=True)
+class Term:
+    """A checked piece of a formula: how to compute it, and what it is."""
+
+    node: Node
+    unit: Unit = PLAIN
+    kind: str = "number"
+    # What it varies over besides the case: 'time', and the names of members() rows.
+    axes: frozenset[str] = frozenset()
+    # Conditions under which it has a value; otherwise it is none.
+    needs: tuple[Node, ...] = ()
+    # A plain number built on log10, such as 20*log10(x), which can only mean decibels.
+    logarithm: bool = False
+    adds_levels: bool = False
+
+    def describe(self) -> str:
+        return self.unit.describe() if self.kind == "number" else _KIND_NAMES[self.kind]
+
+
+def derived(node: Node, unit: Unit, operands: Sequence[Term], kind: str = "number") -> Term:
+    return Term(
+        node,
+        unit,
+        kind,
+        axes=frozenset().union(*(each.axes for each in operands)),
+        needs=tuple(dict.fromkeys(need for each in operands for need in each.needs)),
+        adds_levels=any(each.adds_levels for each in operands),
+    )
+
+
+def expect(term: Term, kind: str) -> Term:
+    if term.kind != kind:
+        raise LinkcalcError(f"this is {term.describe()}, but {_KIND_NAMES[kind]} is needed.")
+    return term
+
+
+def ordinary(node: Node, unit: Unit) -> Term:
+    """A term in °C, °S or °W turned at once into K or degrees north and east."""
+    if unit.offset or unit.scale < 0:
+        return Term(shifted(scaled(node, unit.scale), unit.offset), unit.in_base_units())
+    return Term(node, unit)
+
+
+def _fits_any_unit(term: Term, unit: Unit) -> bool:
+    bare_zero = term.node is ZERO and term.unit == PLAIN
+    return term.node is NONE or (bare_zero and (unit.dimensionless or not unit.level))
+
+
+def in_unit(term: Term, target: Unit) -> Node:
+    source, node = expect(term, "number").unit, term.node
+    if _fits_any_unit(term, target):
+        return node
+    if term.logarithm and target.level:
+        source = DECIBEL
+    if source.dimensions != target.dimensions:
+        hint = "Check the units of its terms."
+        if term.adds_levels:
+            hint = POWER_SUM_HINT
+        elif term.logarithm:
+            hint = "Write dB(x) for 10*log10(x): it keeps the unit."
+        elif source.dimensionless and node.is_constant:
+            hint = "Write the unit after the number."
+        raise LinkcalcError(
+            f"this is {source.describe()}, but {target.describe()} is needed. {hint}"
+        )
+    if source.dimensionless and source.level != target.level:
+        fix = (
+            "Write linear(x) for the ratio that it stands for."
+            if source.level
+            else "Write dB(x) for 10 log x, or x * 1 dB if it already is in decibels."
+        )
+        raise LinkcalcError(
+            f"this is {source.describe()}, but {target.describe()} is needed. {fix}"
+        )
+    ratio = source.scale / target.scale
+    if target.level:
+        return shifted(node if source.level else to_decibels(node), 10 * math.log10(ratio))
+    return scaled(from_decibels(node) if source.level else node, ratio)
+
+
+def common_unit(terms: Sequence[Term], action: str) -> tuple[list[Node], Unit]:
+    """Several terms in the unit of the first that has one of its own."""
+    for each in terms:
+        expect(each, "number")
+    firm = [each for each in terms if not _fits_any_unit(each, PLAIN)] or terms
+    leader = next((each for each in firm if not each.logarithm), firm[0])
+    nodes = []
+    for each in terms:
+        try:
+            nodes.append(in_unit(each, leader.unit))
+        except LinkcalcError:
+            hint = "Give both the same kind of unit."
+            if each.adds_levels or leader.adds_levels:
+                hint = POWER_SUM_HINT
+            elif each.unit.level != leader.unit.level:
+                hint = "Write the unit after a number, or convert with dB() or linear()."
+            raise LinkcalcError(
+                f"cannot {action} {leader.describe()} and {each.describe()}. {hint}"
+            ) from None
+    return nodes, leader.unit
+
+
+def add(sign: str, left: Term, right: Term) -> Term:
+    pair = [expect(left, "number"), expect(right, "number")]
+    verb = "add" if sign == "+" else "subtract"
+    if not (left.unit.level or right.unit.level):
+        nodes, unit = common_unit(pair, verb)
+        result = derived(make(sign, *nodes), unit, pair)
+        return replace(result, logarithm=unit == PLAIN and (left.logarithm or right.logarithm))
+    if not all(each.unit.level or each.logarithm or _fits_any_unit(each, DECIBEL) for each in pair):
+        raise LinkcalcError(
+            f"cannot {verb} {left.describe()} and {right.describe()}. Put the linear one in "
+            "dB(), as in dB(count), or write dB after a number that is in decibels."
+        )
+    unit = left.unit.times(right.unit) if sign == "+" else left.unit.over(right.unit)
+    result = derived(make(sign, left.node, right.node), unit.as_level(), pair)
+    both_powers = sign == "+" and left.unit.dimensions[0] > 0 and right.unit.dimensions[0] > 0
+    return replace(result, adds_levels=result.adds_levels or both_powers)
+
+
+def negate(term: Term) -> Term:
+    unit = expect(term, "number").unit
+    return replace(term, node=make("neg", term.node), unit=unit.power(-1) if unit.level else unit)
+
+
+def _as_factor(term: Term) -> tuple[Node, Unit]:
+    """A ratio in dB multiplies as a count of decibels: 0.4 dB/km * 5 km, or q * margin."""
+    if not term.unit.level:
+        return term.node, term.unit
+    if not term.unit.dimensionless:
+        raise LinkcalcError(
+            f"cannot multiply or divide {term.describe()} this way. In decibels, add dB(x) to "
+            "multiply by x and subtract it to divide; or convert with linear()."
+        )
+    return in_unit(term, DECIBEL), DECIBEL_COUNT
+
+
+def multiply(sign: str, left: Term, right: Term) -> Term:
+    pair = [expect(left, "number"), expect(right, "number")]
+    for level, factor in (pair, pair[::-1])[: 2 if sign == "*" else 1]:
+        number = factor.node.detail if factor.node.is_constant and factor.unit == PLAIN else 0
+        if level.unit.level and not level.unit.dimensionless and number:
+            unit = level.unit.power(number if sign == "*" else 1 / number)
+            return derived(make(sign, left.node, right.node), unit, pair)
+    (a, a_unit), (b, b_unit) = _as_factor(left), _as_factor(right)
+    node, unit = make(sign, a, b), a_unit.times(b_unit) if sign == "*" else a_unit.over(b_unit)
+    if left.unit.level and right.unit.level and sign == "*":
+        raise LinkcalcError("cannot multiply two values in dB. Add them to multiply the ratios.")
+    if unit.dimensions == DECIBEL_COUNT.dimensions:
+        return derived(scaled(node, unit.scale), DECIBEL, pair)
+    logarithm = left.logarithm != right.logarithm and (sign == "*" or left.logarithm)
+    if logarithm and unit.dimensionless:
+        return replace(derived(scaled(node, unit.scale), PLAIN, pair), logarithm=True)
+    return derived(node, unit, pair)
+
+
+def raise_to(base: Term, exponent: Term) -> Term:
+    pair = [expect(base, "number"), expect(exponent, "number")]
+    if base.unit.level:
+        raise LinkcalcError(
+            "cannot raise a value in dB to a power. Convert it with linear() first."
+        )
+    # 10^(x/10) with x in dB is how engineers write linear(x).
+    antilog = exponent.unit.is_ratio_in_db and base.node.is_constant and base.node.detail == 10
+    power = in_unit(exponent, DECIBEL if antilog else PLAIN)
+    if base.unit.dimensionless:
+        return derived(make("^", in_unit(base, PLAIN), power), PLAIN, pair)
+    if not power.is_constant or power is NONE:
+        raise LinkcalcError(f"the power of {base.describe()} must be a fixed number, such as 2.")
+    return derived(make("^", base.node, power), base.unit.power(power.detail), pair)
+
+
+def compare(sign: str, left: Term, right: Term) -> Term:
+    pair = [left, right]
+    if NONE in (left.node, right.node):
+        raise LinkcalcError("nothing compares with none. Write exists(x) to test for a value.")
+    if left.kind == "text" and sign in ("==", "!="):
+        same = make("same_text", left.node, expect(right, "text").node)
+        return derived(same if sign == "==" else make("not", same), PLAIN, pair, "flag")
+    nodes, unit = common_unit(pair, "compare")
+    if unit.level and not (left.axes or right.axes):
+        # A margin that is exactly zero on paper must not fail by a rounding error.
+        nodes = [without_dust(make("-", *nodes)), ZERO]
+    return derived(make(sign, *nodes), PLAIN, pair, "flag")

@@ -1,0 +1,259 @@
+"""A budget is a table: rows are named quantities, columns are cases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.language.tokens import KEYWORDS, NAME
+from linkcalc.units.limits import parse_limits
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import DECIBEL
+from linkcalc.units.values import number_in
+
+MAX_ROWS = 20_000
+MAX_CASES = 1_000
+MAX_VALUES = 1_000_000
+
+# A number in the row's unit, a yes or no, text, or a blank.
+Entry = float | bool | str | None
+
+# Words of the Unit column that name a kind of row instead of a unit.
+KIND_WORDS = {
+    "text": "text", "verdict": "flag", "yes/no": "flag",
+    "place": "place", "clock": "clock", "curve": "curve",
+}  # fmt: skip
+_FLAG_WORDS = {"yes": True, "true": True, "pass": True, "no": False, "false": False, "fail": False}
+
+
+def kind_of(unit: str) -> str:
+    return KIND_WORDS.get(unit.strip().casefold(), "number")
+
+
+def read_entry(given: object, unit: str, limits: str = "", mark: str | None = None) -> Entry:
+    """What a user gave for a row, checked against the row's unit and range."""
+    if given is None or (isinstance(given, str) and not given.strip()):
+        return None
+    kind, allowed = kind_of(unit), parse_limits(limits)
+    if kind == "text" or allowed.choices:
+        return allowed.choice(f"{given:.15g}" if isinstance(given, float) else str(given).strip())
+    if kind == "flag":
+        if (flag := _FLAG_WORDS.get(str(given).strip().casefold())) is None:
+            raise LinkcalcError(f"{quoted(given)} is neither yes nor no. Type one of the two.")
+        return flag
+    if kind != "number":
+        raise LinkcalcError(f"a {kind} cannot be typed as a value. Change the row's formula.")
+    number = number_in(given, parse_unit(unit), mark)
+    if not allowed.admits(number):
+        raise LinkcalcError(f"{number:.12g} is out of range. It must be {allowed.describe(unit)}.")
+    return number
+
+
+def read_tolerance(given: object, unit: str, mark: str | None = None) -> float | None:
+    """A signed offset from the value: in dB for a level, and otherwise in the row's unit."""
+    if given is None or given == "":
+        return None
+    target = parse_unit(unit)
+    return number_in(given, DECIBEL if target.level else replace(target, offset=0.0), mark)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A quantity, a lookup table (it has points), or a section heading (it has no name)."""
+
+    name: str = ""
+    label: str = ""
+    unit: str = ""
+    formula: str = ""
+    values: tuple[Entry, ...] = ()  # one a case; in a formula row, the overrides
+    source: str = ""
+    note: str = ""
+    limits: str = ""
+    points: tuple[tuple[float, float], ...] = ()
+    favourable: float | None = None
+    adverse: float | None = None
+    distribution: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
+
+    @property
+    def is_input(self) -> bool:
+        return bool(self.name) and not self.formula
+
+    @property
+    def table_unit(self) -> str | None:
+        """For a lookup table, whose formula is table(UNIT), the unit of its argument."""
+        text = self.formula.strip()
+        return text[6:-1].strip() if text[:6].casefold() == "table(" and text[-1] == ")" else None
+
+    def typed(self, case: int) -> Entry:
+        return self.values[case] if case < len(self.values) else None
+
+    def value(self, case: int) -> Entry:
+        """A blank input takes the first case's value."""
+        typed = self.typed(case)
+        return self.typed(0) if typed is None and self.is_input else typed
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A row's figures as the source prints them, by case, and why they may differ."""
+
+    row: str
+    figures: Mapping[str, str]
+    unit: str = ""
+    reason: str = ""
+    within: float = 0.0  # the largest difference that the reason accounts for
+    expected: Mapping[str, str] = field(default_factory=dict)  # or the figure that it leads to
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a budget was read from, so that errors can name the cell."""
+
+    file: str | None = None
+    sheet: str | None = None
+    lines: Mapping[str, int] = field(default_factory=dict)
+    case_columns: Mapping[str, str] = field(default_factory=dict)
+    formula_column: str = ""
+    # Cells, as (row, case), whose value came from the user's own Excel formula.
+    excel_formulas: frozenset[tuple[str, str]] = frozenset()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Budget:
+    name: str
+    rows: tuple[Row, ...]
+    cases: tuple[str, ...] = ("Value",)
+    title: str = ""
+    source: str = ""
+    notes: tuple[str, ...] = ()
+    printed: tuple[Printed, ...] = ()
+    # The inputs behind the printed figures: row, then case, then the value with its unit.
+    printed_inputs: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    report: Mapping[str, object] = field(default_factory=dict)
+    origin: Origin = field(default=Origin(), compare=False)
+
+    @cached_property
+    def by_name(self) -> dict[str, Row]:
+        return {row.name: row for row in self.rows if row.name}
+
+    def row(self, name: str) -> Row:
+        if name not in self.by_name:
+            raise error_at(
+                f"there is no row named {quoted(name)}.{nearest(name, self.by_name)}",
+                file=self.origin.file,
+            )
+        return self.by_name[name]
+
+    def case_index(self, name: str) -> int:
+        """A case by its name, in any letter case, or by its number counted from 1."""
+        if name in self.cases:
+            return self.cases.index(name)
+        for index, case in enumerate(self.cases):
+            if case.casefold() == name.strip().casefold():
+                return index
+        if name.isdecimal() and 1 <= int(name) <= len(self.cases):
+            return int(name) - 1
+        raise error_at(
+            f"there is no case named {quoted(name)}. The cases are: {'; '.join(self.cases)}.",
+            file=self.origin.file,
+        )
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Add the file, sheet and cell to errors that name one of our rows."""
+        origin = self.origin
+        try:
+            yield
+        except LinkcalcError as error:
+            row = self.by_name.get(error.row or "")
+            column = origin.case_columns.get(error.case or "")
+            if row and row.formula:
+                column = origin.formula_column
+            line = origin.lines.get(error.row or "")
+            cell = f"{column}{line}" if column and line else None
+            error._at(file=origin.file, sheet=origin.sheet, cell=cell)
+            raise
+
+    def with_values(self, settings: Mapping[str, object]) -> Budget:
+        """Set rows in every case. A computed row is overridden."""
+        changed = {}
+        for name, given in settings.items():
+            row = self.row(name)
+            with located(file=self.origin.file, row=name):
+                if row.table_unit is not None:
+                    raise LinkcalcError("a lookup table cannot be set. Edit its points instead.")
+                if (entry := read_entry(given, row.unit, row.limits)) is None:
+                    raise LinkcalcError("no value is given. Write NAME=VALUE.")
+            blanks: tuple[Entry, ...] = (None if row.is_input else entry,) * (len(self.cases) - 1)
+            changed[name] = replace(row, values=(entry, *blanks))
+        notes = tuple(
+            f"{name} ({case}) holds your own Excel formula. Its stored value is used, and "
+            "does not follow the values set here."
+            for name, case in sorted(self.origin.excel_formulas)
+            if settings and name not in settings
+        )
+        return replace(
+            self,
+            rows=tuple(changed.get(row.name, row) for row in self.rows),
+            origin=replace(self.origin, notes=self.origin.notes + notes),
+        )
+
+    def with_cases(self, names: Sequence[str]) -> Budget:
+        if not names:
+            return self
+        kept = list(dict.fromkeys(self.case_index(name) for name in names))
+        return replace(
+            self,
+            rows=tuple(replace(row, values=tuple(map(row.value, kept))) for row in self.rows),
+            cases=tuple(self.cases[index] for index in kept),
+        )
+
+    def validate(self) -> None:
+        """Refuse a table that is not whole. Formulas are the unit check's business."""
+        size = len(self.rows) + sum(len(row.points) for row in self.rows)
+        if size > MAX_ROWS or len(self.cases) > MAX_CASES or size * len(self.cases) > MAX_VALUES:
+            raise LinkcalcError(
+                f"the budget is too large: the limits are {MAX_ROWS} rows, {MAX_CASES} cases "
+                f"and {MAX_VALUES} values. Split it, or use a sweep for many cases."
+            )
+        if not self.by_name:
+            raise LinkcalcError("the budget has no rows. Add one with a name, unit and value.")
+        folded = [case.casefold() for case in self.cases]
+        for index, case in enumerate(self.cases):
+            if folded.index(case.casefold()) != index:
+                raise error_at("two cases have this name. Rename one of them.", case=case)
+        seen: set[str] = set()
+        for row in self.rows:
+            if row.name:
+                with located(row=row.name):
+                    self._validate_row(row, seen)
+                seen.add(row.name)
+
+    def _validate_row(self, row: Row, seen: set[str]) -> None:
+        if not NAME.fullmatch(row.name) or row.name.casefold() in (*KEYWORDS, "none"):
+            raise LinkcalcError(
+                "this cannot be a name. Use letters, digits and _, starting with a letter "
+                "(tx_power), and put the description under Parameter."
+            )
+        if row.name in seen:
+            raise LinkcalcError("duplicate name: two rows are called this. Rename one of them.")
+        if row.is_input and row.typed(0) is None:
+            raise error_at(
+                "the input is blank. Type a value, or give the row a formula.", case=self.cases[0]
+            )
+        if row.table_unit is not None:
+            arguments = [x for x, _ in row.points]
+            if len(arguments) < 2 or arguments != sorted(set(arguments)):
+                raise LinkcalcError(
+                    "a lookup table needs two or more points, in strictly rising order."
+                )
+        elif row.points:
+            raise LinkcalcError("this row has points, so its formula must be table(UNIT).")

@@ -1,0 +1,89 @@
+"""Evaluate one expression that stands outside any budget."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkcalc.engine.algebra import POWER_SUM_HINT, Term, in_unit, ordinary
+from linkcalc.engine.budget import Entry
+from linkcalc.engine.builtins import settled
+from linkcalc.engine.checker import Checker
+from linkcalc.engine.nodes import constant, descend
+from linkcalc.engine.program import Program
+from linkcalc.errors import LinkcalcError, quoted
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import Call, Number, walk
+from linkcalc.models.declaration import catalogue
+from linkcalc.units.limits import Limits
+from linkcalc.units.numbers import split_number
+from linkcalc.units.spelling import parse_unit, reading_note
+from linkcalc.units.unit import DECIBEL, convert
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: Entry
+    unit: str
+    notes: tuple[str, ...]
+
+
+def _natural_unit(text: str, term: Term, checker: Checker) -> str:
+    """A unit that the expression itself used, if one fits; otherwise base units."""
+    unit = DECIBEL if term.logarithm else term.unit
+    if term.adds_levels and unit.dimensions[0] > 1:
+        raise LinkcalcError(f"the result would be in {unit.symbol()}. {POWER_SUM_HINT}")
+    expression = parse(text).expression
+    whole_call = isinstance(expression, Call) and expression.function in catalogue()
+    typed = [each.unit for each in walk(expression) if isinstance(each, Number)]
+    for candidate in [*(use.model.unit for use in reversed(checker.uses)), *typed]:
+        if candidate and parse_unit(candidate) == unit and not reading_note(candidate):
+            return "dB" if unit == DECIBEL and not whole_call else candidate
+    return unit.symbol()
+
+
+def _literal(name: str, text: str) -> Term:
+    number = split_number(text)
+    if number is None:
+        raise LinkcalcError(
+            f"{name} is {quoted(text)}, which is not a number with or without a unit."
+        )
+    return ordinary(constant(number.value), parse_unit(number.unit))
+
+
+def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None = None) -> Answer:
+    terms = {name: _literal(name, each) for name, each in (values or {}).items()}
+    checker = Checker(terms, dict.fromkeys(terms, Limits()))
+    term = checker.check(text)
+    if term.axes or any(
+        each.operation in ("statistic", "members") for each in descend([term.node])
+    ):
+        raise LinkcalcError("this varies with time, so it needs a budget with a clock() row.")
+    notes = [*checker.notes, *filter(None, [reading_note(to or "")])]
+    notes += [
+        f"Unverified: {u.model.name}. {u.model.unverified}"
+        for u in checker.uses
+        if u.model.unverified
+    ]
+    unit, node = "", term.node
+    if term.kind == "number" or to is not None:
+        unit = _natural_unit(text, term, checker) if to is None else to
+        target = parse_unit(unit)
+        # Asking for dB from a plain number, or the reverse, is a request to convert.
+        plain = target.dimensionless and term.unit.dimensionless and not term.logarithm
+        working = term.unit if plain or (target.offset and not term.unit.level) else target
+        node = in_unit(term, working)
+    (value,), failures = Program([settled(Term(node, needs=term.needs))]).run({})
+    if failures:
+        raise LinkcalcError(failures[0].cause.removesuffix(" Check the rows that feed this one."))
+    entry: Entry = np.asarray(value).item()
+    if isinstance(entry, float) and math.isnan(entry):
+        entry = None
+    elif term.kind == "flag":
+        entry = bool(entry)
+    elif isinstance(entry, float):
+        entry = convert(entry, working, target) + 0.0
+    return Answer(entry, unit, tuple(dict.fromkeys(notes)))

@@ -1,0 +1,133 @@
+"""Call a declared model: convert its arguments, guard its range and inline its body."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+
+from linkcalc.engine.algebra import Term, derived, expect, in_unit
+from linkcalc.engine.budget import kind_of
+from linkcalc.engine.builtins import maybe_none
+from linkcalc.engine.nodes import (
+    FALSE,
+    NONE,
+    TIME,
+    TRUE,
+    Node,
+    Requirement,
+    all_of,
+    any_of,
+    constant,
+    make,
+)
+from linkcalc.engine.series import TIME_AXIS
+from linkcalc.errors import LinkcalcError
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import Call, Expression, Name, Number, Text
+from linkcalc.models.declaration import Model, catalogue
+from linkcalc.units.limits import Limits, parse_limits
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import PLAIN
+
+
+def _lower(expression: Expression, scope: Mapping[str, Node]) -> Node:
+    """A model's body, which is in plain numbers and needs no unit check."""
+    match expression:
+        case Number(value) | Text(value):
+            return constant(value)
+        case Name("none"):
+            return NONE
+        case Name(name):
+            return scope[name] if name in scope else _inline(catalogue()[name], [])[0]
+    assert isinstance(expression, Call)
+    function = expression.function
+    arguments = [_lower(each, scope) for each in expression.arguments]
+    if function in catalogue():
+        # The outer model's own range covers this call.
+        return _inline(catalogue()[function], arguments)[0]
+    if function == "branches":  # condition, value, condition, value, ..., last value
+        node = arguments.pop()
+        while arguments:
+            chosen, test = arguments.pop(), arguments.pop()
+            node = make("if", test, chosen, node)
+        return node
+    if function in ("and", "or", "min", "max"):
+        return reduce(partial(make, function), arguments)
+    return make(function, *arguments)
+
+
+def _inline(model: Model, arguments: Sequence[Node]) -> tuple[Node, dict[str, Node]]:
+    scope = {each.name: node for each, node in zip(model.parameters, arguments, strict=False)}
+    for each in model.parameters[len(arguments) :]:
+        scope[each.name] = _lower(parse(each.default).expression, scope)
+    values = list(scope.values())
+    for name, text in model.where.items():
+        scope[name] = _lower(parse(text).expression, scope)
+    if model.body:
+        return _lower(parse(model.body).expression, scope), scope
+    return make("kernel", *([TIME] if model.timed else []), *values, TRUE, detail=model), scope
+
+
+def within(limits: Limits, value: Node) -> Node:
+    if limits.choices:
+        return any_of(make("same_text", value, constant(each)) for each in limits.choices)
+    tests = [make("==", make("floor", value), value)] if limits.whole else []
+    if math.isfinite(limits.low):
+        tests.append(make(">" if limits.low_open else ">=", value, constant(limits.low)))
+    if math.isfinite(limits.high):
+        tests.append(make("<" if limits.high_open else "<=", value, constant(limits.high)))
+    return all_of(tests)
+
+
+def _guards(model: Model, scope: Mapping[str, Node]) -> Iterator[tuple[Node, Node, str]]:
+    for each in model.parameters:
+        unit = each.unit if kind_of(each.unit) == "number" else ""
+        message = (
+            f"{model.name}() is not valid for {each.name} = {f'{{value}} {unit}'.strip()}. "
+            f"It must be {parse_limits(each.limits).describe(unit)}."
+        )
+        yield within(parse_limits(each.limits), scope[each.name]), scope[each.name], message
+    for condition, meaning in model.requires.items():
+        test = _lower(parse(condition).expression, scope)
+        yield test, FALSE, f"{model.name}() is not valid here: {meaning}."
+
+
+def call_model(model: Model, terms: Sequence[Term]) -> Term:
+    fewest = sum(not each.default for each in model.parameters)
+    if not fewest <= len(terms) <= len(model.parameters):
+        raise LinkcalcError(
+            f"{model.name}() is given {len(terms)} argument(s). Write {model.signature()}, "
+            f"as in {model.example}."
+        )
+    arguments = []
+    for each, term in zip(model.parameters, terms, strict=False):
+        kind = kind_of(each.unit)
+        try:
+            node = (
+                in_unit(term, parse_unit(each.unit))
+                if kind == "number"
+                else expect(term, kind).node
+            )
+        except LinkcalcError as error:
+            raise LinkcalcError(f"the {each.name} of {model.signature()}: {error.cause}") from None
+        arguments.append(node)
+    body, scope = _inline(model, arguments)
+    guards = list(_guards(model, scope))
+    if model.kernel:
+        # A kernel is told where its arguments are valid, so that it is never run on nonsense.
+        exists = _lower(parse(model.exists_if).expression, scope) if model.exists_if else TRUE
+        valid = all_of([*(test for test, _, _ in guards), exists])
+        valid = TRUE if model.is_simulated else valid
+        body = make("if", exists, make("kernel", *body.arguments[:-1], valid, detail=model), NONE)
+    node = body
+    for test, culprit, message in guards:
+        node = make(
+            "require", node, test, culprit, detail=Requirement(message, model.guard_in_excel)
+        )
+    kind = kind_of(model.unit)
+    result = derived(node, parse_unit(model.unit) if kind == "number" else PLAIN, terms, kind)
+    return maybe_none(
+        replace(result, axes=result.axes | TIME_AXIS) if model.is_simulated else result
+    )

@@ -1,0 +1,218 @@
+"""Evaluate a plan: all its cases at once, or one case over arrays of inputs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
+from linkcalc.engine.plan import Plan
+from linkcalc.engine.program import Program
+from linkcalc.engine.result import Measurement, Result, as_entry, as_leaf
+from linkcalc.engine.series import Statistic
+from linkcalc.errors import LinkcalcError, error_at
+
+BLOCK = 32_768  # elements at a time, so that the intermediate arrays stay in cache
+
+# (row, statistic, its fixed arguments, the values of the rows that it rests on)
+Sampler = Callable[[str, Statistic, Sequence[float], Mapping[str, Any]], Measurement]
+Leaves = dict[str, Any]
+
+
+class Evaluator:
+    def __init__(self, plan: Plan, sampler: Sampler | None = None) -> None:
+        self.plan = plan
+        self._sampler = sampler
+        self._programs: dict[tuple[frozenset[str], ...], tuple[Program, list[str]]] = {}
+        self._case_leaves: dict[int, Leaves] = {}
+        self._measured: dict[str, Measurement] = {}
+        self.doubts: dict[str, None] = {}  # every warning that a statistic has given
+        self._valued = [name for name, step in plan.steps.items() if step.has_value]
+
+    def result(self) -> Result:
+        """Every row in every case."""
+        plan, count = self.plan, len(self.plan.budget.cases)
+        columns: dict[str, Any]
+        measurements = {}
+        if plan.clock:
+            columns = {name: [] for name in self._valued}
+            curves = [name for name, step in plan.steps.items() if step.kind == "curve"]
+            for case in range(count):
+                self._measured = {}
+                values = self.evaluate(case, rows=[*self._valued, *curves])
+                for name, column in columns.items():
+                    column.append(values[name])
+                measurements.update({(name, case): m for name, m in self._measured.items()})
+        else:
+            columns, _ = self._run(self._leaves(range(count)), self._valued, None, strict=True)
+        entries = {
+            name: tuple(as_entry(each, plan.steps[name]) for each in _spread(column, count))
+            for name, column in columns.items()
+        }
+        return Result(plan, entries, measurements)
+
+    def evaluate(
+        self,
+        case: int,
+        settings: Mapping[str, Any] | None = None,
+        rows: Sequence[str] | None = None,
+        strict: bool = True,
+    ) -> dict[str, Any]:
+        """One case, with some rows set to numbers or to one-dimensional arrays of one length.
+
+        Unless `strict`, every row is NaN at an element where the budget cannot be evaluated.
+        """
+        if case not in self._case_leaves:
+            self._case_leaves[case] = self._leaves([case])
+        settings, rows = settings or {}, rows or self._valued
+        leaves = self._case_leaves[case] | dict(settings)
+        arrays = {name: each for name, each in settings.items() if isinstance(each, np.ndarray)}
+        if not arrays:
+            values, failed = self._run(leaves, rows, case, strict)
+            return dict.fromkeys(values, math.nan) if failed else values
+        size = len(next(iter(arrays.values())))
+        columns: dict[str, Any] = {}
+        for part in self._parts(size, rows):
+            leaves.update({name: each[part] for name, each in arrays.items()})
+            values, failed = self._run(leaves, rows, case, strict)
+            for name, value in values.items():
+                if not strict and self.plan.steps[name].kind != "text":
+                    value = np.where(failed, np.nan, value)
+                if name in arrays and strict:
+                    columns[name] = arrays[name]
+                elif np.ndim(value) or isinstance(part, int) or not strict:
+                    if name not in columns:
+                        is_text = self.plan.steps[name].kind == "text"
+                        columns[name] = np.empty(size, object if is_text else float)
+                    columns[name][part] = value
+                else:
+                    columns[name] = np.broadcast_to(value, size)
+        return columns
+
+    def _parts(self, size: int, rows: Sequence[str]) -> Sequence[int] | list[slice]:
+        """A simulation runs for one set of inputs at a time."""
+        if self.plan.clock and self.plan.clock in self.plan.ancestors(rows):
+            return range(size)
+        return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
+
+    def _leaves(self, cases: Sequence[int]) -> Leaves:
+        leaves = {}
+        for name, step in self.plan.steps.items():
+            entries = [step.row.value(case) for case in cases]
+            if any(entry is not None for entry in entries):
+                # A row that is overridden in some cases only is marked with a question mark.
+                leaves[name + "?" * (None in entries)] = as_leaf(entries, step.kind)
+        return leaves
+
+    def _run(
+        self, leaves: Leaves, rows: Sequence[str], case: int | None, strict: bool
+    ) -> tuple[dict[str, Any], Any]:
+        key = (frozenset(leaves), frozenset(rows))
+        if key not in self._programs:
+            nodes: dict[Node, Node] = {}
+            needed = self._needed(rows, leaves)
+            for name in needed:
+                nodes[reference(name)] = substitute(self._node(name, leaves), nodes)
+            self._programs[key] = Program([nodes[reference(name)] for name in needed]), needed
+        program, names = self._programs[key]
+        try:
+            outputs, failures = program.run(leaves)
+        except LinkcalcError as error:
+            with self.plan.budget.locating():
+                raise error._at(case=self.plan.budget.cases[case or 0]) from None
+        values = dict(zip(names, outputs, strict=True))
+        if failures and strict:
+            self._raise_first_failure(leaves, values, case)
+        failed: Any = False
+        for failure in failures:
+            failed = failed | failure.where
+        return {name: values[name] for name in rows}, failed
+
+    def _needed(self, rows: Sequence[str], leaves: Leaves) -> list[str]:
+        """The rows asked for and those that feed them, in order."""
+        needed = set(rows)
+        for name, step in reversed(self.plan.steps.items()):
+            if name in needed and name not in leaves:
+                needed.update(step.feeds_on)
+        return [
+            name
+            for name, step in self.plan.steps.items()
+            if name in needed and (step.has_value or step.kind == "curve" or name in leaves)
+        ]
+
+    def _node(self, name: str, leaves: Leaves) -> Node:
+        step = self.plan.steps[name]
+        if name in leaves:
+            return reference(name)
+        node = step.node
+        assert node
+        if self.plan.clock and step.needs_python:
+            statistics = [each for each in descend([node]) if each.operation == "statistic"]
+            node = substitute(
+                node, {each: self._sampled(name, each, leaves) for each in statistics}
+            )
+        if name + "?" not in leaves:
+            return node
+        typed = reference(name + "?")
+        if step.kind == "text":
+            return make("if", make("same_text", typed, constant("")), node, typed)
+        return make("if", make("exists", typed), typed, node)
+
+    def _sampled(self, name: str, statistic: Node, leaves: Leaves) -> Node:
+        inputs = self._needed(self.plan.steps[name].feeds_on, leaves)
+        whole = self.plan.steps[name].node
+        measure = partial(self._measure, name, statistic, inputs, whole)
+        return make("python", *map(reference, inputs), *statistic.arguments, detail=measure)
+
+    def _measure(
+        self, name: str, statistic: Node, inputs: list[str], whole: Node | None, *arguments: Any
+    ) -> Any:
+        fixed = [float(each) for each in arguments[len(inputs) :]]
+        scalars = dict(zip(inputs, arguments, strict=False))
+        unusable = [
+            value
+            for row, value in scalars.items()
+            if self.plan.steps[row].kind == "number" and not self.plan.steps[row].optional
+        ]
+        # Only a failure further up leaves these without a value, and it is reported there.
+        if not all(map(math.isfinite, [*fixed, *unusable])):
+            return np.float64("nan")
+        assert self._sampler
+        try:
+            with np.errstate(all="ignore"):
+                measurement = self._sampler(name, statistic.detail, fixed, scalars)
+        except LinkcalcError as error:
+            raise error._at(row=name) from None
+        self.doubts.update(dict.fromkeys(f"{name}: {each}" for each in measurement.warnings))
+        shown = whole
+        while shown and shown.operation in ("if", "require"):
+            shown = shown.arguments[shown.operation == "if"]
+        earlier = self._measured.get(name)
+        if shown is statistic:
+            self._measured[name] = measurement
+        else:  # the row is more than this statistic, so the interval is not the row's
+            warnings = dict.fromkeys(
+                [*(earlier.warnings if earlier else ()), *measurement.warnings]
+            )
+            self._measured[name] = Measurement(
+                measurement.value, measurement.run, warnings=tuple(warnings)
+            )
+        return np.float64(measurement.value)
+
+    def _raise_first_failure(self, leaves: Leaves, values: Leaves, case: int | None) -> None:
+        for name in values:
+            _, failures = Program([self._node(name, leaves)]).run(leaves | values)
+            if failures:
+                index = int(np.argmax(failures[0].where)) if case is None else case
+                with self.plan.budget.locating():
+                    raise error_at(failures[0].cause, row=name, case=self.plan.budget.cases[index])
+
+
+def _spread(column: Any, count: int) -> Any:
+    if isinstance(column, list):
+        return column
+    return column.tolist() if np.ndim(column) else [column] * count

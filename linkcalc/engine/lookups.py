@@ -1,0 +1,71 @@
+"""The functions that read a budget's own lookup tables."""
+
+from __future__ import annotations
+
+from linkcalc.engine.algebra import Term, derived, expect, in_unit
+from linkcalc.engine.builtins import builtin, maybe_none
+from linkcalc.engine.nodes import NONE, Node, Requirement, make
+from linkcalc.engine.operations import Table
+from linkcalc.errors import LinkcalcError
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import Unit
+
+_TOPIC = "Lookup tables"
+
+
+def table_term(table: Table, argument_unit: str, value_unit: Unit) -> Term:
+    units = (parse_unit(argument_unit), value_unit)
+    if any(unit.offset or unit.scale < 0 for unit in units):
+        raise LinkcalcError("a lookup table cannot be in °C, °S or °W. Use K or deg.")
+    return Term(make("table", detail=(table, argument_unit)), value_unit, "table")
+
+
+def _read(operation: str, source: Term, x: Term) -> Term:
+    table, unit = expect(source, "table").node.detail
+    argument = in_unit(x, parse_unit(unit))
+    inside: Node = make(">=", argument, make("table_edge", detail=(table, 0)))
+    span = f"starts at {table.points[0][0]:g}"
+    if operation == "interpolate":
+        inside = make("and", inside, make("<=", argument, make("table_edge", detail=(table, -1))))
+        span = f"runs from {table.points[0][0]:g} to {table.points[-1][0]:g}"
+    outside = Requirement(
+        f"{{value}} {unit} is outside the table '{table.name}', which {span}. Extend the table."
+    )
+    node = make(
+        "require", make(operation, argument, detail=table), inside, argument, detail=outside
+    )
+    return derived(node, source.unit, [x])
+
+
+@builtin(
+    "interpolate(table, x)",
+    "A table's value at x, on straight lines between its points",
+    "interpolate(pattern, 2 deg)",
+    _TOPIC,
+)
+def _interpolate(table: Term, x: Term) -> Term:
+    return _read("interpolate", table, x)
+
+
+@builtin(
+    "lookup(table, x)",
+    "A table's value at its last point not beyond x",
+    "lookup(pattern, 2 deg)",
+    _TOPIC,
+)
+def _lookup(table: Term, x: Term) -> Term:
+    return _read("step", table, x)
+
+
+@builtin(
+    "angle_table(table, gain)",
+    "Largest angle at which your own interpolated pattern reaches a gain; none if it never does",
+    "angle_table(pattern, 20 dBi)",
+    _TOPIC,
+)
+def _angle_table(source: Term, gain: Term) -> Term:
+    table, unit = expect(source, "table").node.detail
+    level = in_unit(gain, source.unit)
+    reached = make("<=", level, make("table_peak", detail=table))
+    node = make("if", reached, make("last_crossing", level, detail=table), NONE)
+    return maybe_none(derived(node, parse_unit(unit), [gain]))

@@ -1,0 +1,202 @@
+"""Check a whole budget once: the order of its rows, their units, and how to compute each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+
+from linkcalc.engine.algebra import Term, expect, in_unit, ordinary
+from linkcalc.engine.budget import Budget, Row, kind_of
+from linkcalc.engine.builtins import settled
+from linkcalc.engine.calls import within
+from linkcalc.engine.checker import Checker, ModelUse
+from linkcalc.engine.lookups import table_term
+from linkcalc.engine.nodes import Node, Requirement, descend, make, reference
+from linkcalc.engine.operations import Table
+from linkcalc.engine.series import STATISTICS, TIME_AXIS
+from linkcalc.errors import LinkcalcError, error_at, located
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import Call, Expression, names_in, walk
+from linkcalc.units.limits import parse_limits
+from linkcalc.units.spelling import parse_unit, reading_note
+from linkcalc.units.unit import PLAIN, Unit
+
+
+@dataclass(frozen=True)
+class Step:
+    """One checked row."""
+
+    row: Row
+    kind: str  # number, flag, text, table, place, clock or curve
+    unit: Unit
+    node: Node | None  # None for an input or a table
+    feeds_on: tuple[str, ...] = ()
+    varies: bool = False  # with time, so that it has no single value
+    optional: bool = False  # may be none
+    needs_python: bool = False
+    is_default: bool = False  # its formula is assume(...)
+    uses: tuple[ModelUse, ...] = ()
+
+    @property
+    def has_value(self) -> bool:
+        return not self.varies and self.kind in ("number", "flag", "text")
+
+    @property
+    def is_verdict(self) -> bool:
+        return self.kind == "flag" and self.row.unit.strip().casefold() != "yes/no"
+
+
+class Plan:
+    """`steps` holds every named row, each after those that it uses."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.steps: dict[str, Step] = {}
+        self.notes: list[str] = []
+        self.clock: str | None = None
+        self._terms: dict[str, Term] = {}
+        self._groups = 0
+        with budget.locating():
+            budget.validate()
+            self._limits = {name: parse_limits(row.limits) for name, row in budget.by_name.items()}
+            feeds = self._dependencies()
+            for name in self._ordered(feeds):
+                try:
+                    self._add(budget.by_name[name], feeds[name])
+                except LinkcalcError as error:
+                    # A formula is shared by all cases, so its fault shows in the first.
+                    raise error._at(row=name, case=self.budget.cases[0]) from None
+
+    def term(self, expression: Expression) -> Term:
+        """Check a piece of a formula against this budget's rows."""
+        return Checker(self._terms, self._limits).term(expression)
+
+    def ancestors(self, names: Iterable[str]) -> set[str]:
+        """These rows and every row that feeds them."""
+        found, pending = set(), list(names)
+        while pending:
+            if (name := pending.pop()) not in found:
+                found.add(name)
+                pending.extend(self.steps[name].feeds_on)
+        return found
+
+    def descendants(self, names: Iterable[str]) -> set[str]:
+        found = set(names)
+        for name, step in self.steps.items():
+            if found.intersection(step.feeds_on):
+                found.add(name)
+        return found
+
+    def _dependencies(self) -> dict[str, list[str]]:
+        rows = self.budget.by_name
+        feeds: dict[str, list[str]] = {name: [] for name in rows}
+        sampled = []
+        for name, row in rows.items():
+            if row.formula and row.table_unit is None:
+                with located(row=name, case=self.budget.cases[0]):
+                    expression = parse(row.formula).expression
+                feeds[name] = [each for each in names_in(expression) if each in rows]
+                called = {each.function for each in walk(expression) if isinstance(each, Call)}
+                if "clock" in called:
+                    if self.clock:
+                        raise error_at(f"a budget has one clock: '{self.clock}'.", row=name)
+                    self.clock = name
+                elif called & STATISTICS:
+                    sampled.append(name)
+        for name in sampled:
+            if not self.clock:
+                raise error_at(
+                    "a statistic needs the times to run over. Add a row whose formula is "
+                    "clock(duration, step).",
+                    row=name,
+                )
+            feeds[name].append(self.clock)
+        return feeds
+
+    def _ordered(self, feeds: dict[str, list[str]]) -> list[str]:
+        try:
+            return list(TopologicalSorter(feeds).static_order())
+        except CycleError as error:
+            chain = error.args[1][::-1]
+            shown = chain if len(chain) < 20 else [*chain[:9], "...", *chain[-9:]]
+            raise error_at(
+                f"circular reference (a cycle): {' -> '.join(shown)}. "
+                "Make one of these rows an input.",
+                row=chain[0],
+                case=self.budget.cases[0],
+            ) from None
+
+    def _add(self, row: Row, feeds_on: list[str]) -> None:
+        kind = "text" if self._limits[row.name].choices else kind_of(row.unit)
+        unit = parse_unit(row.unit) if kind == "number" else PLAIN
+        if note := reading_note(row.unit):
+            self.notes.append(f"{row.name}: {note}")
+        step, axes = Step(row, kind, unit, None), frozenset[str]()
+        if row.table_unit is not None:
+            self._terms[row.name] = table_term(Table(row.name, row.points), row.table_unit, unit)
+            self.steps[row.name] = replace(step, kind="table")
+            return
+        if row.formula:
+            step, axes = self._checked(step)
+        elif kind not in ("number", "flag", "text"):
+            raise LinkcalcError(f"a {kind} needs a formula.")
+        cell = reference(row.name)
+        needs = (make("exists", cell),) if step.optional else ()
+        self._terms[row.name] = replace(
+            ordinary(cell, unit), kind=step.kind, axes=axes, needs=needs
+        )
+        self.steps[row.name] = replace(step, feeds_on=tuple(feeds_on))
+
+    def _in_range(self, term: Term, row: Row) -> Term:
+        limits = self._limits[row.name]
+        if term.kind != ("text" if limits.choices else "number"):
+            return term
+        outside = Requirement(f"{{value}} is out of range. It must be {limits.describe(row.unit)}.")
+        test = within(limits, term.node)
+        return replace(term, node=make("require", term.node, test, term.node, detail=outside))
+
+    def _checked(self, step: Step) -> tuple[Step, frozenset[str]]:
+        row = step.row
+        checker = Checker(self._terms, self._limits)
+        term = checker.check(row.formula)
+        self.notes += [f"{row.name}: {note}" for note in checker.notes]
+        kind = step.kind if row.unit.strip() and term.kind != "curve" else term.kind
+        if step.unit.offset:
+            raise LinkcalcError("a result cannot be in °C, as it may be a difference. Use K.")
+        if term.kind == "table":
+            raise LinkcalcError("this is a lookup table. Read it with interpolate(table, x).")
+        if kind == "number":
+            try:
+                term = replace(term, node=in_unit(term, step.unit))
+            except LinkcalcError as error:
+                unit = f"'{row.unit}'" if row.unit else "blank"
+                cause = f"the formula does not fit the row's unit, {unit}: {error.cause}"
+                raise LinkcalcError(cause) from None
+        node, axes = settled(self._in_range(expect(term, kind), row)), term.axes
+        if node.operation == "members":
+            node = make("members", *node.arguments, detail=self._groups)
+            axes = TIME_AXIS | {row.name}
+            self._groups += 1
+        inner = list(descend([node]))
+        if any(each.operation == "members" and each.detail is None for each in inner):
+            raise LinkcalcError("members() must be the whole formula of a row of its own.")
+        if axes and any(each.operation == "statistic" for each in inner):
+            raise LinkcalcError("give the statistic a row of its own, and use that row here.")
+        if kind == "text" and term.needs:
+            raise LinkcalcError("text cannot depend on a value that may be none. Use exists().")
+        expression = parse(row.formula).expression
+        return replace(
+            step,
+            kind=kind,
+            node=node,
+            varies=bool(axes),
+            optional=bool(term.needs),
+            needs_python=any(
+                each.operation == "statistic"
+                or (each.operation == "kernel" and not each.detail.excel)
+                for each in inner
+            ),
+            is_default=isinstance(expression, Call) and expression.function == "assume",
+            uses=tuple(checker.uses),
+        ), axes

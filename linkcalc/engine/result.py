@@ -1,0 +1,153 @@
+"""What evaluating a budget gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from linkcalc.engine.budget import Budget, Entry
+from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.plan import Plan, Step
+
+
+@dataclass(frozen=True)
+class Curve:
+    levels: tuple[float, ...]
+    percents: tuple[float, ...]
+    criteria: tuple[tuple[float, float], ...]  # level, percentage
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A statistic of a simulation, and how far to trust it."""
+
+    value: float
+    run: str  # the duration, step and seed, in words
+    interval: tuple[float, float] | None = None  # 95 %; NaN for an end that does not exist
+    events: int | None = None
+    warnings: tuple[str, ...] = ()
+    curve: Curve | None = None
+
+
+def as_entry(value: Any, step: Step) -> Entry:
+    if step.kind == "text":
+        return str(value)
+    if math.isnan(value):
+        return None
+    return bool(value) if step.kind == "flag" else float(value) + 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    plan: Plan
+    values: Mapping[str, tuple[Entry, ...]]  # rows that have a single value, by case
+    measurements: Mapping[tuple[str, int], Measurement] = field(default_factory=dict)
+
+    @property
+    def budget(self) -> Budget:
+        return self.plan.budget
+
+    def value(self, name: str, case: int) -> Entry:
+        return self.values[name][case] if name in self.values else self.budget.row(name).typed(case)
+
+    def status(self, name: str, case: int) -> str:
+        """'input', 'computed', 'override' or 'assumed'."""
+        step = self.plan.steps[name]
+        typed = step.row.typed(case) is not None
+        if step.row.is_input or (step.is_default and typed):
+            return "input"
+        if typed:
+            return "override"
+        return "assumed" if step.is_default else "computed"
+
+    def cases_with(self, name: str, status: str) -> list[str]:
+        cases = self.budget.cases
+        return [case for index, case in enumerate(cases) if self.status(name, index) == status]
+
+    def curves(self, name: str) -> dict[str, Curve]:
+        found = {case: self.measurements.get((name, i)) for i, case in enumerate(self.budget.cases)}
+        return {case: each.curve for case, each in found.items() if each and each.curve}
+
+    def curve_unit(self, name: str) -> str:
+        """The unit of the row that a curve is drawn from."""
+        steps = self.plan.steps
+        return steps[steps[name].feeds_on[0]].row.unit
+
+    def runs(self) -> list[str]:
+        return list(dict.fromkeys(each.run for each in self.measurements.values()))
+
+    def uses(self, case: int) -> list[ModelUse]:
+        """The models that a case's numbers rest on, without those of options not chosen."""
+        return [
+            use
+            for name, step in self.plan.steps.items()
+            if step.uses
+            and step.row.typed(case) is None
+            and (not step.has_value or self.values[name][case] is not None)
+            for use in step.uses
+            if use.option is None
+            or str(self.value(use.option[0], case)).casefold() == use.option[1].casefold()
+        ]
+
+    def leaves(self, case: int) -> dict[str, Any]:
+        """A case's values, for a Program over the rows."""
+        steps = self.plan.steps
+        return {name: as_leaf([each[case]], steps[name].kind) for name, each in self.values.items()}
+
+    def unverified(self) -> list[str]:
+        """A sentence for each unconfirmed model or criterion that the numbers rest on."""
+        names_by_reason: dict[str, dict[str, None]] = {}
+        for case in range(len(self.budget.cases)):
+            for use in self.uses(case):
+                if use.model.unverified:
+                    names_by_reason.setdefault(use.model.unverified, {})[use.model.name] = None
+        return [
+            f"Unverified: {', '.join(names)}. {reason}" for reason, names in names_by_reason.items()
+        ]
+
+    def warnings(self) -> list[str]:
+        cases_by_text: dict[tuple[str, str], list[str]] = {}
+        for (name, case), measurement in self.measurements.items():
+            for text in measurement.warnings:
+                cases_by_text.setdefault((name, text), []).append(self.budget.cases[case])
+        return [
+            f"{name}{self.case_list(cases)}: {text}"
+            for (name, text), cases in cases_by_text.items()
+        ]
+
+    def case_list(self, cases: list[str]) -> str:
+        """' (Rain; Snow)', or nothing where every case is meant."""
+        if len(cases) == len(self.budget.cases):
+            return ""
+        more = f"; and {len(cases) - 6} more" if len(cases) > 8 else ""
+        return f" ({'; '.join(cases[:6] if more else cases)}{more})"
+
+    def marked(self, status: str) -> list[str]:
+        """The rows with this status, each with its cases."""
+        found = {
+            name: self.cases_with(name, status)
+            for name, row in self.budget.by_name.items()
+            if row.formula and (row.values or self.plan.steps[name].is_default)
+        }
+        return [name + self.case_list(cases) for name, cases in found.items() if cases]
+
+    def notes(self) -> list[str]:
+        notes = [*self.budget.origin.notes, *self.plan.notes]
+        if overrides := self.marked("override"):
+            notes.append(f"Override, used in place of the formula: {', '.join(overrides)}.")
+        if assumed := self.marked("assumed"):
+            notes.append(f"Assumed defaults: {', '.join(assumed)}.")
+        return list(dict.fromkeys([*notes, *self.unverified(), *self.warnings()]))
+
+
+def as_leaf(entries: list[Entry], kind: str) -> Any:
+    """Entries as numpy values. A blank is NaN or empty text; equal entries share one scalar."""
+    if kind == "text":
+        array = np.array([entry or "" for entry in entries])
+    else:
+        array = np.array([math.nan if entry is None else entry for entry in entries], dtype=float)
+    return array[0] if len(set(entries)) == 1 else array

@@ -1,0 +1,196 @@
+"""The functions that make, combine and reduce rows that vary with time.
+
+This checks their units. The simulation package does the sampling.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from linkcalc.engine.algebra import Term, derived, expect, in_unit
+from linkcalc.engine.builtins import builtin, maybe_none, settled
+from linkcalc.engine.nodes import (
+    NONE,
+    ONE,
+    TRUE,
+    ZERO,
+    Node,
+    Requirement,
+    all_of,
+    constant,
+    from_decibels,
+    make,
+    to_decibels,
+)
+from linkcalc.errors import LinkcalcError
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import PLAIN, SECOND, Unit
+
+MAX_MEMBERS = 10_000
+TIME_AXIS = frozenset({"time"})
+PERCENT = parse_unit("%")
+STATISTICS = {
+    "percent_above", "level_exceeded", "highest", "exceedance_curve",
+    "percent_of_time", "event_count", "mean_duration", "longest_duration",
+}  # fmt: skip
+_TOPIC = "Statistics over time"
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """The detail of a 'statistic' node, whose arguments are the fixed numbers it takes."""
+
+    kind: str
+    subject: Node  # a condition, or a value that may be none
+    when: Node
+
+
+def _fixed(term: Term, unit: Unit) -> Node:
+    if term.axes:
+        raise LinkcalcError("this argument cannot vary with time. Give a number or an input row.")
+    return in_unit(term, unit)
+
+
+@builtin(
+    "clock(duration, step, [sampling], [samples], [seed])",
+    'The times of a simulation: every step, or with sampling "random" that many seeded times',
+    "clock(1 day, 10 s)",
+    _TOPIC,
+)
+def _clock(duration: Term, step: Term, *rest: Term) -> Term:
+    defaults = [Term(constant("fixed"), kind="text"), Term(constant(100_000)), Term(ONE)]
+    sampling, samples, seed = [*rest, *defaults[len(rest) :]]
+    settings = [_fixed(duration, SECOND), _fixed(step, SECOND), expect(sampling, "text").node]
+    node = make("clock", *settings, _fixed(samples, PLAIN), _fixed(seed, PLAIN))
+    return Term(node, kind="clock", axes=TIME_AXIS)
+
+
+@builtin(
+    "members(count)",
+    "1 to count, as a row's whole formula: rows that use it hold a value for each member",
+    "members(48)",
+    _TOPIC,
+)
+def _members(count: Term) -> Term:
+    number = _fixed(count, PLAIN)
+    whole = make("==", make("floor", number), number)
+    sound = all_of([whole, make(">=", number, ONE), make("<=", number, constant(MAX_MEMBERS))])
+    unsound = Requirement(f"members() needs a whole number from 1 to {MAX_MEMBERS}, not {{value}}.")
+    # The checker gives each members() row an axis of its own.
+    return Term(make("members", make("require", number, sound, number, detail=unsound)))
+
+
+def holds(condition: Term) -> Node:
+    """A condition on a value that is none does not hold."""
+    return all_of([*condition.needs, expect(condition, "flag").node])
+
+
+def _over(operation: str, x: Term, group: Term) -> Term:
+    name = group.node.detail if group.node.operation == "row" else None
+    if name not in group.axes:
+        raise LinkcalcError("the second argument must be a row whose formula is members(count).")
+    axes = (x.axes | TIME_AXIS) - {name}
+    if operation == "any":
+        return Term(make("any_over", holds(x), group.node), kind="flag", axes=axes)
+    if operation == "count":
+        return Term(make("sum_over", make("if", holds(x), ONE, ZERO), group.node), axes=axes)
+    unit, present = expect(x, "number").unit, all_of(x.needs)
+    if operation == "total":
+        part = make("if", present, from_decibels(x.node) if unit.level else x.node, ZERO)
+        node = make("sum_over", part, group.node)
+        node = to_decibels(node) if unit.level else node
+    else:
+        node = make(f"{operation}_over", settled(x), group.node)
+    needs = () if present is TRUE else (make("any_over", present, group.node),)
+    return Term(node, unit, axes=axes, needs=needs)
+
+
+for _operation, _first, _summary, _example in (
+    ("total", "x", "Sum over the members, in power if x is in dB", "interference"),
+    ("max", "x", "Largest value among the members", "elevation"),
+    ("min", "x", "Smallest value among the members", "distance"),
+    ("any", "condition", "Whether a condition holds for any member", "elevation > 5 deg"),
+    ("count", "condition", "For how many members a condition holds", "elevation > 5 deg"),
+):
+    builtin(
+        f"{_operation}_over({_first}, members)",
+        _summary,
+        f"{_operation}_over({_example}, satellite)",
+        _TOPIC,
+    )(partial(_over, _operation))
+
+
+def _statistic(
+    kind: str, subject: Term, when: Term | None, unit: Unit, *fixed: tuple[Term, Unit]
+) -> Term:
+    when = when or Term(TRUE, kind="flag")
+    if groups := (subject.axes | when.axes) - TIME_AXIS:
+        group = min(groups)
+        raise LinkcalcError(
+            f"this has a value for each member of '{group}'. Combine them first, with "
+            f"total_over(x, {group}) or any_over(condition, {group})."
+        )
+    of_value = kind in ("level", "highest", "curve")
+    node = settled(expect(subject, "number")) if of_value else holds(subject)
+    detail = Statistic(kind, node, holds(when))
+    node = make("statistic", *(_fixed(*each) for each in fixed), detail=detail)
+    return maybe_none(derived(node, unit, [term for term, _ in fixed]))
+
+
+@builtin(
+    "percent_above(x, threshold, [when])",
+    "Percentage of the time (for which `when` holds) that x is above a threshold",
+    "percent_above(interference, -150 dBW, receiving)",
+    _TOPIC,
+)
+def _percent_above(x: Term, threshold: Term, when: Term | None = None) -> Term:
+    above = derived(make(">", x.node, in_unit(threshold, x.unit)), PLAIN, [x], "flag")
+    result = _statistic("percent", replace(above, axes=x.axes | threshold.axes), when, PERCENT)
+    return replace(result, needs=(*threshold.needs, *result.needs))
+
+
+@builtin(
+    "level_exceeded(x, percent, [when])",
+    "Level that x exceeds for a percentage of the time; none if x exists for less than that",
+    "level_exceeded(interference, 1 %, receiving)",
+    _TOPIC,
+)
+def _level_exceeded(x: Term, percent: Term, when: Term | None = None) -> Term:
+    return _statistic("level", x, when, x.unit, (percent, PERCENT))
+
+
+@builtin("highest(x, [when])", "Highest value of x in the run", "highest(interference)", _TOPIC)
+def _highest(x: Term, when: Term | None = None) -> Term:
+    return _statistic("highest", x, when, x.unit)
+
+
+@builtin(
+    "exceedance_curve(x, [when], [level], [percent], ...)",
+    "The exceedance curve of x, with criteria to mark as pairs of level and percentage",
+    "exceedance_curve(interference, receiving, -133 dBW, 0.0025 %)",
+    _TOPIC,
+)
+def _curve(x: Term, *rest: Term) -> Term:
+    when, marks = (rest[0], rest[1:]) if rest and rest[0].kind == "flag" else (None, rest)
+    if len(marks) % 2 or any(mark.node is NONE for mark in marks):
+        raise LinkcalcError("each criterion needs a level and then a percentage.")
+    fixed = [(mark, PERCENT if index % 2 else x.unit) for index, mark in enumerate(marks)]
+    if x.node.operation != "row":
+        raise LinkcalcError("give the quantity a row of its own, whose unit the curve then has.")
+    return replace(_statistic("curve", x, when, x.unit, *fixed), kind="curve", needs=())
+
+
+def _of_condition(kind: str, unit: Unit, condition: Term, when: Term | None = None) -> Term:
+    return _statistic(kind, condition, when, unit)
+
+
+for _name, _kind, _unit, _summary in (
+    ("percent_of_time", "percent", PERCENT, "Percentage of the time that a condition holds"),
+    ("event_count", "events", PLAIN, "Number of unbroken stretches in which a condition holds"),
+    ("mean_duration", "mean", SECOND, "Mean length of those stretches"),
+    ("longest_duration", "longest", SECOND, "Length of the longest of those stretches"),
+):
+    builtin(f"{_name}(condition, [when])", _summary, f"{_name}(receiving)", _TOPIC)(
+        partial(_of_condition, _kind, _unit)
+    )

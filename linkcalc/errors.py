@@ -1,0 +1,72 @@
+"""The one error that users see, and where in their file it points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class LinkcalcError(ValueError):
+    """Bad input. The text gives the place, the cause and the fix."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.file: str | None = None
+        self.sheet: str | None = None
+        self.cell: str | None = None
+        self.row: str | None = None
+        self.case: str | None = None
+
+    def _at(self, **place: str | None) -> LinkcalcError:
+        """Fill in the parts of the place that are still unknown."""
+        for part, value in place.items():
+            if value and getattr(self, part) is None:
+                setattr(self, part, value)
+        return self
+
+    def __str__(self) -> str:
+        parts = [
+            self.file,
+            self.sheet and f"sheet '{self.sheet}'",
+            self.cell and f"cell {self.cell}",
+            self.row and f"row '{self.row}'",
+            self.case and f"case '{self.case}'",
+        ]
+        place = ", ".join(part for part in parts if part)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class NoBudgetError(LinkcalcError):
+    """The file is sound, but holds no table with linkcalc's headings."""
+
+
+def error_at(cause: str, **place: str | None) -> LinkcalcError:
+    return LinkcalcError(cause)._at(**place)
+
+
+@contextmanager
+def located(**place: str | None) -> Iterator[None]:
+    """Add a place to any error raised inside."""
+    try:
+        yield
+    except LinkcalcError as error:
+        error._at(**place)
+        raise
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the closest known word, or nothing."""
+    from difflib import get_close_matches
+
+    by_folded: dict[str, str] = {}
+    for name in known:
+        by_folded.setdefault(name.casefold(), name)
+    matches = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
+    return f" Did you mean '{by_folded[matches[0]]}'?" if matches else ""
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """A user's text in quotes, on one line and cut to a readable length."""
+    shown = " ".join(str(text).split())
+    return f"'{shown}'" if len(shown) <= width else f"'{shown[:width]}...'"

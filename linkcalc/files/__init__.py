@@ -1,0 +1,1 @@
+"""Budgets in files: TOML, CSV, and the cells of spreadsheets."""

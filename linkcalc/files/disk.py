@@ -1,0 +1,109 @@
+"""Read and replace files, with a plain message for each way in which that fails."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from linkcalc.errors import LinkcalcError, error_at
+
+MAX_FILE_BYTES = 100_000_000
+MAX_TEXT_BYTES = 30_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _explained(error: OSError, path: Path, action: str) -> LinkcalcError:
+    if path.is_dir():
+        cause = "this is a folder. Give the name of a file."
+    elif isinstance(error, FileNotFoundError):
+        cause = f"there is no such {'file' if action == 'read' else 'folder'}. Check the path."
+    elif isinstance(error, PermissionError):
+        cause = (
+            f"cannot {action} it: it is locked by another program, or you lack permission. "
+            "Close it there, or use another name."
+        )
+    else:
+        cause = f"cannot {action} it: {error.strerror or error}. Nothing was changed."
+    return error_at(cause, file=str(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise _explained(error, path, "read") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise error_at(
+            f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB.", file=str(path)
+        )
+    if not data:
+        raise error_at("the file is empty. Save it again.", file=str(path))
+    return data
+
+
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be assumed."""
+    if len(data) > MAX_TEXT_BYTES:
+        raise LinkcalcError(f"the text is over the limit of {MAX_TEXT_BYTES // 10**6} MB.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    head = data[:2000]
+    if encoding == "utf-8" and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    notes = []
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            raise LinkcalcError("the text is cut short or damaged. Save it again.") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        notes.append(
+            "The file is not UTF-8, so it was read as Windows-1252. If labels look wrong, "
+            "save it as 'CSV UTF-8'."
+        )
+    text = text.rstrip("\x1a\0").lstrip("\ufeff")
+    if "\0" in text:
+        raise LinkcalcError("this is not a text file. Check that its extension is the right one.")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def lock_file(path: Path) -> Path | None:
+    """The marker that Excel, Word or LibreOffice leaves beside a file that it has open."""
+    names = ["~$" + path.name, f".~lock.{path.name}#"]
+    return next((each for each in map(path.with_name, names) if each.exists()), None)
+
+
+def replace_file(path: Path, data: bytes | Iterable[bytes]) -> None:
+    """Write beside the file and then swap, so that a failure leaves the old one whole."""
+    try:
+        target = path.resolve()
+        if lock := lock_file(target):
+            raise error_at(
+                "it is locked, being open in another program. Close it and try again. "
+                f"If it is not open, delete the leftover file '{lock.name}'.",
+                file=str(path),
+            )
+        if target.exists():
+            target.open("r+b").close()
+        spare = target.with_name(f".linkcalc-{os.getpid()}.tmp")
+        try:
+            with spare.open("wb") as file:
+                file.writelines([data] if isinstance(data, bytes) else data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, spare)
+            spare.replace(target)
+        finally:
+            spare.unlink(missing_ok=True)
+    except OSError as error:
+        raise _explained(error, path, "write") from None

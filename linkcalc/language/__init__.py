@@ -1,0 +1,1 @@
+"""The formula language: text in, a syntax tree out. Nothing in a formula is ever executed."""

@@ -1,0 +1,1 @@
+"""The model library. Every module here declares its functions; `catalogue` finds them."""

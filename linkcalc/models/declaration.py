@@ -1,0 +1,93 @@
+"""How a model function is declared: units, valid range, source and body, in one place."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An argument. `unit` may also be a kind such as 'text' or 'place'."""
+
+    name: str
+    unit: str
+    limits: str = ""
+    default: str = ""  # a formula over the earlier arguments, in plain numbers
+
+
+@dataclass(frozen=True)
+class Model:
+    """A function that formulas can call.
+
+    `body` is a formula over plain numbers in the declared units, with angles in degrees, and
+    gives both the numpy and the Excel form. `where` names its intermediate values. A model
+    with no closed form has a `kernel` instead. One with no parameters and a body is a constant.
+    """
+
+    name: str
+    summary: str
+    parameters: Sequence[Parameter]
+    unit: str
+    source: str
+    example: str
+    body: str = ""
+    where: Mapping[str, str] = field(default_factory=dict)
+    requires: Mapping[str, str] = field(default_factory=dict)  # condition: what it means
+    kernel: Callable[..., Any] | None = None
+    excel: str = ""  # a kernel's Excel form, if it has one, with {0}, {1}... for its arguments
+    exists_if: str = ""  # the condition under which a kernel has a value
+    unverified: str = ""
+    # False where Excel gives an error of its own outside the range, to keep the formula short.
+    guard_in_excel: bool = True
+    # A kernel that takes the sample times first.
+    timed: bool = False
+    # The most that the value can change within some seconds: (seconds, *arguments) -> bound.
+    swing: Callable[..., Any] | None = None
+    topic: str = ""
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @property
+    def is_constant(self) -> bool:
+        return not self.parameters and bool(self.body)
+
+    @property
+    def is_simulated(self) -> bool:
+        kinds = {self.unit, *(each.unit for each in self.parameters)}
+        return self.timed or "place" in kinds
+
+    def signature(self) -> str:
+        if self.is_constant:
+            return self.name
+        names = [f"[{each.name}]" if each.default else each.name for each in self.parameters]
+        return f"{self.name}({', '.join(names)})"
+
+
+_DECLARED: dict[str, Model] = {}
+
+
+class Topic:
+    """Declares the models of one heading in the function reference."""
+
+    def __init__(self, heading: str) -> None:
+        self.heading = heading
+
+    def __call__(
+        self, name: str, summary: str, parameters: Sequence[Parameter], unit: str, **rest: Any
+    ) -> None:
+        assert name not in _DECLARED, name
+        _DECLARED[name] = Model(name, summary, parameters, unit, topic=self.heading, **rest)
+
+
+@cache
+def catalogue() -> Mapping[str, Model]:
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{module.name}")
+    return _DECLARED

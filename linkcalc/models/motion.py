@@ -1,0 +1,185 @@
+"""Places that move: positions over time, in km, in a frame that turns with the Earth.
+
+Time zero is 00:00 UT, so the mean Sun is over longitude 180°.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from linkcalc.models.constants import (
+    EARTH_GM,
+    EARTH_J2,
+    EARTH_RADIUS,
+    EARTH_ROTATION,
+    GSO_RADIUS,
+    SUN_RATE,
+)
+
+Vector = tuple[Any, Any, Any]
+_FAR_AWAY = 1e12  # km: a direction is a place at this distance
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A block of sample times."""
+
+    seconds: Any
+    numbers: Any  # each sample's number in the whole run
+    seed: int
+
+
+@dataclass(frozen=True)
+class Place:
+    position: Vector
+    top_speed: Any = 0.0  # km/s; never exceeded, so that samples can be skipped safely
+    heading: Callable[[], Vector] | None = None  # along the orbit, without the Earth's rotation
+
+    @cached_property
+    def radius(self) -> Any:
+        return length(self.position)
+
+
+def minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+def dot(a: Vector, b: Vector) -> Any:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def length(a: Vector) -> Any:
+    return np.sqrt(dot(a, a))
+
+
+def scale(a: Vector, factor: Any) -> Vector:
+    return a[0] * factor, a[1] * factor, a[2] * factor
+
+
+def unit(a: Vector) -> Vector:
+    return scale(a, 1 / length(a))
+
+
+def plus(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+def _unless_varying(speed: Any, *settings: Any) -> Any:
+    """A place whose settings change with time has no known top speed."""
+    return np.inf if any(np.shape(each)[-1:] > (1,) for each in settings) else speed
+
+
+def site(latitude: Any, longitude: Any, height: Any) -> Place:
+    phi, lam, radius = np.radians(latitude), np.radians(longitude), EARTH_RADIUS + height
+    outward = radius * np.cos(phi)
+    position = outward * np.cos(lam), outward * np.sin(lam), radius * np.sin(phi)
+    return Place(position, _unless_varying(0.0, latitude, longitude, height))
+
+
+def geostationary(longitude: Any) -> Place:
+    return site(0.0, longitude, GSO_RADIUS - EARTH_RADIUS)
+
+
+def _rates(axis: Any, eccentricity: Any, inclination: Any, drift: str) -> Vector:
+    """Mean anomaly, perigee and node, in rad/s: first-order secular J2."""
+    motion = np.sqrt(EARTH_GM / axis**3)
+    if drift == "none":
+        return motion, 0.0, 0.0
+    squeeze, cosine = 1 - eccentricity**2, np.cos(inclination)
+    pull = 0.75 * EARTH_J2 * motion * (EARTH_RADIUS / (axis * squeeze)) ** 2
+    return (
+        motion + pull * np.sqrt(squeeze) * (3 * cosine**2 - 1),
+        pull * (5 * cosine**2 - 1),
+        SUN_RATE if drift == "sun-synchronous" else -2 * pull * cosine,
+    )
+
+
+def _eccentric_anomaly(mean: Any, eccentricity: Any) -> Any:
+    """Halley's method, for a number of rounds that does not depend on the block of times."""
+    mean = mean - 2 * np.pi * np.rint(mean / (2 * np.pi))
+    anomaly = mean + 0.85 * eccentricity * np.sign(mean)
+    worst = np.max(eccentricity)
+    for _ in range(2 if worst < 0.1 else 3 if worst < 0.75 else 6):
+        sine = eccentricity * np.sin(anomaly)
+        miss, slope = anomaly - sine - mean, 1 - eccentricity * np.cos(anomaly)
+        anomaly = anomaly - miss / (slope - 0.5 * miss * sine / slope)
+    return anomaly
+
+
+def orbit(time: Samples, *elements: Any) -> Place:
+    altitude, inclination, node, phase, eccentricity, perigee, drift = elements
+    axis, tilt, seconds = EARTH_RADIUS + altitude, np.radians(inclination), time.seconds
+    mean_rate, perigee_rate, node_rate = _rates(axis, eccentricity, tilt, str(drift).lower())
+    if np.any(eccentricity):
+        anomaly = _eccentric_anomaly(np.radians(phase) + mean_rate * seconds, eccentricity)
+        along = axis * (np.cos(anomaly) - eccentricity)
+        across = axis * np.sqrt(1 - eccentricity**2) * np.sin(anomaly)
+        turned = np.radians(perigee) + perigee_rate * seconds
+        cosine, sine = np.cos(turned), np.sin(turned)
+        x, y = along * cosine - across * sine, along * sine + across * cosine
+    else:
+        from_node = np.radians(phase + perigee) + (mean_rate + perigee_rate) * seconds
+        x, y = axis * np.cos(from_node), axis * np.sin(from_node)
+    longitude = np.radians(node) + (node_rate - EARTH_ROTATION) * seconds
+    cos_node, sin_node = np.cos(longitude), np.sin(longitude)
+
+    def from_plane(x: Any, y: Any) -> Vector:
+        flat = y * np.cos(tilt)
+        return x * cos_node - flat * sin_node, x * sin_node + flat * cos_node, y * np.sin(tilt)
+
+    at_perigee = axis * mean_rate * np.sqrt((1 + eccentricity) / (1 - eccentricity))
+    turning = axis * (1 + eccentricity) * (abs(perigee_rate) + abs(node_rate - EARTH_ROTATION))
+    speed = _unless_varying(at_perigee + turning, *elements)
+    return Place(from_plane(x, y), speed, lambda: from_plane(-y, x))
+
+
+def walker(time: Samples, member: Any, *design: Any) -> Place:
+    satellites, planes, phasing, altitude, inclination, drift = design
+    plane, slot = np.divmod(member - 1, satellites / planes)
+    phase = 360 * (slot * planes + plane * phasing) / satellites
+    return orbit(time, altitude, inclination, 360 * plane / planes, phase, 0.0, 0.0, drift)
+
+
+def local_axes(place: Place) -> tuple[Vector, Vector, Vector]:
+    """East, north and up."""
+    up = scale(place.position, 1 / place.radius)
+    east = unit((-up[1], up[0] + 1e-150, 0.0))
+    return east, cross(up, east), up
+
+
+def _turned(ahead: Vector, right: Vector, up: Vector, azimuth: Any, elevation: Any) -> Vector:
+    azimuth, elevation = np.radians(azimuth), np.radians(elevation)
+    level = plus(scale(ahead, np.cos(azimuth)), scale(right, np.sin(azimuth)))
+    return plus(scale(level, np.cos(elevation)), scale(up, np.sin(elevation)))
+
+
+def direction(origin: Place, azimuth: Any, elevation: Any) -> Place:
+    east, north, up = local_axes(origin)
+    target = plus(origin.position, scale(_turned(north, east, up, azimuth, elevation), _FAR_AWAY))
+    speed = np.inf if np.any(origin.top_speed) else 0.0
+    return Place(target, _unless_varying(speed, azimuth, elevation))
+
+
+def footprint(satellite: Place, off_nadir: Any, azimuth: Any) -> Place:
+    """Where a beam meets the ground. Azimuth is clockwise from ahead (north, if it is fixed)."""
+    up = scale(satellite.position, 1 / satellite.radius)
+    ahead = unit(satellite.heading()) if satellite.heading else local_axes(satellite)[1]
+    beam = _turned(ahead, cross(ahead, up), up, azimuth, off_nadir - 90)
+    tilt = np.radians(off_nadir)
+    chord = np.sqrt(EARTH_RADIUS**2 - (satellite.radius * np.sin(tilt)) ** 2)
+    reach = satellite.radius * np.cos(tilt) - chord
+    return Place(plus(satellite.position, scale(beam, reach)), np.inf)
+
+
+def beneath(satellite: Place) -> Place:
+    position = scale(satellite.position, EARTH_RADIUS / satellite.radius)
+    return Place(position, satellite.top_speed)

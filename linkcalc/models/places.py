@@ -1,0 +1,112 @@
+"""The functions that make places: stations, satellites and where antennas point."""
+
+from linkcalc.models import motion
+from linkcalc.models.declaration import Parameter, Topic
+from linkcalc.models.geometry import ALTITUDE, LATITUDE
+
+declare = Topic("Simulation: places")
+
+_KEPLER = "Kepler's laws with first-order secular J2; Report SFCG 29-1R1, section 3 b)"
+_SPHERE = "A spherical Earth of radius 6378.137 km"
+_INCLINATION = Parameter("inclination", "deg", "0 to 180")
+_DRIFT = Parameter("drift", "text", "j2 | none | sun-synchronous", default='"j2"')
+_LONGITUDE = Parameter("longitude", "deg")
+_SATELLITE = Parameter("satellite", "place")
+
+declare(
+    "site",
+    "A fixed place on or above the ground",
+    [LATITUDE, _LONGITUDE, Parameter("height", "km", ">= -1", default="0")],
+    "place",
+    kernel=motion.site,
+    source=_SPHERE,
+    example="site(78.23 deg, 15.4 deg)",
+)
+declare(
+    "gso",
+    "A geostationary satellite",
+    [_LONGITUDE],
+    "place",
+    kernel=motion.geostationary,
+    source=_SPHERE,
+    example="gso(-97 deg)",
+)
+declare(
+    "orbit",
+    "A satellite. Altitude is the mean one; node is the longitude of the ascending node, and "
+    "phase the mean anomaly, at the start",
+    [
+        ALTITUDE,
+        _INCLINATION,
+        Parameter("node", "deg", default="0"),
+        Parameter("phase", "deg", default="0"),
+        Parameter("eccentricity", "", "0 to 0.95", default="0"),
+        Parameter("perigee", "deg", default="0"),
+        _DRIFT,
+    ],
+    "place",
+    kernel=motion.orbit,
+    timed=True,
+    requires={
+        "(earth_radius + altitude)*(1 - eccentricity) > earth_radius": "its perigee is underground"
+    },
+    source=_KEPLER,
+    example='orbit(700 km, sso_inclination(700 km), sso_node(22.5 h), 0, 0, 0, "sun-synchronous")',
+)
+declare(
+    "walker",
+    "The satellites of a Walker delta constellation; member is a row holding members(satellites)",
+    [
+        Parameter("member", "", ">= 1, whole"),
+        Parameter("satellites", "", ">= 1, whole"),
+        Parameter("planes", "", ">= 1, whole"),
+        Parameter("phasing", "", ">= 0, whole"),
+        ALTITUDE,
+        _INCLINATION,
+        _DRIFT,
+    ],
+    "place",
+    kernel=motion.walker,
+    timed=True,
+    requires={
+        "mod(satellites, planes) == 0": "the planes must hold equal numbers of satellites",
+        "member <= satellites": "there are more members than satellites",
+    },
+    source=_KEPLER,
+    example="walker(satellite, 48, 8, 1, 1500 km, 74 deg)",
+)
+declare(
+    "direction",
+    "Where a fixed antenna points: a far place at this azimuth and elevation",
+    [
+        Parameter("origin", "place"),
+        Parameter("azimuth", "deg"),
+        Parameter("elevation", "deg", "-90 to 90"),
+    ],
+    "place",
+    kernel=motion.direction,
+    source=_SPHERE,
+    example="direction(station, 180 deg, 20 deg)",
+)
+declare(
+    "beneath",
+    "The ground under a satellite, where a nadir antenna points",
+    [_SATELLITE],
+    "place",
+    kernel=motion.beneath,
+    source=_SPHERE,
+    example="beneath(victim)",
+)
+declare(
+    "footprint",
+    "The ground that a tilted or conically scanning beam meets; azimuth is clockwise from ahead",
+    [_SATELLITE, Parameter("off_nadir", "deg", "0 to 90"), Parameter("azimuth", "deg")],
+    "place",
+    kernel=motion.footprint,
+    requires={
+        "(earth_radius + altitude_of(satellite))*sin(off_nadir) < earth_radius": "the beam "
+        "misses the Earth"
+    },
+    source=_SPHERE,
+    example="footprint(victim, 45 deg, scan_angle(70 deg, 1.7 s))",
+)

@@ -1,0 +1,140 @@
+"""The one table model that Word, HTML, Markdown and LaTeX all draw on.
+
+User templates see these classes, so their fields are part of the public interface.
+"""
+
+from __future__ import annotations
+
+import base64
+import re
+from dataclasses import dataclass, field, replace
+
+_DIGIT, _POINT = 0.5, 0.25  # widths in em, in Times
+PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 53.0, 80.0  # em of 9 pt type across A4, within 2 cm margins
+_WIDEST_TEXT = 26.0
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    numeric: bool = False
+    mark: str = ""  # refers to a note
+    pad: float = 0.0  # em to leave on the right, so that the decimal marks line up
+
+
+@dataclass(frozen=True)
+class Line:
+    cells: tuple[Cell, ...]
+    is_heading: bool = False  # one cell across the table
+
+
+@dataclass
+class Table:
+    title: str
+    header: list[list[str]]
+    lines: list[Line]
+    notes: list[str] = field(default_factory=list)
+    number: int = 0
+
+    def __post_init__(self) -> None:
+        body = [line for line in self.lines if not line.is_heading]
+        tails = [
+            max((_tail(line.cells[at]) for line in body), default=0.0)
+            for at in range(len(self.header[0]))
+        ]
+        self.lines = [
+            line
+            if line.is_heading
+            else Line(
+                tuple(
+                    replace(c, pad=(tail - _tail(c)) * c.numeric)
+                    for c, tail in zip(line.cells, tails, strict=True)
+                )
+            )
+            for line in self.lines
+        ]
+
+    def column(self, index: int) -> list[Cell]:
+        return [line.cells[index] for line in self.lines if not line.is_heading]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [any(cell.numeric for cell in self.column(at)) for at in range(len(self.header[0]))]
+
+    def _spans(self) -> list[tuple[float, float]]:
+        """The narrowest and the most comfortable width of each column, in em."""
+        spans = []
+        for at in range(len(self.header[0])):
+            cells = self.column(at)
+            words = [_width(word) * 1.08 for line in self.header for word in line[at].split(" ")]
+            words += [min(14.0, _width(word)) for cell in cells for word in cell.text.split(" ")]
+            words += [_width(cell.text + cell.mark) + cell.pad for cell in cells if cell.numeric]
+            whole = [_width(cell.text) for cell in cells] + [
+                min(7.0, _width(self.header[0][at]) * 1.08)
+            ]
+            least = max(*words, 2.0, min(9.0, max(whole)) * (not self.numeric[at])) + 1.3
+            spans.append((least, max(least, min(_WIDEST_TEXT, max(whole)) + 1.3)))
+        return spans
+
+    @property
+    def least_width(self) -> float:
+        return sum(least for least, _ in self._spans())
+
+    @property
+    def landscape(self) -> bool:
+        return self.least_width > PORTRAIT_WIDTH
+
+    @property
+    def shares(self) -> list[float]:
+        """Each column's share of the text width. A small table does not fill the page."""
+        spans, page = self._spans(), LANDSCAPE_WIDTH if self.landscape else PORTRAIT_WIDTH
+        least, most = (sum(each) for each in zip(*spans, strict=True))
+        if most <= page:
+            stretch = min(1.3, page / most)
+            return [round(wide * stretch / page, 4) for _, wide in spans]
+        blend = max(0.0, (page - least) / (most - least)) if most > least else 0.0
+        return [round((low + blend * (high - low)) / max(page, least), 4) for low, high in spans]
+
+
+@dataclass(frozen=True)
+class Figure:
+    number: int
+    title: str
+    data: bytes  # PNG
+    file: str = ""  # its name beside a Markdown or LaTeX document
+
+    @property
+    def data_uri(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.data).decode()
+
+
+@dataclass
+class Part:
+    """What one budget contributes."""
+
+    title: str
+    source: str
+    tables: list[Table]
+    figures: list[Figure]
+    method: list[Table]
+    notes: list[str]
+    provenance: str
+
+
+def _width(text: str) -> float:
+    return sum(
+        0.3
+        if each in " \u00a0.,:;()/ilftrj·²³⁻¹"
+        else 0.75
+        if each.isupper() or each in "mw%"
+        else 0.52
+        for each in text
+    )
+
+
+def _tail(cell: Cell) -> float:
+    """The width of what follows the units digit."""
+    if not cell.numeric:
+        return 0.0
+    decimals = re.fullmatch(r"[^.,×]*[.,](\d+)", cell.text)
+    return (_POINT + _DIGIT * len(decimals[1]) if decimals else 0.0) + _DIGIT * len(cell.mark)

@@ -1,0 +1,85 @@
+"""What the user, or the budget itself, asks of a document."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from linkcalc.engine.budget import Budget
+from linkcalc.errors import LinkcalcError, located, nearest, quoted
+from linkcalc.files.metadata import checked
+
+LAYOUTS = ("side-by-side", "value-db", "value-notes", "cases-down")
+PLOTS = ("waterfall", "curve", "pattern", "spectrum")
+_BUDGET_KEYS = {
+    "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
+    "case_names": bool, "intervals": list, "printed": bool,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Options:
+    layout: str | None = None
+    rows: Sequence[str] = ()  # 'a+b' puts b in the dB column of a's line
+    digits: int | None = None
+    first_table: int | None = None
+    decimal_comma: bool = False
+    method: bool = False
+    plots: Sequence[str] = ()
+    template: Path | None = None
+    # Set by the budget alone.
+    titles: dict[str, str] = field(default_factory=dict)
+    case_names: bool = True
+    intervals: Sequence[str] | None = None
+    printed: bool = False
+
+    def __post_init__(self) -> None:
+        for word, known in (
+            (self.layout, LAYOUTS),
+            *((each, (*PLOTS, "none")) for each in self.plots),
+        ):
+            if word is not None and word not in known:
+                raise LinkcalcError(
+                    f"{quoted(word)} is not one of {', '.join(known)}.{nearest(word, known)}"
+                )
+        if self.digits is not None and not 0 <= self.digits <= 12:
+            raise LinkcalcError("digits must be from 0 to 12.")
+
+    def for_budget(self, budget: Budget) -> Options:
+        """With the budget's own preferences wherever the user has stated none."""
+        with located(file=budget.origin.file):
+            own = checked(dict(budget.report), _BUDGET_KEYS, "the report settings")
+            titles = [
+                checked(each, {"case": str, "title": str}, "a table title")
+                for each in own.get("titles", [])
+            ]
+            layout = self.layout or own.get("layout", LAYOUTS[0])
+            return replace(
+                self,
+                layout=layout,
+                rows=[]
+                if list(self.rows) == ["all"]
+                else self.rows or _listed_rows(budget, own.get("rows", []), own.get("omit", [])),
+                first_table=own.get("first_table", 1)
+                if self.first_table is None
+                else self.first_table,
+                titles={each.get("case", ""): each.get("title", "") for each in titles},
+                case_names=own.get("case_names", True),
+                intervals=own.get("intervals"),
+                printed=own.get("printed", False),
+            )
+
+
+def _listed_rows(budget: Budget, listed: list[object], omitted: list[object]) -> list[str]:
+    """A study's own choice of rows. One that the user has added goes before the next listed."""
+    lines = [[name for name in str(each).split("+") if name in budget.by_name] for each in listed]
+    lines = [names for names in lines if names]
+    at = len(lines)
+    for name, row in reversed(budget.by_name.items()) if lines and omitted else ():
+        found = next((index for index, names in enumerate(lines) if name in names), None)
+        if found is not None:
+            at = found
+        elif name not in omitted and row.table_unit is None:
+            lines.insert(at, [name])
+    return ["+".join(names) for names in lines]

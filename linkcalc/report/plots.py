@@ -1,0 +1,278 @@
+"""Plots that stay legible in black and white."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from linkcalc.analysis.shapes import patterns, spectrum_pair, waterfall
+from linkcalc.analysis.sweep import Sweep
+from linkcalc.engine.result import Result
+from linkcalc.engine.wording import is_margin
+from linkcalc.errors import LinkcalcError
+from linkcalc.units.display import fixed
+
+Titled = tuple[str, Figure]
+_DASHES = ("-", "--", ":", "-.", (0, (7, 2, 1, 2, 1, 2)), (0, (10, 3)))
+_MARKERS = "osD^vP"
+_MOST_LINES = 18
+# A user's label is never read as mathematics.
+_SETTINGS: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9,
+    "svg.hashsalt": "linkcalc",
+}
+
+
+def _axes(x_label: str, y_label: str, height: float = 3.9) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(6.3, height), layout="constrained")
+    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    axes.grid(color="0.88", linewidth=0.6)
+    axes.set_axisbelow(True)
+    return figure, axes
+
+
+def _line(axes: Any, index: int, x: Any, y: Any, label: str) -> None:
+    group, dash = divmod(index, len(_DASHES))
+    marker = (
+        {"marker": _MARKERS[group - 1], "markevery": 0.15, "markersize": 4, "fillstyle": "none"}
+        if group
+        else {}
+    )
+    # matplotlib hides a label that starts with an underscore.
+    axes.plot(
+        x,
+        y,
+        color="black",
+        linestyle=_DASHES[dash],
+        linewidth=1.2,
+        label=label and " " + label,
+        **marker,
+    )
+
+
+def _legend(figure: Figure) -> None:
+    labels = figure.axes[0].get_legend_handles_labels()[1]
+    if labels:
+        columns = max(1, min(3, 95 // (max(map(len, labels)) + 10)))
+        figure.legend(
+            loc="outside lower center", ncols=columns, frameon=False, handlelength=3.5, fontsize=8
+        )
+
+
+def _log_scale(axis: Any) -> None:
+    getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+    axis.set_major_formatter(lambda value, _: f"{value:.10f}".rstrip("0").rstrip("."))
+    axis.set_minor_formatter(lambda *_: "")
+
+
+def _waterfall(result: Result, case: int) -> Titled:
+    data = waterfall(result, case)
+    bars = [*data.terms, data.total]
+    figure, axes = _axes("Running total (dB)", "", 0.9 + 0.27 * len(bars))
+    start = 0.0
+    for at, (_, value) in enumerate(bars):
+        is_total = at == len(bars) - 1
+        left, look = (0.0, "black") if is_total else (start, "0.75" if value >= 0 else "white")
+        axes.barh(
+            at,
+            value,
+            0.65,
+            left,
+            color=look,
+            edgecolor="black",
+            linewidth=0.7,
+            hatch="////" * (look == "white"),
+        )
+        start = left + value
+        text = ("+" * (value > 0) + fixed(value, 2, is_total)).replace("-", "−")
+        axes.annotate(
+            text,
+            (max(left, start), at),
+            (4, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=8,
+        )
+        if not is_total:
+            axes.plot([start, start], [at, at + 1], color="black", linewidth=0.5)
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.set_yticks(
+        range(len(bars)), [textwrap.shorten(label, 42, placeholder="…") for label, _ in bars]
+    )
+    axes.set_ylim(len(bars) - 0.4, -0.6)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.16)
+    axes.grid(axis="y", visible=False)
+    return f"Terms of {data.total[0]}", figure
+
+
+def _pattern(result: Result, case: int) -> Titled:
+    figure, axes = _axes("Off-axis angle (degrees)", "Gain (dBi)")
+    found = patterns(result, case)
+    for index, (label, angles, gains) in enumerate(found):
+        _line(axes, index, angles, gains, label)
+    _log_scale(axes.xaxis)
+    top = max(np.nanmax(gains) for _, _, gains in found)
+    axes.set_xlim(0.01, 180)
+    axes.set_ylim(max(axes.get_ylim()[0], min(-30, top - 70)), top + 5)
+    return "Antenna patterns", figure
+
+
+def _spectrum(result: Result, case: int) -> Titled:
+    carrier, offset, interferer, victim = spectrum_pair(result, case)
+    figure, axes = _axes("Frequency (MHz)", "Power density, relative to its peak")
+    low = min(-victim.bandwidth / 2, offset - interferer.bandwidth / 2)
+    high = max(victim.bandwidth / 2, offset + interferer.bandwidth / 2)
+    at = np.linspace(low - 0.08 * (high - low), high + 0.08 * (high - low), 4000)
+    wanted, unwanted = victim.density(at), interferer.density(at - offset)
+    _line(axes, 0, carrier + at, wanted, "Victim")
+    _line(axes, 1, carrier + at, unwanted, "Interferer")
+    axes.fill_between(
+        carrier + at, wanted * unwanted, color="0.8", linewidth=0, label="Interference received"
+    )
+    axes.ticklabel_format(useOffset=False)
+    return "Spectrum overlap", figure
+
+
+def _curves(result: Result) -> Iterator[Titled]:
+    for name, step in result.plan.steps.items():
+        curves = (
+            [each for each in result.curves(name).items() if each[1].levels]
+            if step.kind == "curve"
+            else []
+        )
+        for first in range(0, len(curves), len(_DASHES)):
+            shown = curves[first : first + len(_DASHES)]
+            figure, axes = _axes(
+                f"Level ({result.curve_unit(name)})".removesuffix(" ()"),
+                "Percentage of time exceeded",
+            )
+            for index, (case, curve) in enumerate(shown):
+                _line(
+                    axes, index, curve.levels, curve.percents, case * (len(result.budget.cases) > 1)
+                )
+            if marks := sorted({mark for _, curve in shown for mark in curve.criteria}):
+                axes.plot(
+                    *zip(*marks, strict=True),
+                    "D",
+                    color="black",
+                    markerfacecolor="white",
+                    label="Criteria",
+                )
+            for level, percent in marks:
+                axes.annotate(
+                    f"{percent:g} %",
+                    (level, percent),
+                    (6, 2),
+                    textcoords="offset points",
+                    fontsize=8,
+                )
+            _log_scale(axes.yaxis)
+            axes.margins(x=0.1)
+            axes.set_ylim(top=100)
+            yield f"Exceedance curve: {step.row.title}", figure
+
+
+def draw(result: Result, kind: str) -> list[Titled]:
+    """The plots of one kind. Cases that would give the same plot share it."""
+    cases = result.budget.cases
+    with rc_context(_SETTINGS):
+        if kind == "curve":
+            if not (found := list(_curves(result))):
+                raise LinkcalcError("this budget has no exceedance_curve() with values to plot.")
+        else:
+            plot, data = {
+                "waterfall": (_waterfall, waterfall),
+                "pattern": (_pattern, _pattern_labels),
+                "spectrum": (_spectrum, spectrum_pair),
+            }[kind]
+            groups: dict[str, int] = {}
+            for case in range(len(cases)):
+                groups.setdefault(repr(data(result, case)), case)
+            found = []
+            for case in groups.values():
+                title, figure = plot(result, case)
+                found.append((title + f": {cases[case]}" * (len(groups) > 1), figure))
+        for _, figure in found:
+            _legend(figure)
+    return found
+
+
+def _pattern_labels(result: Result, case: int) -> object:
+    return [(label, float(np.nansum(gains))) for label, _, gains in patterns(result, case)]
+
+
+def _contour(sweep: Sweep, name: str) -> Figure:
+    (x_name, x), (y_name, y) = sweep.axes.items()
+    cases = sweep.plan.budget.cases
+    if len(cases) > 8:
+        raise LinkcalcError("that is too many cases for a contour plot. Choose some with --case.")
+    columns = min(2, len(cases))
+    lines = math.ceil(len(cases) / columns)
+    figure = Figure(figsize=(6.3, 4.2 if lines == 1 else 2.6 * lines), layout="constrained")
+    figure.suptitle(sweep.heading(name), fontsize=10)
+    for index, case in enumerate(cases):
+        axes = figure.add_subplot(
+            lines, columns, index + 1, xlabel=sweep.heading(x_name), ylabel=sweep.heading(y_name)
+        )
+        axes.set_title(case * (len(cases) > 1), fontsize=9)
+        for axis, each in ((axes.xaxis, x_name), (axes.yaxis, y_name)):
+            if sweep.is_log(each):
+                _log_scale(axis)
+        rising = np.argsort(x), np.argsort(y)
+        grid = x[rising[0]], y[rising[1]], sweep.outputs[name][index][np.ix_(*rising)].T
+        axes.clabel(axes.contour(*grid, colors="0.35", linewidths=0.7), fontsize=7)
+        if is_margin(sweep.plan.steps[name].row) and np.nanmin(grid[2]) < 0:
+            axes.contourf(*grid, levels=[np.nanmin(grid[2]), 0], colors="0.88")
+            if np.nanmax(grid[2]) > 0:
+                axes.contour(*grid, levels=[0], colors="black", linewidths=2)
+            figure.suptitle(f"{sweep.heading(name)}; negative where shaded", fontsize=10)
+    return figure
+
+
+def draw_sweep(sweep: Sweep) -> Figure:
+    """Lines, or contours where two inputs each have many values. It shows the first row."""
+    name, first = next(iter(sweep.outputs)), next(iter(sweep.axes))
+    numeric = all(each.dtype.kind == "f" for each in sweep.axes.values())
+    count = len(sweep.plan.budget.cases) * math.prod(sweep.shape[1:])
+    with rc_context(_SETTINGS):
+        if (
+            len(sweep.shape) == 2
+            and numeric
+            and sweep.shape[0] > 1
+            and (sweep.shape[1] > len(_DASHES) or (count > _MOST_LINES and sweep.shape[1] > 1))
+        ):
+            return _contour(sweep, name)
+        if count > _MOST_LINES:
+            raise LinkcalcError(
+                f"that would be {count} lines in one plot. Choose a --case, or fewer values."
+            )
+        figure, axes = _axes(sweep.heading(first), sweep.heading(name))
+        for index, (label, values) in enumerate(sweep.lines(name)):
+            _line(axes, index, sweep.axes[first], values, label)
+        if is_margin(sweep.plan.steps[name].row):
+            axes.axhline(0, color="0.6", linewidth=2.5, zorder=1, label="Zero margin")
+        if sweep.is_log(first):
+            _log_scale(axes.xaxis)
+        _legend(figure)
+    return figure
+
+
+def image(figure: Figure, suffix: str, title: str = "") -> bytes:
+    output = io.BytesIO()
+    with rc_context(_SETTINGS), warnings.catch_warnings():
+        if title:
+            figure.suptitle(textwrap.fill(title, 85), fontsize=10)
+        warnings.filterwarnings("ignore", "Glyph")  # a missing letter shows as a box
+        figure.savefig(output, format=suffix, dpi=200)
+    return output.getvalue()

@@ -1,0 +1,79 @@
+"""Numbers, units and scripts as ITU documents set them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from linkcalc.engine.budget import kind_of
+from linkcalc.units.numbers import plain_signs
+from linkcalc.units.spelling import is_decibel_word, parse_unit, reading_note
+
+NO_BREAK = "\u00a0"
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_SCRIPTS = re.compile("([⁰¹²³⁴-⁻ⁿⁱ]+)|([₀-₋ₐ-ₜᵢ-ᵥⱼ]+)")
+_WORDS = {
+    "deg": "degrees",
+    "°": "degrees",
+    "day": "days",
+    "dBHz": "dB(Hz)",
+    "dB/K": "dB(K⁻¹)",
+    "dBK": "dB(K)",
+}
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
+
+
+@dataclass(frozen=True)
+class Run:
+    text: str
+    script: str = ""  # 'sub' or 'sup'
+
+
+def runs(text: str) -> list[Run]:
+    """Text split where Unicode subscripts and superscripts become real ones."""
+    parts = _SCRIPTS.split(_UNPRINTABLE.sub(" ", text))
+    return [
+        Run(unicodedata.normalize("NFKC", part), ("sup", "sub")[at % 3 - 1])
+        if at % 3
+        else Run(part)
+        for at, part in enumerate(parts)
+        if part
+    ]
+
+
+def typeset_number(text: str, decimal_comma: bool) -> str:
+    """A true minus, thousands spaced, and powers of ten. Words come back as they are."""
+    match = re.fullmatch(r"(-?)(\d+)(?:\.(\d+))?(?:e(-?\d+))?", text)
+    if not match:
+        return text
+    sign, whole, fraction, exponent = match.groups()
+    number = "−" * len(sign) + f"{int(whole):,}".replace(",", NO_BREAK)
+    number += (",."[not decimal_comma] + fraction) if fraction else ""
+    return number + (f"{NO_BREAK}×{NO_BREAK}10{exponent.translate(_RAISED)}" if exponent else "")
+
+
+def typeset_unit(typed: str, decimal_comma: bool = False) -> str:
+    """dBW/m^2/4kHz becomes dB(W/(m² · 4 kHz))."""
+    if kind_of(typed) != "number" or not typed.strip():
+        return ""
+    unit, text = parse_unit(typed), plain_signs(typed).strip(" =:.")
+    text = text[1:-1] if text[0] + text[-1] in ("[]", "()") and text.count(text[0]) == 1 else text
+    text = re.sub(r"\s+(per|in)\s+", "/", text)
+    if (unit.level and (unit.symbol() in _WORDS) and unit.scale == 1) or reading_note(typed):
+        text = unit.symbol()
+    elif unit.level and is_decibel_word(text):
+        text = "dB" + text[2:]
+        if reference := re.fullmatch(r"dB(W|m)\s*/([^()]+|\([^()]+\))", text):
+            below = re.split("[/*]", reference[2].strip("()"))
+            joined = below[0] if len(below) == 1 else f"({'*'.join(below)})"
+            text = f"dB({'mW' if reference[1] == 'm' else 'W'}/{joined})"
+    text = re.sub(
+        r"\^(-?\d+)|(?<=[a-zK])(-?[1-3])\b",
+        lambda m: (m[1] or m[2]).translate(_RAISED),
+        _WORDS.get(text, text),
+    )
+    text = re.sub(
+        r"(?<=\d) ?(?=[A-Za-zµ])", NO_BREAK, re.sub(r"\s*\*\s*", f"{NO_BREAK}·{NO_BREAK}", text)
+    )
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if decimal_comma else text

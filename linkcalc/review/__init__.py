@@ -1,0 +1,1 @@
+"""Check a budget table that was not made with linkcalc."""

@@ -1,0 +1,106 @@
+"""What one cell of someone else's table holds: a figure, a unit or a label."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from linkcalc.errors import LinkcalcError
+from linkcalc.files.grid import Cell, format_kind
+from linkcalc.units.numbers import plain_signs, split_number
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import PLAIN
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float
+    resolution: float
+    unit: str = ""
+    problem: str = ""  # why it cannot be read
+
+
+def cleaned(text: str) -> str:
+    """Without the HTML, LaTeX and Markdown that pasting leaves behind."""
+    text = re.sub(r"<sup>(.*?)</sup>", r"^\1", text)
+    text = re.sub(r"</?[a-z]+>|\\(?:text|mathrm)|[${}]|(?<![\w)])\*+(?=\w)|\*+(?![\w (])", "", text)
+    text = text.replace("\\times", "×").replace("\\cdot", "·").replace("~", " ").replace("\\ ", " ")
+    return " ".join(plain_signs(text).split())
+
+
+@lru_cache(maxsize=4096)
+def is_unit(text: str) -> bool:
+    """A lone letter that is more often a symbol (B, d, h) is not taken for a unit."""
+    if not re.search(r"[^\W\d]|[%°]", text) or text.strip("()[] ") in (
+        "B",
+        "b",
+        "d",
+        "D",
+        "h",
+        "H",
+        "g",
+        "G",
+        "S",
+        "k",
+        "count",
+    ):
+        return False
+    try:
+        parse_unit(text)
+    except LinkcalcError:
+        return False
+    return True
+
+
+def _from_number(cell: Cell, value: float) -> Figure:
+    kind = format_kind(cell.number_format)
+    if kind in ("date", "time"):
+        return Figure(0, 0, problem="it is formatted as a date or time")
+    typed = split_number(f"{value * (100 if kind == 'percent' else 1):.12g}")
+    assert typed
+    code = cell.number_format.partition(";")[0]
+    shown = re.search(r"\.(0+)(?![0#]*[eE])", re.sub('"[^"]*"', "", code))
+    resolution = min(
+        typed.resolution,
+        10.0 ** -len(shown[1]) if shown else 1.0 if abs(value) < 1e12 else typed.resolution,
+    )
+    unit = (
+        "%"
+        if kind == "percent"
+        else "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', code)).strip()
+    )
+    return Figure(typed.value, resolution, unit * is_unit(unit))
+
+
+def figure_in(cell: Cell, mark: str | None) -> Figure | None:
+    if cell.is_error or (cell.formula and cell.value is None):
+        return Figure(
+            0,
+            0,
+            problem=f"it shows {cell.text}" if cell.text else "its formula has no stored value",
+        )
+    if isinstance(cell.value, float):
+        return _from_number(cell, cell.value)
+    text = re.sub(r"(?<=[^0\d]\d)\^\(\d\)$", "", cleaned(cell.text)).lstrip("=≈' ")
+    try:
+        number = split_number(text, mark)
+    except LinkcalcError as error:
+        is_figure = re.fullmatch(r"[-+\d.,' ]+\S*", text)
+        return Figure(0, 0, problem=error.cause.partition(". ")[0]) if is_figure else None
+    if number is None or (number.unit and (number.unit[0] in "/-" or not is_unit(number.unit))):
+        return None
+    return Figure(number.value, number.resolution, number.unit)
+
+
+def split_label(text: str) -> tuple[str, str]:
+    """'Gain (dBi)', 'Frequency/GHz' or 'Noise pwr, dBW' as a label and a unit."""
+    text = text.strip(" :=")
+    for candidate in (text, re.sub(r"\s*\([^()]*\)$", "", text)):
+        for match in re.finditer(r"[,/]|(?=[(\[])|\b[Ii]n |^| (?=dB|[kMG]Hz$|km$)", candidate):
+            unit = candidate[match.end() :].strip(" :=")
+            if not is_unit(unit) or (unit == candidate and unit.isalpha() and len(unit) < 3):
+                continue
+            if parse_unit(unit) != PLAIN or unit.strip("()[]").casefold() in ("linear", "ratio"):
+                return candidate[: match.start()].strip(" ,:"), unit
+    return text, ""

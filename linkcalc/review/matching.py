@@ -1,0 +1,268 @@
+"""Find the printed rows that could feed an identity, the likeliest reading first."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from linkcalc.models.constants import BOLTZMANN
+from linkcalc.review.identities import SUMS, Identity, terms_of
+from linkcalc.review.readings import Interval, Reading
+
+_RIVALS = 3
+_MOST_OPTIONAL = 6
+_MOST_UNKNOWN = 2
+_EXACT_K = (10 * math.log10(BOLTZMANN),) * 2
+_GAINS = ("coding_gain", "amplifier_gain", "noise_figure")
+# Quantities that are given, not worked out, so that they may be listed below the row they feed.
+_GIVEN = {
+    "frequency", "altitude", "elevation", "earth_radius", "diameter", "efficiency", "bandwidth",
+    "data_rate", "symbol_rate", "required_ebn0", "required_cn0", "required_cn", "in_criterion",
+    "sensitivity", "pfd_limit", "reference_temperature", "distance", "system_temperature",
+}  # fmt: skip
+# Those that two links in one table may share.
+_SHARED = _GIVEN - {"system_temperature"}
+
+
+@dataclass(frozen=True)
+class Match:
+    terms: dict[str, Interval]
+    rows: tuple[Reading, ...]
+    losses: frozenset[Reading]
+    doubt: str  # why a mismatch would not be enough to accuse the row
+
+
+def _sum(parts: list[Interval]) -> Interval:
+    return sum(low for low, _ in parts), sum(high for _, high in parts)
+
+
+def _negated(interval: Interval) -> Interval:
+    return -interval[1], -interval[0]
+
+
+class Matcher:
+    def __init__(self, readings: list[Reading], target: Reading) -> None:
+        self.target = target
+        self.others = [
+            each
+            for each in readings
+            if each.line != target.line
+            and each.restates is None
+            and (
+                not each.entry.qualifier
+                or each.entry.qualifier == target.entry.qualifier
+                or not target.entry.qualifier
+            )
+        ]
+        # Rows above an earlier row of the same quantity belong to another link or stage.
+        earlier = [
+            e.line
+            for e in self.others
+            if e.name == target.name
+            and e.line < target.line
+            and e.entry.qualifier == target.entry.qualifier
+        ]
+        self.fence = max(earlier, default=0)
+
+    def _same_link(self, each: Reading) -> bool:
+        return not each.link or not self.target.link or each.link == self.target.link
+
+    def has(self, names: list[str]) -> bool:
+        return any(each.name in names and self._same_link(each) for each in self.others)
+
+    def _candidates(self, term: str) -> list[Reading]:
+        name, _, link = term.partition("__")
+        target = self.target
+        found = [
+            e
+            for e in self.others
+            if e.name == name
+            and e.intervals
+            and (e.link == link if link else self._same_link(e) or name in _SHARED)
+        ]
+        if name in ("diameter", "efficiency"):
+            found = [each for each in found if not each.side or each.side == target.side]
+        above = [each for each in reversed(found) if each.line < target.line]
+        below = [each for each in found if each.line > target.line and name in _GIVEN]
+        return sorted(above + below, key=lambda each: not (link or self._same_link(each)))[:_RIVALS]
+
+    def _doubt(self, rows: dict[str, Reading], identity: Identity) -> str:
+        target = self.target
+        for term, each in rows.items():
+            rivals = self._candidates(term)
+            is_dish = each.name in ("diameter", "efficiency")
+            if each.doubtful or ("__" not in term and not self._same_link(each)):
+                return f"'{each.entry.label}' is not read with certainty"
+            if each.line <= self.fence and (each.name not in _SHARED or is_dish):
+                return f"'{each.entry.label}' may belong to another link or stage"
+            if each.line > target.line and (len(rivals) > 1 or each.name == "system_temperature"):
+                return f"it is not clear which '{each.entry.label}' it uses"
+            if (
+                is_dish
+                and not each.side
+                and any(
+                    e.name in ("tx_gain", "rx_gain")
+                    and abs(e.line - each.line) <= abs(target.line - each.line)
+                    for e in self.others
+                )
+            ):
+                return "it is not clear which antenna the dish is"
+        if self.has(identity.unsure):
+            return "the table has details that this identity leaves out"
+        if target.name == "total_cn0" and "cn0__up" not in rows and self.has(["cn0"]):
+            return "it may combine several links"
+        return "its own reading is uncertain" * target.doubtful
+
+    def _losses(
+        self, identity: Identity, rows: dict[str, Reading]
+    ) -> tuple[list[Reading], list[Reading]]:
+        """Those that must count, and those that may."""
+        anchors = [rows[name] for name in identity.after if name in rows]
+        start = max((each.line for each in anchors), default=0)
+        absorbed = frozenset[Reading]().union(*(each.absorbed or () for each in rows.values()))
+        # A loss above an e.i.r.p. is a listed input. Above another unchecked row, it may be in it.
+        unknown_content = (
+            any(e.absorbed is None and e.name != "eirp" for e in anchors) or "total_loss" in rows
+        )
+        sure: list[Reading] = []
+        optional: list[Reading] = []
+        for each in self.others:
+            if (
+                each.name not in identity.counts + identity.may
+                or not each.intervals
+                or each in absorbed
+                or each in rows.values()
+            ):
+                continue
+            if (
+                not self._same_link(each)
+                or each.line > self.target.line
+                or (each.name == "tx_loss" and "eirp" in rows)
+            ):
+                continue
+            if identity.gives == "eirp" and each.side == "rx":
+                continue
+            total = rows.get("total_loss")
+            is_above = each.line < (total.line if total else start)
+            certain = (
+                each.name in identity.counts
+                and not (is_above and unknown_content)
+                and each.line > self.fence
+            )
+            subtotal = any(
+                e.doubtful and e.name == "other_loss" and each.line < e.line < self.target.line
+                for e in self.others
+            )
+            vague = (
+                (is_above and each.name in ("other_loss", "pointing_loss"))
+                or each.doubtful
+                or subtotal
+            )
+            (sure if certain and not vague else optional).append(each)
+        return sure, optional
+
+    def _unknown(self, rows: dict[str, Reading]) -> tuple[list[Reading], str]:
+        """Unrecognised rows among the terms, any of which may be a gain or a loss."""
+        derived = [each.line for each in rows.values() if each.name not in _GIVEN]
+        top = min(derived or [each.line for each in rows.values()], default=self.target.line)
+        between = [
+            e
+            for e in self.others
+            if top < e.line < self.target.line
+            and not e.quantity
+            and e.status != "not checked: ignored as asked"
+        ]
+        factors = [each for each in between if each.intervals]
+        kinds = {
+            each.unit.dimensions
+            for each in rows.values()
+            if each.unit and not each.unit.dimensionless
+        }
+        alike = [
+            e
+            for e in between
+            if not e.intervals
+            and (e.entry.figure.problem or (e.unit and e.unit.dimensions in kinds))
+        ]
+        unreadable = [
+            e
+            for e in self.others
+            if top < e.line < self.target.line and e.quantity and not e.intervals
+        ]
+        culprit = next(iter([*alike, *unreadable, *factors[_MOST_UNKNOWN:]]), None)
+        return factors[
+            -_MOST_UNKNOWN - 1 :
+        ], f"'{culprit.entry.label}' is not understood, and may bear on it" if culprit else ""
+
+    def _sums(
+        self, identity: Identity, names: list[str], rows: dict[str, Reading]
+    ) -> Iterator[Match]:
+        sure, optional = self._losses(identity, rows) if "losses" in names else ([], [])
+        unknown, doubt = self._unknown(rows)
+        nothing = (0.0, 0.0)
+        if len(optional) > _MOST_OPTIONAL:
+            doubt = "too many losses may or may not be in it"
+            optional = optional[-_MOST_OPTIONAL:]
+        top = min((each.line for each in rows.values()), default=0)
+        choices: list[list[tuple[Reading | None, Interval]]] = [
+            [(e, i) for i in e.intervals] for e in sure
+        ]
+        for each in optional:
+            signed = [(each, _negated(i) if each.name in _GAINS else i) for i in each.intervals]
+            likely = each.name in identity.counts and each.line > max(top, self.fence)
+            choices.append([*signed, (None, nothing)] if likely else [(None, nothing), *signed])
+        if "losses" in names:
+            choices += [
+                [(None, nothing), (e, e.intervals[0]), (e, _negated(e.intervals[0]))]
+                for e in unknown
+            ]
+        above = [e for e in self.others if self.fence < e.line < self.target.line and e.intervals]
+        extras = [e for e in above if e.name == "other_temperature"][-4:]
+        counts = [each for each in above if each.name == "count"][-3:]
+        constants = [each for each in self.others if each.name == "boltzmann_constant"]
+        options: dict[str, list[tuple[tuple[Reading, ...], Interval]]] = {
+            "temperatures": [
+                (part, _sum([each.intervals[0] for each in part]))
+                for size in range(len(extras), -1, -1)
+                for part in itertools.combinations(extras, size)
+            ],
+            "number": [*(((e,), _in_db(i)) for e in counts for i in e.intervals), ((), nothing)],
+            "k": [
+                *(((e,), _as_negative(i)) for e in constants for i in e.intervals),
+                ((), _EXACT_K),
+            ],
+        }
+        wanted = [name for name in options if name in names]
+        for picked in itertools.product(*choices):
+            losses = frozenset(each for each, _ in picked if each)
+            for values in itertools.product(*(options[name] for name in wanted)):
+                terms = {name: value for name, (_, value) in zip(wanted, values, strict=True)}
+                terms["losses"] = _sum([interval for _, interval in picked])
+                yield Match(
+                    terms, tuple(each for used, _ in values for each in used), losses, doubt
+                )
+
+    def matches(self, identity: Identity, formula: str) -> Iterator[Match]:
+        names = terms_of(formula)
+        single = [name for name in names if name not in SUMS]
+        for picked in itertools.product(*map(self._candidates, single)):
+            rows = dict(zip(single, picked, strict=True))
+            doubt = self._doubt(rows, identity)
+            if self.target.name in rows:
+                doubt = doubt or "it may be a quantity of its own"
+            for sums in self._sums(identity, names, rows):
+                for intervals in itertools.product(*(each.intervals for each in picked)):
+                    terms = dict(zip(single, intervals, strict=True)) | sums.terms
+                    yield Match(terms, picked + sums.rows, sums.losses, doubt or sums.doubt)
+
+
+def _as_negative(interval: Interval) -> Interval:
+    """Boltzmann's constant is often listed as +228.6, to be added."""
+    return _negated(interval) if interval[0] > 0 else interval
+
+
+def _in_db(interval: Interval) -> Interval:
+    low, high = (10 * math.log10(max(each, 1e-30)) for each in interval)
+    return low, high

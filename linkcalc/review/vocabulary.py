@@ -1,0 +1,116 @@
+"""Recognise a standard quantity from a row's label and unit."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import Unit
+
+_RATIOS = (
+    (r"\b(eb ?[/ ]? ?n[o0])\b|energy per bit.*noise.*", "eb/n0"),
+    (
+        r"\b(c|s|p|pr|pt) ?[/ ] ?n ?[o0]\b|\bcn[o0]\b|(carrier|signal) to noise (power "
+        r")?(spectral )?density",
+        "c/n0",
+    ),
+    (r"\b[cs] ?/ ?n\b|\b[cs]nr\b|(carrier|signal) to noise", "c/n"),
+    (r"\bi0? ?/ ?n0?\b|\binr\b|interference to noise", "i/n"),
+    (r"\bg ?[/ ] ?t(?<!g t)(s|sys)?\b|gain to (noise )?temp\w*", "g/t"),
+    (r"\be i r p\b", "eirp"),
+    (r"\b(up|down) link", r"\1link"),
+    (r"^no$", "n0"),
+    (r"^g ([tr]x?)$", r"g\1"),
+    (r"^p ([tr]x?)$", r"p\1"),
+)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    label: str
+    unit: str
+    unless: str = ""
+    strict: bool = False
+    unsigned: bool = False
+    sides: list[str] = field(default_factory=list)
+
+    def fits(self, unit: Unit) -> bool:
+        own = parse_unit(self.unit)
+        if own.dimensions != unit.dimensions:
+            return False
+        # A loss or a margin in plain numbers or per cent is some other thing.
+        return (
+            not own.is_ratio_in_db
+            or unit.level
+            or (self.name.endswith(("gain", "figure")) and unit.scale == 1)
+        )
+
+
+def data_file(name: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).parent / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _vocabulary() -> tuple[list[Quantity], dict[str, str]]:
+    data = data_file("vocabulary.toml")
+    quantities = [Quantity(**each) for each in data["quantity"]]
+    used = " ".join(re.sub(r"\\.", " ", each.label + " " + each.unless) for each in quantities)
+    words = {word: word for word in [*re.findall("[a-z]{4,}", used), "uplink", "downlink"]}
+    words |= {
+        word: standard
+        for standard, typed in data["words"].items()
+        for word in [standard, *typed.split()]
+    }
+    return quantities, words
+
+
+@cache
+def by_name() -> dict[str, Quantity]:
+    return {each.name: each for each in reversed(_vocabulary()[0])}
+
+
+@lru_cache(maxsize=8192)
+def _standard_word(word: str) -> str:
+    words = _vocabulary()[1]
+    if word in words or len(word) < 5:
+        return words.get(word, word)
+    # Only a slip of a letter or so is mended: a looser match would turn one word into another.
+    alike = [each for each in words if each[0] == word[0] and abs(len(each) - len(word)) < 2]
+    swapped = [each for each in alike if sorted(each) == sorted(word)]
+    return words.get(next(iter(swapped or get_close_matches(word, alike, 1, 0.84)), word), word)
+
+
+@lru_cache(maxsize=8192)
+def normalised(label: str) -> str:
+    text = re.sub(
+        "(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", label)
+    ).casefold()
+    text = " ".join(re.sub(r"[^\w/]|_", " ", re.sub(r"['’^]", "", text)).split())
+    text = re.sub(r"^(\d+ )+(?=\w)", "", text)
+    for pattern, standard in _RATIOS:
+        text = re.sub(pattern, standard, text)
+    return " ".join(map(_standard_word, text.split()))
+
+
+def recognise(label: str, unit: Unit | None) -> tuple[Quantity | None, bool]:
+    """The quantity, and whether the unit has the wrong dimension for it."""
+    text = normalised(label)
+    named = [
+        each
+        for each in _vocabulary()[0]
+        if re.search(each.label, text) and not (each.unless and re.search(each.unless, text))
+    ]
+    if named and unit and named[0].strict and not named[0].fits(unit):
+        # An e.i.r.p. per hertz is a density, not a slip.
+        is_density = unit.dimensions[0] and unit.dimensions[2] > 0
+        if unit.level and not is_density:
+            return named[0], True
+    return next((each for each in named if unit is None or each.fits(unit)), None), False

@@ -1,0 +1,83 @@
+"""The sample times of a run: every step, or seeded random times in rising order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from linkcalc.errors import LinkcalcError
+from linkcalc.units.limits import parse_limits
+
+_CHUNK = 2**21
+MAX_SAMPLES = 2e10
+_SAMPLES_A_SECOND = 2e7  # about the best seen, for an estimate
+
+
+@dataclass(frozen=True)
+class Chunk:
+    first: int
+    count: int
+    seconds: Callable[[Any], Any]  # from sample numbers
+
+
+def spoken_time(seconds: float) -> str:
+    for name, one, fewest in (
+        ("years", 31_557_600, 20),
+        ("days", 86_400, 2),
+        ("h", 3600, 2),
+        ("min", 60, 10),
+    ):
+        if seconds >= one * fewest:
+            return f"{seconds / one:.5g} {name}"
+    return f"{seconds:.5g} s"
+
+
+@dataclass(frozen=True)
+class Clock:
+    duration: float
+    step: float
+    random: bool
+    count: int
+    seed: int
+
+    @classmethod
+    def checked(
+        cls, duration: float, step: float, sampling: str, samples: float, seed: float
+    ) -> Clock:
+        random = parse_limits("fixed | random").choice(sampling) == "random"
+        if not (duration > 0 and (random or 0 < step <= duration)):
+            raise LinkcalcError("the step must be above zero, and no longer than the duration.")
+        if not parse_limits("0 to 1e15, whole").admits(seed) or (random and samples < 1):
+            raise LinkcalcError("the seed must be a whole number, and the samples one or more.")
+        count = samples if random else duration / step
+        if count > MAX_SAMPLES:
+            estimate = spoken_time(float(f"{count / _SAMPLES_A_SECOND:.2g}"))
+            raise LinkcalcError(
+                f"this run has {count:.3g} samples, and would take {estimate} or more. "
+                f"The limit is {MAX_SAMPLES:.0e}: lengthen the step or shorten the duration."
+            )
+        return cls(duration, step, random, math.floor(count * (1 + 1e-12)), int(seed))
+
+    def describe(self) -> str:
+        how = f"{self.count} random times" if self.random else f"step {self.step:g} s"
+        return f"duration {spoken_time(self.duration)}, {how}, seed {self.seed}"
+
+    def chunks(self) -> Iterator[Chunk]:
+        if not self.random:
+            for first in range(0, self.count, _CHUNK):
+                yield Chunk(first, min(_CHUNK, self.count - first), lambda n: n * self.step)
+            return
+        generator = np.random.default_rng(self.seed)
+        parts, first = math.ceil(self.count / _CHUNK), 0
+        for part, count in enumerate(generator.multinomial(self.count, [1 / parts] * parts)):
+            times = (part + np.sort(generator.random(count))) * (self.duration / parts)
+            yield Chunk(first, int(count), _reader(times, first))
+            first += int(count)
+
+
+def _reader(times: Any, first: int) -> Callable[[Any], Any]:
+    return lambda numbers: times[numbers - first]

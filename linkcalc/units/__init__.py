@@ -1,0 +1,1 @@
+"""Units, decibel levels and numbers, as engineers type them."""

@@ -1,0 +1,75 @@
+"""Turn what a user gave for a row (a number, text or a pint quantity) into the row's unit."""
+
+from __future__ import annotations
+
+import re
+from numbers import Real
+from typing import Any
+
+from linkcalc.errors import LinkcalcError, quoted
+from linkcalc.units.numbers import split_number
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import SECOND, Unit, convert
+
+_CLOCK_TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?", re.IGNORECASE)
+
+
+def _clock_seconds(match: re.Match[str]) -> float:
+    hours = int(match[1])
+    if match[4]:
+        hours = hours % 12 + 12 * (match[4].upper() == "PM")
+    return hours * 3600 + int(match[2]) * 60 + float(match[3] or 0)
+
+
+def convert_typed(value: float, source: Unit, target: Unit) -> float:
+    """Convert, except between a plain number and dB, which has two readings."""
+    if source.dimensionless and target.dimensionless and source.level != target.level:
+        raise LinkcalcError(
+            f"this is {source.describe()}, but {target.describe()} is needed. "
+            "Type the value in the row's own unit."
+        )
+    return convert(value, source, target)
+
+
+def number_from_text(text: str, unit: Unit, mark: str | None = None) -> float:
+    if clock := _CLOCK_TIME.fullmatch(text.strip()):
+        if unit.dimensions != SECOND.dimensions:
+            raise LinkcalcError(
+                f"{quoted(text)} is a time, but {unit.describe()} is needed. Type a number."
+            )
+        return convert(_clock_seconds(clock), SECOND, unit)
+    number = split_number(text, mark)
+    if number is None or number.unit[:1] in tuple("-+*/:^0123456789"):
+        raise LinkcalcError(
+            f"{quoted(text)} is not a number. Type a number, with or without a unit; "
+            "a calculation goes in the Formula column."
+        )
+    if not number.unit:
+        return number.value
+    try:
+        return convert_typed(number.value, parse_unit(number.unit), unit)
+    except LinkcalcError as error:
+        raise LinkcalcError(f"cannot use {quoted(text)}: {error.cause}") from None
+
+
+def pint_parts(quantity: Any) -> tuple[Any, str]:
+    """The magnitude and unit text of a quantity from anyone's pint registry."""
+    try:
+        symbol = format(quantity.units, "~C")
+        parse_unit(symbol)
+    except LinkcalcError:
+        quantity = quantity.to_base_units()
+        symbol = format(quantity.units, "~C")
+    # pint writes kg/m/s for kg/(m·s) and never a product after a slash, so it reads the same.
+    return quantity.magnitude, symbol
+
+
+def number_in(given: object, unit: Unit, mark: str | None = None) -> float:
+    if isinstance(given, str):
+        return number_from_text(given, unit, mark)
+    if hasattr(given, "magnitude") and hasattr(given, "units"):
+        magnitude, symbol = pint_parts(given)
+        return convert_typed(number_in(magnitude, unit), parse_unit(symbol), unit)
+    if isinstance(given, Real) and not isinstance(given, bool) and -1e308 < given < 1e308:  # type: ignore[operator]
+        return float(given)
+    raise LinkcalcError(f"{quoted(given)} is not a number. Give a number, with or without a unit.")

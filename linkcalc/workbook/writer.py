@@ -1,0 +1,158 @@
+"""Write a new workbook: budgets, with their curves, tolerances and a how-to."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from linkcalc.analysis.tolerances import METHOD, design_controls, toleranced_rows
+from linkcalc.engine.result import Result
+from linkcalc.simulation.statistics import CURVE_POINTS
+from linkcalc.workbook import curves, design_control
+from linkcalc.workbook.budget_sheet import BudgetSheet
+from linkcalc.workbook.canvas import (
+    HEADING,
+    LINE_HEIGHT,
+    LINES_A_CHART,
+    NAVY,
+    TITLE,
+    Canvas,
+    axis_title,
+    put,
+)
+from linkcalc.workbook.contents import Content
+from linkcalc.workbook.looks import COLOURS
+
+_KEY = (
+    ("input", "Input", "Type a number in the row's unit. The results follow at once."),
+    ("inherited", "Inherited", "Follows the first case until you type over it."),
+    ("assumed", "Assumed", "A default. Type over it if you know the real value."),
+    ("result", "Result", "An Excel formula, written from the Formula column."),
+    ("stored", "Stored", "Needs linkcalc (a simulation or an integral). It says when it is stale."),
+    ("override", "Override", "A number typed over a result. Clear it and recompute to undo that."),
+)
+_STEPS = (
+    ("Add a row", "Insert a line. Give it a Name, a Unit, and a value or a Formula such as eirp - "
+     "fspl(d, f), without the = sign. Then recompute."),
+    ("Add a case", "Insert a column after the last case, give it a heading, and fill in what "
+     "differs from the first case. Then recompute."),
+    ("Recompute", 'Run: linkcalc recompute "this file.xlsx". It is needed only when the sheet '
+     "says so, which it does after a change to a Name, Unit or Formula."),
+    ("Word table", 'Run: linkcalc run "this file.xlsx" -o annex.docx'),
+    ("#N/A, #NUM!", "An input is outside a model's valid range. Recompute to be told which."),
+)  # fmt: skip
+_TEXT_WIDTH = 105
+
+
+def _how_to(canvas: Canvas, results: Sequence[Result]) -> None:
+    sheet, style = canvas.add_sheet("How to use"), canvas.format
+    sheet.set_column(0, 0, 16)
+    sheet.set_column(1, 1, _TEXT_WIDTH)
+    put(sheet, (1, 1), Content("How to use this workbook"), style(**TITLE))
+    plain = {"bold": True, "font_color": NAVY}
+    lines: list[tuple[dict[str, Any], str, str]] = [({}, "", "")]
+    for role, word, meaning in _KEY:
+        colour, fill = COLOURS[role]
+        lines.append(({"font_color": colour, "bg_color": fill or "#FFFFFF"}, word, meaning))
+    lines += [({}, "", ""), *((plain, *step) for step in _STEPS)]
+    for result in results:
+        notes = [
+            *result.budget.notes,
+            *result.unverified(),
+            *[METHOD] * bool(toleranced_rows(result.budget)),
+        ]
+        heading = "Notes" if len(results) == 1 else f"Notes on {result.budget.name}"
+        lines += [({}, "", "")] * bool(notes)
+        lines += [(plain, heading * (at == 0), note) for at, note in enumerate(notes)]
+    for line, (look, word, text) in enumerate(lines, 2):
+        put(sheet, (line, 1), Content(word or None), style(valign="top", text_wrap=True, **look))
+        put(sheet, (line, 2), Content(text or None), style(valign="top", text_wrap=True, indent=1))
+        sheet.set_row(line - 1, 2 + LINE_HEIGHT * max(1, math.ceil(len(text) / (_TEXT_WIDTH + 5))))
+
+
+def _curve_sheet(canvas: Canvas, budget_sheet: BudgetSheet, name: str) -> None:
+    result, sheet, style = budget_sheet.result, canvas.add_sheet("Curve"), canvas.format
+    cases = len(result.budget.cases)
+    sheet.set_column(0, 2 * cases + 1, 14)
+    sheet.set_row(curves.HEADER_LINE - 1, 4 * LINE_HEIGHT if cases > 1 else None)
+    looks: dict[int, dict[str, Any]] = {
+        1: TITLE,
+        2: {"font_color": "#595959"},
+        curves.HEADER_LINE: {"bold": True, "text_wrap": True},
+    }
+    looks[curves.HEADER_LINE + 1] = HEADING | {"align": "right"}
+    for position, content in curves.curve_cells(
+        result, name, budget_sheet.sheet.name, budget_sheet.layout
+    ):
+        digits = {"num_format": "0.00" if position[1] % 2 else "0.000000"}
+        put(sheet, position, content, style(**looks.get(position[0], digits)))
+
+    def series(column: int) -> dict[str, Any]:
+        top, bottom = curves.HEADER_LINE + 1, curves.HEADER_LINE + CURVE_POINTS
+        return {
+            "name": [sheet.name, curves.HEADER_LINE - 1, column],
+            "categories": [sheet.name, top, column, bottom, column],
+            "values": [sheet.name, top, column + 1, bottom, column + 1],
+        }
+
+    marker = {
+        "type": "diamond",
+        "size": 9,
+        "fill": {"color": "#C00000"},
+        "border": {"color": "black"},
+    }
+    criteria = series(0) | {"line": {"none": True}, "marker": marker}
+    title = f"Level, {result.curve_unit(name)}"
+    for index, first in enumerate(range(0, cases, LINES_A_CHART)):
+        shown = [series(2 + 2 * case) for case in range(first, min(cases, first + LINES_A_CHART))]
+        chart = canvas.line_chart(
+            [*shown, criteria],
+            {"name": axis_title(title)},
+            {"name": "Percentage of time exceeded", "log_base": 10, "max": 100},
+        )
+        sheet.insert_chart(2, 0, chart, {"x_offset": 5 + 780 * index, "y_offset": 10})
+    sheet.print_area(0, 0, curves.HEADER_LINE - 2, 8 * math.ceil(cases / LINES_A_CHART) - 1)
+    sheet.fit_to_pages(math.ceil(cases / LINES_A_CHART), 1)
+
+
+def _tolerance_sheet(canvas: Canvas, budget_sheet: BudgetSheet) -> None:
+    result = budget_sheet.result
+    if not (controls := design_controls(result)):
+        return
+    sheet = canvas.add_sheet("Tolerances")
+    sheet.set_portrait()
+    sheet.set_column(0, 0, 40)
+    sheet.set_column(1, design_control.COLUMNS - 1, 15)
+    for position, content in design_control.control_cells(
+        result, controls, budget_sheet.sheet.name, budget_sheet.layout
+    ):
+        look = TITLE if position == (1, 1) else {"align": "right" if position[1] > 1 else "left"}
+        if content.look:
+            colour, fill = COLOURS[content.look.role]
+            look = (
+                look
+                | {"font_color": colour, "num_format": content.look.number_format}
+                | ({"bg_color": fill} if fill else {})
+            )
+        put(sheet, position, content, canvas.format(**look))
+
+
+def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None = None) -> bytes:
+    """`settings` go on the sheet that the xlwings add-in reads."""
+    canvas = Canvas(results[0].budget.title or results[0].budget.name)
+    sheets = [BudgetSheet(canvas, result) for result in results]
+    for each in sheets:
+        each.draw()
+        for name, step in each.result.plan.steps.items():
+            if step.kind == "curve":
+                _curve_sheet(canvas, each, name)
+        _tolerance_sheet(canvas, each)
+    _how_to(canvas, results)
+    if settings:
+        sheet = canvas.add_sheet("xlwings.conf")
+        sheet.set_column(0, 1, 40)
+        for line, pair in enumerate(settings.items(), 1):
+            for column, text in enumerate(pair, 1):
+                put(sheet, (line, column), Content(text))
+    return canvas.finish()
