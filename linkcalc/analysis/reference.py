@@ -58,9 +58,18 @@ def _of_model(model: Model) -> Entry:
     arguments += [f"Refuses with: {meaning}" for meaning in model.requires.values()]
     value = f"{float(model.body):.12g}" if model.is_constant else ""
     return Entry(
-        model.name, model.topic, model.signature(), model.summary, model.example, model.is_simulated,
-        tuple(arguments), model.unit, value, model.source, model.unverified,
-    )  # fmt: skip
+        model.name,
+        model.topic,
+        model.signature(),
+        model.summary,
+        model.example,
+        model.is_simulated,
+        tuple(arguments),
+        model.unit,
+        value,
+        model.source,
+        model.unverified,
+    )
 
 
 def entries(word: str = "") -> list[Entry]:

@@ -180,10 +180,19 @@ def _control(
             notes.append(f"{lost} trials fell outside a model's range, and are left out.")
         probability = 100 * float((trials < 0).sum()) / max(1, TRIALS - lost)
     return DesignControl(
-        margin, evaluator.plan.budget.cases[case], tuple(terms), nominal, margin_at(best), margin_at(worst),
-        mean, sigma, mean - 3 * sigma, nominal - math.hypot(*(each.adverse for each in terms)),
-        probability, tuple(notes),
-    )  # fmt: skip
+        margin,
+        evaluator.plan.budget.cases[case],
+        tuple(terms),
+        nominal,
+        margin_at(best),
+        margin_at(worst),
+        mean,
+        sigma,
+        mean - 3 * sigma,
+        nominal - math.hypot(*(each.adverse for each in terms)),
+        probability,
+        tuple(notes),
+    )
 
 
 @lru_cache(maxsize=8)

@@ -49,7 +49,7 @@ def _last_crossing(table: Table, level: Any) -> Any:
 
 def _over_members(reduction: Callable[..., Any]) -> Callable[..., Any]:
     def reduce(values: Any, members: Any) -> Any:
-        values = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), members.shape))
+        values = np.broadcast_arrays(values, members)[0]
         return reduction(values, axis=-members.ndim, keepdims=True)
 
     return reduce

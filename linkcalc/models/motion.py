@@ -37,7 +37,7 @@ class Samples:
 @dataclass(frozen=True)
 class Place:
     position: Vector
-    top_speed: Any = 0.0  # km/s; never exceeded, so that samples can be skipped safely
+    top_speed: Any = 0.0  # km/s; never exceeded while its settings stay fixed
     heading: Callable[[], Vector] | None = None  # along the orbit, without the Earth's rotation
 
     @cached_property
@@ -73,16 +73,11 @@ def plus(a: Vector, b: Vector) -> Vector:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
 
-def _unless_varying(speed: Any, *settings: Any) -> Any:
-    """A place whose settings change with time has no known top speed."""
-    return np.inf if any(np.shape(each)[-1:] > (1,) for each in settings) else speed
-
-
 def site(latitude: Any, longitude: Any, height: Any) -> Place:
     phi, lam, radius = np.radians(latitude), np.radians(longitude), EARTH_RADIUS + height
     outward = radius * np.cos(phi)
     position = outward * np.cos(lam), outward * np.sin(lam), radius * np.sin(phi)
-    return Place(position, _unless_varying(0.0, latitude, longitude, height))
+    return Place(position)
 
 
 def geostationary(longitude: Any) -> Place:
@@ -123,7 +118,7 @@ def orbit(time: Samples, *elements: Any) -> Place:
         anomaly = _eccentric_anomaly(np.radians(phase) + mean_rate * seconds, eccentricity)
         along = axis * (np.cos(anomaly) - eccentricity)
         across = axis * np.sqrt(1 - eccentricity**2) * np.sin(anomaly)
-        turned = np.radians(perigee) + perigee_rate * seconds
+        turned = np.radians(perigee) + (perigee_rate * seconds if np.any(perigee_rate) else 0.0)
         cosine, sine = np.cos(turned), np.sin(turned)
         x, y = along * cosine - across * sine, along * sine + across * cosine
     else:
@@ -138,8 +133,7 @@ def orbit(time: Samples, *elements: Any) -> Place:
 
     at_perigee = axis * mean_rate * np.sqrt((1 + eccentricity) / (1 - eccentricity))
     turning = axis * (1 + eccentricity) * (abs(perigee_rate) + abs(node_rate - EARTH_ROTATION))
-    speed = _unless_varying(at_perigee + turning, *elements)
-    return Place(from_plane(x, y), speed, lambda: from_plane(-y, x))
+    return Place(from_plane(x, y), at_perigee + turning, lambda: from_plane(-y, x))
 
 
 def walker(time: Samples, member: Any, *design: Any) -> Place:
@@ -165,8 +159,7 @@ def _turned(ahead: Vector, right: Vector, up: Vector, azimuth: Any, elevation: A
 def direction(origin: Place, azimuth: Any, elevation: Any) -> Place:
     east, north, up = local_axes(origin)
     target = plus(origin.position, scale(_turned(north, east, up, azimuth, elevation), _FAR_AWAY))
-    speed = np.inf if np.any(origin.top_speed) else 0.0
-    return Place(target, _unless_varying(speed, azimuth, elevation))
+    return Place(target, np.inf if np.any(origin.top_speed) else 0.0)
 
 
 def footprint(satellite: Place, off_nadir: Any, azimuth: Any) -> Place:

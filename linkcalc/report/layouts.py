@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from linkcalc.engine.budget import Row
 from linkcalc.engine.result import Result

@@ -14,9 +14,10 @@ from linkcalc.engine.program import Failure, Program
 from linkcalc.engine.result import Measurement
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError, error_at, located
+from linkcalc.simulation.blocks import width_of
 from linkcalc.simulation.clock import Clock, spoken_time
 from linkcalc.simulation.statistics import measure
-from linkcalc.simulation.stream import Piece, Stream, width_of
+from linkcalc.simulation.stream import Piece, Stream
 
 Progress = Callable[[str, float], None]  # what is running, and the fraction done
 _KEPT_VALUES = 6_000_000  # 48 MB

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.nodes import TRUE, Node, descend
+from linkcalc.engine.nodes import FALSE, TRUE, Node
 from linkcalc.engine.program import Failure, Program
 from linkcalc.models.motion import Samples
+from linkcalc.simulation.blocks import block_for
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.windows import Windows
-
-_BLOCK_ELEMENTS = 16_384
 
 
 @dataclass(frozen=True)
@@ -48,13 +46,6 @@ def joined(starts: Any, lengths: Any) -> tuple[Any, Any]:
     return starts[heads], np.add.reduceat(lengths, heads)
 
 
-def width_of(*nodes: Node) -> int:
-    """How many values each sample may hold, over all groups of members."""
-    groups = {each for each in descend(nodes) if each.operation == "members"}
-    counts = [Program([each]).run({})[0][0].size for each in groups]
-    return math.prod(counts)
-
-
 class Stream:
     def __init__(
         self,
@@ -65,9 +56,14 @@ class Stream:
         skip: bool,
     ) -> None:
         self.clock, self._fail = clock, fail
-        self._condition, self._value = _blocked(condition), value and _blocked(value)
+        # if(a, b, no) is tested in two stages, so that b is computed only where a holds.
+        staged = condition.operation == "if" and condition.arguments[2] is FALSE
+        self._stages = [
+            _blocked(each) for each in (condition.arguments[:2] if staged else [condition])
+        ]
+        self._value = value and _blocked(value)
         self._always = condition is TRUE
-        self._windows = Windows(condition, self._condition[1]) if skip else None
+        self._windows = Windows(condition) if skip else None
 
     def __iter__(self) -> Iterator[tuple[Chunk, Piece]]:
         for chunk in self.clock.chunks():
@@ -83,7 +79,8 @@ class Stream:
             starts, lengths, sure = self._windows.spans(chunk)
         sure = sure != 0
         numbers = expand(starts[~sure], lengths[~sure])
-        numbers = numbers[self._evaluate(self._condition, chunk, numbers, bool)]
+        for stage in self._stages:
+            numbers = numbers[self._evaluate(stage, chunk, numbers, bool)]
         found = joined(numbers, np.ones_like(numbers))
         starts, lengths = np.append(starts[sure], found[0]), np.append(lengths[sure], found[1])
         order = np.argsort(starts)
@@ -104,6 +101,4 @@ class Stream:
 
 
 def _blocked(node: Node) -> tuple[Program, int]:
-    # With many members, long rows matter more than the cache: numpy pays for each row.
-    width = width_of(node)
-    return Program([node]), max(_BLOCK_ELEMENTS // width, min(256, 2_000_000 // width), 2)
+    return Program([node]), block_for(node)

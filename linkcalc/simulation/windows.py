@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.nodes import FALSE, TRUE, Node, constant, make, reference
+from linkcalc.engine.nodes import FALSE, TRUE, Node, constant, descend, make, reference
 from linkcalc.engine.program import Program
 from linkcalc.models.declaration import Model
 from linkcalc.models.motion import Samples
+from linkcalc.simulation.blocks import block_for
 from linkcalc.simulation.clock import Chunk
 
 _SPLIT = 4
@@ -40,12 +41,20 @@ def _swing_of(model: Model) -> Any:
     return bound
 
 
+def _is_steered(node: Node) -> bool:
+    """A place whose settings change with time, such as a scanning beam, has no top speed."""
+    if node.operation != "kernel" or node.detail.unit != "place":
+        return False
+    settings = zip(node.detail.parameters, node.arguments[node.detail.timed :], strict=False)
+    return any(each.unit != "place" and value.timed for each, value in settings)
+
+
 def _interval(node: Node) -> Pair | None:
     """The least and greatest value within the span, if that can be bounded."""
     if not node.timed:
         return node, node
     operation, arguments = node.operation, node.arguments
-    if operation == "kernel" and node.detail.swing:
+    if operation == "kernel" and node.detail.swing and not any(map(_is_steered, descend([node]))):
         swing = make("python", _REACH, *arguments[:-1], detail=_swing_of(node.detail))
         swing = make("+", swing, _ROUNDING)
         return make("-", node, swing), make("+", node, swing)
@@ -68,35 +77,38 @@ def _interval(node: Node) -> Pair | None:
     return make(operation, low, other_low), make(operation, high, other_high)
 
 
-def _can_and_must(test: Node) -> Pair:
+def _can_and_must(test: Node, unknown: Pair = (TRUE, FALSE)) -> Pair:
     if not test.timed:
         return test, test
     operation, arguments = test.operation, test.arguments
     if operation == "require":
-        return _can_and_must(arguments[0])
+        return _can_and_must(arguments[0], unknown)
     if operation == "not":
-        can, must = _can_and_must(arguments[0])
+        can, must = _can_and_must(arguments[0], unknown)
         return make("not", must), make("not", can)
     if operation in ("and", "or", "any_over"):
-        first, second = map(_can_and_must, arguments)
+        first, second = (_can_and_must(each, unknown) for each in arguments)
+        if operation == "any_over" and first[0].is_constant and first[1].is_constant:
+            return first
         return make(operation, first[0], second[0]), make(operation, first[1], second[1])
     if operation == "if":
         chosen, yes, no = arguments
         either = make("and", chosen, yes), make("and", make("not", chosen), no)
-        return _can_and_must(make("or", *either))
+        return _can_and_must(make("or", *either), unknown)
     if operation in ("<", "<=", ">", ">="):
         left, right = map(_interval, arguments if "<" in operation else arguments[::-1])
         if left and right:
             return make("<=", left[0], right[1]), make("<", left[1], right[0])
-    return TRUE, FALSE
+    return unknown
 
 
 class Windows:
-    def __init__(self, condition: Node, block: int) -> None:
+    def __init__(self, condition: Node) -> None:
         can, must = _can_and_must(condition)
-        # A strict and a loose comparison differ only at a bound, which the rounding covers.
-        self._program = Program([can, must]) if can is not TRUE or must is not FALSE else None
-        self._block = block
+        # Where only the parts that have no bound are in doubt, a finer span would tell no more.
+        final = _can_and_must(condition, unknown=(FALSE, TRUE))[1]
+        self._program = None if can is TRUE and must is FALSE else Program([can, must, final])
+        self._block = block_for(can, must, final)
 
     def spans(self, chunk: Chunk) -> tuple[Any, Any, Any]:
         """First sample and length of each span to look at, and whether the condition must hold."""
@@ -111,31 +123,28 @@ class Windows:
         found = []
         while True:
             lengths = np.minimum(size, end - starts)
-            can, must = self._test(chunk, starts, lengths)
-            settled = must | can if size == _SMALLEST_SPAN else must
-            found.append((starts[settled], lengths[settled], must[settled]))
+            can, must, final = self._test(chunk, starts, lengths)
+            kept = can & (must | final | (size == _SMALLEST_SPAN))
+            found.append((starts[kept], lengths[kept], must[kept]))
             if size == _SMALLEST_SPAN:
                 break
             size //= _SPLIT
-            starts = (starts[can & ~must, None] + size * np.arange(_SPLIT)).ravel()
+            starts = (starts[can & ~kept, None] + size * np.arange(_SPLIT)).ravel()
             starts = starts[starts < end]
         starts, lengths, sure = map(np.concatenate, zip(*found, strict=True))
         order = np.argsort(starts)
         return starts[order], lengths[order], sure[order]
 
-    def _test(self, chunk: Chunk, starts: Any, lengths: Any) -> tuple[Any, Any]:
+    def _test(self, chunk: Chunk, starts: Any, lengths: Any) -> Any:
         assert self._program
-        can, must = np.ones(len(starts), bool), np.zeros(len(starts), bool)
+        answers = np.repeat([[True], [False], [False]], len(starts), axis=1)
         for at in range(0, len(starts), self._block):
             part = slice(at, at + self._block)
             first = chunk.seconds(starts[part])
             last = chunk.seconds(starts[part] + lengths[part] - 1)
-            if len(first) == 1:  # a lone span would hide which settings vary with time
-                continue
             middle = Samples((first + last) / 2, starts[part], 0)
-            answers, failures = self._program.run(
-                {"time": middle, _REACH.detail: (last - first) / 2}
-            )
+            found, failures = self._program.run({"time": middle, _REACH.detail: (last - first) / 2})
             if not failures:  # else leave the spans open, so that evaluation reports the fault
-                can[part], must[part] = (np.ravel(each) != 0 for each in answers)
-        return can, must
+                for index, each in enumerate(found):
+                    answers[index, part] = np.ravel(each) != 0
+        return answers
