@@ -151,6 +151,7 @@ def _control(
         )
 
     nominal, best, worst, terms, notes = margin_at({}), {}, {}, [], []
+    reversed_rows = []
     for row in rows:
         ends = [
             (margin_at({row.name: x}) - nominal, x)
@@ -161,12 +162,14 @@ def _control(
                 row=row.name
             )
         if ends[0][0] > ends[1][0] + 1e-12:
-            notes.append(
-                f"For {margin}, the favourable limit of {row.name} is the worse one, "
-                "and counts as adverse."
-            )
+            reversed_rows.append(row.name)
         (bad, worst[row.name]), (good, best[row.name]) = sorted(ends)
         terms.append(_contribution(row.name, _law(row), good, bad))
+    if reversed_rows:
+        notes.append(
+            f"For {margin}, the favourable limit is the worse one, and counts as adverse, "
+            f"in: {', '.join(reversed_rows)}."
+        )
     mean = nominal + sum(each.mean for each in terms)
     sigma = math.sqrt(sum(each.variance for each in terms))
     probability = None

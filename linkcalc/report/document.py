@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from linkcalc.analysis.tolerances import DesignControl, design_controls, tolerance_notes
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import shown_unit
+from linkcalc.engine.wording import shown_unit, typed_text
 from linkcalc.language.tokens import plain_formula
 from linkcalc.models.declaration import Model
 from linkcalc.report.layouts import Arranger
@@ -73,7 +73,9 @@ def _method(result: Result) -> list[Table]:
             equation = f"{equation}: {points}"
         elif row.is_input:
             values = (row.value(case) for case in range(len(result.budget.cases)))
-            texts = [f"{v:.12g}" if isinstance(v, float) else str(v) for v in values]
+            texts = [
+                f"{v:.12g}" if isinstance(v, float) else typed_text(v, row.unit) for v in values
+            ]
             equation = "input: " + "; ".join(texts if len(set(texts)) > 1 else texts[:1])
         lines.append(
             Line(tuple(map(Cell, (name, row.label, typeset_unit(shown_unit(step)), equation))))

@@ -36,7 +36,7 @@ class Arranger:
     def __init__(self, result: Result, options: Options) -> None:
         self.result, self.options, self.cases = result, options, result.budget.cases
         self.title = result.budget.title or result.budget.name
-        self._notes = TableNotes(result)
+        self._notes = TableNotes(result, options.decimal_comma)
         self.quantities = [each for item in self._items() for each in item]
         if not any(each.cells for each in self.quantities):
             raise LinkcalcError("there is no row with a value to put in a table.")
@@ -121,11 +121,9 @@ class Arranger:
 
     def _case_title(self, case: int) -> str:
         name = self.cases[case]
-        return (
-            f"{self.title}: {self.options.titles.get(name, name)}"
-            if len(self.cases) > 1 or name in self.options.titles
-            else self.title
-        )
+        if self.cases in (("Value",), ("Case 1",)):
+            return self.title
+        return f"{self.title}: {self.options.titles.get(name, name)}"
 
     def value_db(self) -> list[Table]:
         def cells(each: Quantity, case: int) -> list[Cell]:

@@ -7,11 +7,13 @@ from collections.abc import Iterable, Sequence
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
 from linkcalc.engine.budget import Row
 from linkcalc.engine.result import Result
+from linkcalc.engine.wording import row_texts, shown_unit
+from linkcalc.report.typography import typeset_number, typeset_unit
 
 MARKS = {"override": "*", "assumed": "†"}
 _MEANINGS = {
-    "override": "* Override, typed in place of the formula",
-    "assumed": "† Assumed default",
+    "override": "Override, typed in place of the formula",
+    "assumed": "Assumed default",
 }
 
 
@@ -23,8 +25,8 @@ def _listed(texts: Iterable[str], most: int = 30) -> str:
 
 
 class TableNotes:
-    def __init__(self, result: Result) -> None:
-        self.result = result
+    def __init__(self, result: Result, decimal_comma: bool) -> None:
+        self.result, self._comma = result, decimal_comma
         self._comparisons = compare_with_print(result)
 
     def printed(self, name: str) -> list[str]:
@@ -36,20 +38,7 @@ class TableNotes:
 
     def under(self, rows: Sequence[Row], cases: Sequence[int], sources: bool) -> list[str]:
         result = self.result
-        notes = []
-        # A mark on a row that is not shown still bears on those that are.
-        feeding = result.plan.ancestors(row.name for row in rows)
-        for status, meaning in _MEANINGS.items():
-            marked = [
-                row.title
-                if row.name in feeding and row in rows
-                else f"{row.title} ({name}, not shown)"
-                for name, row in result.budget.by_name.items()
-                if name in feeding
-                and row.formula
-                and any(result.status(name, at) == status for at in cases)
-            ]
-            notes += [f"{meaning}: {_listed(marked)}."] * bool(marked)
+        notes = [note for status in MARKS for note in self._marked(status, rows, cases)]
         by_source: dict[str, list[str]] = {}
         for row in rows if sources else ():
             if row.source:
@@ -69,21 +58,50 @@ class TableNotes:
             )
         return [*notes, *self._differences(rows, cases), *self._doubts(rows, cases)]
 
+    def _marked(self, status: str, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
+        """A mark on a row that is not shown still bears on those that are."""
+        result, names = self.result, {row.name for row in rows}
+        feeding = result.plan.ancestors(names)
+        shown, hidden = [], []
+        for name, row in result.budget.by_name.items():
+            marked = [at for at in cases if name in feeding and result.status(name, at) == status]
+            if marked and name in names:
+                shown.append(row.title)
+            elif marked:
+                step = result.plan.steps[name]
+                texts = row_texts(result, step)
+                values = " or ".join(
+                    dict.fromkeys(typeset_number(texts[at], self._comma) for at in marked)
+                )
+                hidden.append(f"{row.title} = {values} {typeset_unit(shown_unit(step))}".strip())
+        meaning = _MEANINGS[status]
+        return [
+            f"{lead}: {_listed(found, 60)}."
+            for lead, found in (
+                (f"{MARKS[status]} {meaning}", shown),
+                (f"{meaning}, in rows not shown", hidden),
+            )
+            if found
+        ]
+
     def _differences(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
         budget = self.result.budget
         titles, names = {row.name: row.title for row in rows}, [budget.cases[at] for at in cases]
         mine = [each for each in self._comparisons if each.row in titles and each.case in names]
-        groups: dict[str, list[str]] = {}
+        groups: dict[str, dict[str, list[str]]] = {}
         for each in mine:
             if each.status in (EXPLAINED, UNEXPLAINED):
-                figure = f" ({each.printed.replace('-', '−')} in print)" * (len(cases) == 1)
-                groups.setdefault(each.reason or "No reason is known.", []).append(
-                    titles[each.row] + figure
+                figures = groups.setdefault(each.reason or "No reason is known.", {})
+                figures.setdefault(titles[each.row], []).append(
+                    typeset_number(each.printed, self._comma)
                 )
-        notes = [
-            f"Differs from the printed source: {_listed(found, 6)}. {reason}"
-            for reason, found in groups.items()
-        ]
+        notes = []
+        for reason, figures in groups.items():
+            found = (
+                title + f" (printed as {' and '.join(dict.fromkeys(texts))})" * (len(texts) < 3)
+                for title, texts in figures.items()
+            )
+            notes.append(f"Differs from the source: {_listed(found, 4)}. {reason}")
         changed = any(each.status == CHANGED for each in mine)
         return notes + ["Some inputs differ from those of the printed source."] * changed
 

@@ -110,10 +110,10 @@ def _waterfall(result: Result, case: int) -> Titled:
         range(len(bars)), [textwrap.shorten(label, 42, placeholder="…") for label, _ in bars]
     )
     axes.set_ylim(len(bars) - 0.4, -0.6)
-    axes.use_sticky_edges = False
-    axes.margins(x=0.16)
+    low, high = axes.dataLim.intervalx
+    axes.set_xlim(low - 0.04 * (high - low), high + 0.2 * (high - low) + 1e-9)
     axes.grid(axis="y", visible=False)
-    return f"Terms of {data.total[0]}", figure
+    return f"{data.total[0]}, term by term", figure
 
 
 def _pattern(result: Result, case: int) -> Titled:

@@ -24,7 +24,9 @@ def decimals_for(values: Iterable[object], unit: Unit, exact: bool = False) -> i
         return 0
     if min(sizes) < 1e-5 or max(sizes) >= 1e10:
         return None
-    significant = max(0, _SIGNIFICANT - 1 - math.floor(math.log10(min(sizes))))
+    # Four digits of the largest value, and at least two of the smallest.
+    largest, smallest = (math.floor(math.log10(each)) for each in (max(sizes), min(sizes)))
+    significant = max(0, _SIGNIFICANT - 1 - largest, 1 - smallest)
     if all(math.isclose(size, round(size, needed), rel_tol=1e-12) for size in sizes):
         return needed if exact or needed <= significant else significant
     return min(significant, 7)

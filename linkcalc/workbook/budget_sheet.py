@@ -17,7 +17,7 @@ from linkcalc.units.display import DUST
 from linkcalc.units.limits import parse_limits
 from linkcalc.workbook.canvas import HEADING, LINE_HEIGHT, NAVY, TITLE, Canvas, put
 from linkcalc.workbook.contents import SPARE_LINES, Content, Contents, status_address
-from linkcalc.workbook.looks import COLOURS
+from linkcalc.workbook.looks import COLOURS, properties
 
 HEADER_LINE = 5
 _CASES_A_PAGE = 9
@@ -28,12 +28,12 @@ _COLUMNS: dict[str, tuple[int, int, dict[str, Any]]] = {
     "name": (12, 26, {"font_color": "#595959", "num_format": "@"}),
     "label": (24, 40, {"text_wrap": True}),
     "unit": (8, 22, {"num_format": "@"}),
-    "formula": (24, 44, _QUIET | {"num_format": "@"}),
+    "formula": (24, 40, _QUIET | {"num_format": "@"}),
     "favourable": (11, 11, {"font_color": COLOURS["input"][0], "align": "right"}),
     "adverse": (9, 9, {"font_color": COLOURS["input"][0], "align": "right"}),
     "distribution": (12, 14, {"font_color": COLOURS["input"][0], "indent": 1}),
-    "limits": (10, 16, _QUIET | {"num_format": "@", "indent": 1}),
-    "source": (14, 34, _QUIET | {"indent": 1}),
+    "limits": (10, 18, _QUIET | {"num_format": "@", "indent": 1}),
+    "source": (14, 28, _QUIET | {"indent": 1}),
     "note": (14, 40, _QUIET | {"indent": 1}),
 }
 
@@ -71,10 +71,7 @@ class BudgetSheet:
                 widths[column] = min(widest, max(narrowest, max(sizes) * 0.95 + 2))
         texts = [v for values in self.result.values.values() for v in values if isinstance(v, str)]
         words = [word for case in layout.cases for word in case.split()]
-        stale = (
-            len(STALE) - 3 if any(s.needs_python for s in self.result.plan.steps.values()) else 0
-        )
-        width = min(24, max(11, stale + 2, *(len(each) + 2 for each in texts + words)))
+        width = min(24, max(11, *(len(each) + 2 for each in texts + words)))
         return widths | dict.fromkeys(layout.case_columns, width)
 
     def _title(self) -> None:
@@ -110,7 +107,7 @@ class BudgetSheet:
                     look = {"bold": True, "font_color": NAVY, "bg_color": "#DDE4F0"}
                 put(self.sheet, (line, column), Content(value), style(**_RULED | look))
                 if look.get("text_wrap") and isinstance(value, str):
-                    fit = width * (1.12 if look.get("font_size") else 1.02) - 2 * look.get(
+                    fit = width * (1.22 if look.get("font_size") else 1.02) - 2 * look.get(
                         "indent", 0
                     )
                     wrapped = max(wrapped, len(textwrap.wrap(value, int(fit))))
@@ -118,12 +115,10 @@ class BudgetSheet:
 
     def _style(self, content: Content) -> Any:
         if content.look is None:
-            return self.canvas.format(**HEADING, indent=1)
-        colour, fill = COLOURS[content.look.role]
-        look = {"font_color": colour, "num_format": content.look.number_format, "align": "right"}
-        if content.look.role == "status":
-            look = {"font_color": colour, "font_size": 9, "indent": 1}  # type: ignore[dict-item]
-        return self.canvas.format(**_RULED, **look, **({"bg_color": fill} if fill else {}))
+            return self.canvas.format(**_RULED | HEADING, indent=1)
+        is_status = content.look.role == "status"
+        place = {"font_size": 9, "indent": 1} if is_status else {"align": "right", "shrink": True}
+        return self.canvas.format(**_RULED, **place, **properties(content.look))
 
     def _validate(self, step: Step) -> None:
         if (step.row.is_input or step.is_default) and (rule := _rule(step.row, step.kind)):

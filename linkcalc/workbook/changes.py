@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from linkcalc.analysis.tolerances import design_controls
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
 from linkcalc.files.grid import Cell, Position, Sheet, address, format_kind
@@ -14,7 +13,7 @@ from linkcalc.files.layout import FRESH
 from linkcalc.files.sheets import Book
 from linkcalc.files.signature import normal_form
 from linkcalc.files.table import Table
-from linkcalc.workbook import curves, design_control
+from linkcalc.workbook import curves, summaries
 from linkcalc.workbook.contents import Content, Contents
 from linkcalc.workbook.looks import Look
 from linkcalc.workbook.references import Place, companion_sheet
@@ -113,7 +112,7 @@ def _table_changes(table: Table, result: Result, update: Update) -> Iterator[Cha
 def _companions(
     book: Book, table: Table, result: Result, notes: list[str]
 ) -> Iterator[tuple[Sheet, Cells]]:
-    """The curve and tolerance sheets of a budget, and what each should hold."""
+    """The sheets of ours beside a budget, and what each should hold."""
     tab, cases = table.sheet.name, len(result.budget.cases)
     missing = "'{}' has no sheet here. 'linkcalc run FILE -o NEW.xlsx' makes a workbook with one."
     for name in (name for name, step in result.plan.steps.items() if step.kind == "curve"):
@@ -124,12 +123,12 @@ def _companions(
             notes.append(f"Sheet '{sheet.name}' has data for a new case. Add it to the chart.")
         old = dict.fromkeys(curves.left_over_cells(sheet, cases), Content(None))
         yield sheet, old | dict(curves.curve_cells(result, name, tab, table.layout))
-    controls = design_controls(result)
-    if sheet := companion_sheet(book, design_control.TITLE, tab):
-        old = dict.fromkeys(design_control.written_cells(sheet), Content(None, look=Look("result")))
-        yield sheet, old | dict(design_control.control_cells(result, controls, tab, table.layout))
-    elif controls:
-        notes.append(missing.format(design_control.TITLE))
+    for title, cells in summaries.summaries(result, tab, table.layout).items():
+        if sheet := companion_sheet(book, title, tab):
+            blank = Content(None, look=Look("result"))
+            yield sheet, dict.fromkeys(summaries.written_cells(sheet), blank) | cells
+        elif len(cells) > 2:
+            notes.append(missing.format(title))
 
 
 def _companion_changes(

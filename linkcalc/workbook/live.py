@@ -20,7 +20,7 @@ from linkcalc.files.sheets import Book
 from linkcalc.files.signature import record_in
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import SECOND
-from linkcalc.workbook import curves, design_control
+from linkcalc.workbook import curves, summaries
 from linkcalc.workbook.changes import Change, Update, plan_update
 from linkcalc.workbook.closed import Evaluate
 from linkcalc.workbook.formulas import literal
@@ -119,7 +119,7 @@ def read_live(book: Any) -> Book:
         sheet = Sheet(live.name, _read_block(live, min(lines, _FIRST_LOOK), columns))
         with suppress(LinkcalcError):  # the reader reports a faulty header, with its place
             layout = find_layout(sheet)
-            if not layout and not sheet[1, 1].text.startswith((curves.TITLE, design_control.TITLE)):
+            if not layout and not sheet[1, 1].text.startswith((curves.TITLE, *summaries.TABS)):
                 continue  # the user's own sheet: Excel has already evaluated what points to it
             sheet.cells = _read_block(live, lines, columns)
             if layout:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
@@ -25,6 +26,16 @@ COLOURS: dict[str, tuple[str, str | None]] = {
 class Look:
     role: str
     number_format: str = "General"
+
+
+def properties(look: Look | None) -> dict[str, Any]:
+    """A look as XlsxWriter takes it."""
+    if look is None:
+        return {}
+    colour, fill = COLOURS[look.role]
+    return {"font_color": colour, "num_format": look.number_format} | (
+        {"bg_color": fill} if fill else {}
+    )
 
 
 def number_format(result: Result, step: Step) -> str:

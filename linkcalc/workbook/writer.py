@@ -6,10 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from linkcalc.analysis.tolerances import METHOD, design_controls, toleranced_rows
+from linkcalc.analysis.tolerances import METHOD, toleranced_rows
 from linkcalc.engine.result import Result
+from linkcalc.files.grid import Position
 from linkcalc.simulation.statistics import CURVE_POINTS
-from linkcalc.workbook import curves, design_control
+from linkcalc.workbook import curves, summaries
 from linkcalc.workbook.budget_sheet import BudgetSheet
 from linkcalc.workbook.canvas import (
     HEADING,
@@ -22,7 +23,7 @@ from linkcalc.workbook.canvas import (
     put,
 )
 from linkcalc.workbook.contents import Content
-from linkcalc.workbook.looks import COLOURS
+from linkcalc.workbook.looks import COLOURS, properties
 
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),
@@ -116,26 +117,16 @@ def _curve_sheet(canvas: Canvas, budget_sheet: BudgetSheet, name: str) -> None:
     sheet.fit_to_pages(math.ceil(cases / LINES_A_CHART), 1)
 
 
-def _tolerance_sheet(canvas: Canvas, budget_sheet: BudgetSheet) -> None:
-    result = budget_sheet.result
-    if not (controls := design_controls(result)):
-        return
-    sheet = canvas.add_sheet("Tolerances")
+def _summary_sheet(canvas: Canvas, title: str, cells: dict[Position, Content]) -> None:
+    sheet = canvas.add_sheet(summaries.TABS[title])
     sheet.set_portrait()
-    sheet.set_column(0, 0, 40)
-    sheet.set_column(1, design_control.COLUMNS - 1, 15)
-    for position, content in design_control.control_cells(
-        result, controls, budget_sheet.sheet.name, budget_sheet.layout
-    ):
+    sheet.set_column(0, 0, 52)
+    sheet.set_column(1, summaries.COLUMNS - 1, 14)
+    if title == summaries.CONFIDENCE:
+        sheet.set_column(summaries.COLUMNS - 1, summaries.COLUMNS - 1, 38)
+    for position, content in cells.items():
         look = TITLE if position == (1, 1) else {"align": "right" if position[1] > 1 else "left"}
-        if content.look:
-            colour, fill = COLOURS[content.look.role]
-            look = (
-                look
-                | {"font_color": colour, "num_format": content.look.number_format}
-                | ({"bg_color": fill} if fill else {})
-            )
-        put(sheet, position, content, canvas.format(**look))
+        put(sheet, position, content, canvas.format(**look, **properties(content.look)))
 
 
 def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None = None) -> bytes:
@@ -147,7 +138,9 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
         for name, step in each.result.plan.steps.items():
             if step.kind == "curve":
                 _curve_sheet(canvas, each, name)
-        _tolerance_sheet(canvas, each)
+        for title, cells in summaries.summaries(each.result, each.sheet.name, each.layout).items():
+            if len(cells) > 2:
+                _summary_sheet(canvas, title, cells)
     _how_to(canvas, results)
     if settings:
         sheet = canvas.add_sheet("xlwings.conf")
