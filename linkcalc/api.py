@@ -169,6 +169,7 @@ class Budget:
 
     def __init__(self, inner: table.Budget) -> None:
         self._inner = inner
+        self._by_cases: dict[tuple[str, ...], Budget] = {}
 
     @cached_property
     def _evaluator(self) -> Evaluator:
@@ -188,7 +189,11 @@ class Budget:
         return {name: row.unit for name, row in self._inner.by_name.items()}
 
     def _only(self, cases: Cases) -> Budget:
-        return Budget(self._inner.with_cases(_listed(cases))) if cases else self
+        """Kept, so that the units are checked once however often these cases are asked for."""
+        key = tuple(_listed(cases))
+        if key and key not in self._by_cases:
+            self._by_cases[key] = Budget(self._inner.with_cases(key))
+        return self._by_cases[key] if key else self
 
     def set(self, /, **values: Any) -> Budget:
         """With these rows set in every case. A computed row is overridden."""

@@ -57,13 +57,15 @@ def located(**place: str | None) -> Iterator[None]:
 
 def nearest(word: str, known: Iterable[str]) -> str:
     """A sentence offering the closest known word, or nothing."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher, get_close_matches
 
-    by_folded: dict[str, str] = {}
+    by_folded: dict[str, list[str]] = {}
     for name in known:
-        by_folded.setdefault(name.casefold(), name)
-    matches = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
-    return f" Did you mean '{by_folded[matches[0]]}'?" if matches else ""
+        by_folded.setdefault(name.casefold(), []).append(name)
+    for folded in get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6):
+        best = max(by_folded[folded], key=lambda each: SequenceMatcher(None, word, each).ratio())
+        return f" Did you mean '{best}'?"
+    return ""
 
 
 def quoted(text: object, width: int = 60) -> str:

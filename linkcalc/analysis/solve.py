@@ -89,6 +89,16 @@ def _with_turning_points(miss: Miss, trials: Any, misses: Any) -> tuple[Any, Any
     return trials, misses[order]
 
 
+def _without_asymptotes(met: Any, misses: Any, limits: Limits, trials: Any) -> Any:
+    """A target that is only approached as the search runs out is not met."""
+    met = met.copy()
+    for order, end in ((slice(None), limits.low), (slice(None, None, -1), limits.high)):
+        run = int(np.argmin(met[order]))
+        if run and trials[order][0] != end and (run == 1 or abs(misses[order][run]) < 1e-6):
+            met[order][:run] = False
+    return met
+
+
 def _crossing(miss: Miss, low: float, high: float, precision: float) -> float:
     from scipy.optimize import brentq
 
@@ -129,8 +139,11 @@ def _solve_case(
         else abs(goal) or float(np.nan_to_num(abs(miss(np.array([start]))[0]))) or 1.0
     )
     tolerance = scale * (5e-3 if sampled else 1e-9)
-    roots, jumps = list(trials[np.abs(misses) <= scale * 1e-13]), list[float]()
     side = np.where(np.abs(misses) <= scale * 1e-13, 0, np.sign(misses))
+    roots, jumps = (
+        list(trials[_without_asymptotes(side == 0, misses / scale, limits, trials)]),
+        list[float](),
+    )
     for at in np.flatnonzero(side[1:] * side[:-1] < 0)[:20]:
         found = _crossing(miss, trials[at], trials[at + 1], 1e-4 if sampled else 1e-16)
         (roots if abs(miss(np.array([found]))[0]) <= tolerance else jumps).append(found)

@@ -82,7 +82,7 @@ for _question in (
     app.command()(_guarded(_question))
 
 
-def main() -> None:
+def run_app() -> None:
     console.prepare_streams()
     # On Windows, Click would expand the * and ~ of a formula as if it were a file name.
     app(args=sys.argv[1:], prog_name="linkcalc")

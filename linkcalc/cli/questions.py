@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from linkcalc import api
 from linkcalc.analysis.sweep import HOW_TO_WRITE
 from linkcalc.analysis.sweep import sweep as run_sweep
 from linkcalc.cli import console
@@ -43,6 +42,8 @@ def calc(
     """
     if unknown := [each for each in expression if each.startswith("--") and each[2:3].isalpha()]:
         raise LinkcalcError(f"calc has no option {unknown[0]}. Its only one is --to UNIT.")
+    from linkcalc import api
+
     answer = api.calc(" ".join(expression), to)
     console.emit([f"{answer}\n"])
     console.note(answer.notes)

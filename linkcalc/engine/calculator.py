@@ -86,4 +86,6 @@ def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None
         entry = bool(entry)
     elif isinstance(entry, float):
         entry = convert(entry, working, target) + 0.0
+        if math.isinf(entry):
+            raise LinkcalcError("the result is too large to hold.")
     return Answer(entry, unit, tuple(dict.fromkeys(notes)))

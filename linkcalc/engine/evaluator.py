@@ -122,8 +122,17 @@ class Evaluator:
         try:
             outputs, failures = program.run(leaves)
         except LinkcalcError as error:
+            # A kernel that cannot run at all, for want of a package, names no row itself.
+            culprit = next(
+                (
+                    n
+                    for n in names
+                    if any(u.model.name in error.cause for u in self.plan.steps[n].uses)
+                ),
+                None,
+            )
             with self.plan.budget.locating():
-                raise error._at(case=self.plan.budget.cases[case or 0]) from None
+                raise error._at(row=culprit, case=self.plan.budget.cases[case or 0]) from None
         values = dict(zip(names, outputs, strict=True))
         if failures and strict:
             self._raise_first_failure(leaves, values, case)

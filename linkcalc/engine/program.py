@@ -15,6 +15,7 @@ import numpy as np
 
 from linkcalc.engine.nodes import Node, descend
 from linkcalc.engine.operations import ELEMENTWISE, OVER_MEMBERS, WITH_DETAIL
+from linkcalc.errors import LinkcalcError
 from linkcalc.models.declaration import Model
 
 _CAUSES = {
@@ -48,7 +49,10 @@ def run_kernel(model: Model, *arguments: Any) -> Any:
             valid = valid & np.isfinite(each) if each.dtype.kind == "f" else valid
         result = np.full(valid.shape, np.nan)
         if valid.any():
-            result[valid] = model.kernel(*(each[valid] for each in values))
+            try:
+                result[valid] = model.kernel(*(each[valid] for each in values))
+            except LinkcalcError as error:
+                raise LinkcalcError(f"in {model.name}(), {error.cause}") from None
     if not np.isfinite(result[valid]).all():
         np.log(np.float64(-1))  # raises the same doubt as any other invalid operation
     return result

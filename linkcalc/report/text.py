@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -181,7 +182,8 @@ def sweep_text(sweep: Sweep, width: int) -> Iterator[str]:
         *(False for _ in sweep.axes),
         *(sweep.plan.steps[n].unit.level for n in sweep.outputs),
     ]
-    for block in sweep_records(sweep):
+    lines = itertools.chain.from_iterable(sweep_records(sweep))
+    while block := list(itertools.islice(lines, 50_000)):
         body = [
             [
                 NO_VALUE

@@ -84,7 +84,21 @@ def _restatement(first: Reading, second: Reading) -> Verdict:
             if middle > 0 or first.unit.level or not unit.level
             else low
         )
-        options.append((abs(centre - sum(printed) / 2), centre, (low, high), factor, unit))
+        # Where nothing fits, a range or a frequency was surely meant as 20 log.
+        unlikely = (
+            abs(factor) < abs(forms[0][0])
+            and first.name
+            and not _overlap(printed, (low, high), 0, True)
+        )
+        options.append(
+            (
+                abs(centre - sum(printed) / 2) + 1000 * bool(unlikely),
+                centre,
+                (low, high),
+                factor,
+                unit,
+            )
+        )
     _, centre, expected, factor, unit = min(options, key=lambda each: each[0])
     agrees = _overlap(printed, expected, 0.0, unit.level)
     if first.quantity and first.intervals:
@@ -194,6 +208,7 @@ def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
     failed = None
     doubt = ""
     tried = set()
+    plausible: dict[str, Interval] = {}
     for identity, formula, match in _attempts(matcher):
         outcome = evaluate(formula, target.name, match.terms)
         if not outcome:
@@ -209,18 +224,22 @@ def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
         if any(fits):
             target.absorbed = content
             return replace(verdict, statement=fits.index(True))
+        other_gains = matcher.gains() if "dish_gain" in formula else []
+        if any(_overlap(each, expected, slack, True) for e in other_gains for each in e.intervals):
+            tried.add(formula)  # the dish is the other antenna
         if formula not in tried and not identity.excuse:
             doubt = doubt or match.doubt
             if not failed and not match.doubt:
                 failed = verdict, identity, match, expected, content
         tried.add(formula)
+        plausible.setdefault(formula, expected)
     if not failed:
         target.status = f"not checked: {doubt}" * bool(doubt)
         return None
     verdict, identity, match, expected, target.absorbed = failed
     cause = _cause(matcher, identity, match, expected, own.level)
     # Later rows may follow the printed figure or the right one; neither is a fault of their own.
-    target.intervals = [*target.intervals, expected]
+    target.intervals = list(dict.fromkeys([*target.intervals, expected, *plausible.values()]))[:5]
     return replace(verdict, agrees=False, remark=cause)
 
 

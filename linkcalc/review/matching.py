@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -88,26 +89,30 @@ class Matcher:
         below = [each for each in found if each.line > target.line and name in _GIVEN]
         return sorted(above + below, key=lambda each: not (link or self._same_link(each)))[:_RIVALS]
 
+    def _gain_after(self, dish: Reading) -> Reading:
+        """A dish's size and efficiency lead up to its gain, or else follow the last one."""
+        gains = sorted([self.target, *self.gains()], key=lambda each: each.line)
+        return next((each for each in gains if each.line > dish.line), gains[-1])
+
+    def gains(self) -> list[Reading]:
+        return [each for each in self.others if each.name in ("tx_gain", "rx_gain")]
+
     def _doubt(self, rows: dict[str, Reading], identity: Identity) -> str:
         target = self.target
         for term, each in rows.items():
             rivals = self._candidates(term)
             is_dish = each.name in ("diameter", "efficiency")
-            if each.doubtful or ("__" not in term and not self._same_link(each)):
+            if (
+                each.doubtful
+                or each.side_guessed
+                or ("__" not in term and not self._same_link(each))
+            ):
                 return f"'{each.entry.label}' is not read with certainty"
             if each.line <= self.fence and (each.name not in _SHARED or is_dish):
                 return f"'{each.entry.label}' may belong to another link or stage"
             if each.line > target.line and (len(rivals) > 1 or each.name == "system_temperature"):
                 return f"it is not clear which '{each.entry.label}' it uses"
-            if (
-                is_dish
-                and not each.side
-                and any(
-                    e.name in ("tx_gain", "rx_gain")
-                    and abs(e.line - each.line) <= abs(target.line - each.line)
-                    for e in self.others
-                )
-            ):
+            if is_dish and not each.side and self._gain_after(each) is not target:
                 return "it is not clear which antenna the dish is"
         if self.has(identity.unsure):
             return "the table has details that this identity leaves out"
@@ -122,10 +127,14 @@ class Matcher:
         anchors = [rows[name] for name in identity.after if name in rows]
         start = max((each.line for each in anchors), default=0)
         absorbed = frozenset[Reading]().union(*(each.absorbed or () for each in rows.values()))
-        # A loss above an e.i.r.p. is a listed input. Above another unchecked row, it may be in it.
-        unknown_content = (
-            any(e.absorbed is None and e.name != "eirp" for e in anchors) or "total_loss" in rows
-        )
+        # A loss above an e.i.r.p. is a listed input. Above a later row, it may be in that row.
+        opaque = [
+            each.line
+            for each in anchors
+            if each.name not in ("eirp", "tx_power")
+            and (each.absorbed is None or self.target.name != "margin")
+        ]
+        opaque += [rows["total_loss"].line] if "total_loss" in rows else []
         sure: list[Reading] = []
         optional: list[Reading] = []
         for each in self.others:
@@ -136,21 +145,17 @@ class Matcher:
                 or each in rows.values()
             ):
                 continue
-            if (
-                not self._same_link(each)
-                or each.line > self.target.line
-                or (each.name == "tx_loss" and "eirp" in rows)
-            ):
+            if each.line > self.target.line or (each.name == "tx_loss" and "eirp" in rows):
+                continue
+            if not self._same_link(each):
+                # A transparent transponder passes an uplink fade on.
+                optional += [each] * (each.link == "up" and each.name == "medium_loss")
                 continue
             if identity.gives == "eirp" and each.side == "rx":
                 continue
             total = rows.get("total_loss")
             is_above = each.line < (total.line if total else start)
-            certain = (
-                each.name in identity.counts
-                and not (is_above and unknown_content)
-                and each.line > self.fence
-            )
+            certain = each.name in identity.counts and each.line > max([self.fence, *opaque])
             subtotal = any(
                 e.doubtful and e.name == "other_loss" and each.line < e.line < self.target.line
                 for e in self.others
@@ -158,6 +163,7 @@ class Matcher:
             vague = (
                 (is_above and each.name in ("other_loss", "pointing_loss"))
                 or each.doubtful
+                or each.side_guessed
                 or subtotal
             )
             (sure if certain and not vague else optional).append(each)
@@ -191,6 +197,8 @@ class Matcher:
             for e in self.others
             if top < e.line < self.target.line and e.quantity and not e.intervals
         ]
+        # A ratio such as C/(N + I) is no gain or loss: it may stand in for one of the terms.
+        alike += [e for e in factors if re.search(r"/|ratio|total|required|margin", e.words)]
         culprit = next(iter([*alike, *unreadable, *factors[_MOST_UNKNOWN:]]), None)
         return factors[
             -_MOST_UNKNOWN - 1 :

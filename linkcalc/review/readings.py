@@ -24,6 +24,7 @@ class Reading:
     unit: Unit | None  # None where the table gives none, and none can be supposed
     wrong_unit: bool = False
     doubtful: bool = False
+    side_guessed: bool = False
     link: str = ""  # 'up' or 'down'
     side: str = ""  # 'tx' or 'rx'
     # What the identities may take it to be, in the quantity's unit. More than one after a slip.
@@ -134,10 +135,9 @@ def _settle_by_position(readings: list[Reading]) -> None:
             stated = each.side if not (each.name == "line_loss" and "tx line" in each.words) else ""
             # With the inputs listed first, a second unnamed gain is probably the receiver's.
             second = is_gain and any(other.line != each.line for other in gains_so_far)
-            each.doubtful |= not stated and (not side or second)
+            each.side_guessed = not stated and not side
             each.side = stated or ("rx" if second else side) or "tx"
             each.quantity = known[each.quantity.sides[each.side == "rx"]]
-            gains_so_far += [each] * is_gain
         elif each.name == "temperature":
             is_ambient = 285 <= each.entry.figure.value <= 300 or (
                 each.entry.in_db_column and 24.5 < each.entry.figure.value < 24.8
@@ -166,9 +166,8 @@ def _settle_by_position(readings: list[Reading]) -> None:
             each.quantity = known["system_temperature"]
         elif each.name == "total_loss" and each.printed()[1] < 60:
             each.quantity, each.doubtful = known["other_loss"], True  # a subtotal without the path
-        each.side = each.side or {"tx_gain": "tx", "rx_gain": "rx"}.get(
-            each.name, side if each.name in ("diameter", "efficiency") else ""
-        )
+        gains_so_far += [each] * (each.name == "tx_gain")
+        each.side = {"tx_gain": "tx", "rx_gain": "rx"}.get(each.name, each.side)
 
 
 def read_case(entries: list[Entry], named: Mapping[str, str]) -> list[Reading]:
@@ -184,6 +183,8 @@ def read_case(entries: list[Entry], named: Mapping[str, str]) -> list[Reading]:
             )
         elif each.quantity and each.unit:
             each.intervals = [each.interval_in(parse_unit(each.quantity.unit))]
+        elif each.quantity:
+            continue
         elif each.unit == DECIBEL or (
             each.entry.figure.value > 0 and not each.status and (each.unit or PLAIN).dimensionless
         ):

@@ -72,7 +72,7 @@ _SPELLINGS = {
     "gram": ("g", "k", "gram grams"),
     "pascal": ("Pa", "hk", "pascal"),
     "hectopascal": ("mbar", "", ""),
-    "degree": ("deg", "", "° degs degree degrees °N °E degN degE"),
+    "degree": ("deg", "", "° degs degree degrees °N °E"),
     "radian": ("rad", "uµm", "radian radians"),
     "arcminute": ("arcmin", "", ""),
     "arcsecond": ("arcsec", "", ""),
@@ -96,7 +96,7 @@ _PREFIXED_WORDS = {
 }
 _MEGAHERTZ = ("Mhz", "MHZ")
 _CELSIUS = ("°C", "degC", "celsius")
-_SOUTH_OR_WEST = ("°S", "°W", "degS", "degW")
+_SOUTH_OR_WEST = ("°S", "°W")
 
 
 @cache

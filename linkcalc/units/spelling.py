@@ -31,7 +31,7 @@ def _normalise(text: str) -> str:
     text = text.replace("**", "^").replace("[", "(").replace("]", ")").strip().rstrip("=:. ")
     text = re.sub(r"(?i)\s*\(\s*[LC] or [LC]\s*\)", "", text)
     text = re.sub(r"(?i)\s+(per|in)\s+", "/", text)
-    text = re.sub(r"(?i)(°|\bdeg(?:rees?)?\.?) ?([NSEWKC])\b", r"°\2", text)
+    text = re.sub(r"(?i)(° ?|\bdeg(?:rees?)?\.? )([NSEWKC])\b", r"°\2", text)
     text = re.sub(r"(?<=[A-Za-z])[-.](?=[A-Za-z])", "*", text)
     text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", text)
     while text.startswith("(") and text.endswith(")") and _is_balanced(text[1:-1]):

@@ -186,49 +186,28 @@ class Contents:
 
     def _overall_status(self) -> str:
         """Stale if any row is, or if a row or a case has been added or removed."""
-        layout = self.layout
-        top, bottom, status = (
-            layout.header + 1,
-            layout.last_line + SPARE_LINES,
-            layout.columns["status"],
-        )
-
-        def down(column: int) -> str:
-            return f"{letters(column)}{top}:{letters(column)}{bottom}"
-
-        used = sum(
-            bool(step.row.formula) + len(step.row.points) for step in self.plan.steps.values()
-        )
-        beside = [(1, status - 1), (status + 1, status + _SPARE_COLUMNS)]
-        headings = ",".join(
-            f"{address((layout.header, left))}:{address((layout.header, right))}"
-            for left, right in beside
-            if left <= right
-        )
-        count = sum(
-            line == layout.header
-            and not cell.is_blank
-            and status != column <= status + _SPARE_COLUMNS
-            for (line, column), cell in self.sheet.cells.items()
-        )
-        formulas = down(layout.columns["formula"])
-        tests = [
-            f"SUMPRODUCT(LEN({down(status)}))=0",
-            f"SUMPRODUCT(--(LEN(TRIM({formulas}))>0))={used + self._repeated_headers()}",
-            f"COUNTA({headings})={count}",
+        layout, header = self.layout, self.layout.header
+        status, formula = layout.columns["status"], layout.columns["formula"]
+        bottom = layout.last_line + SPARE_LINES
+        areas = [
+            (header + 1, formula, bottom, formula),
+            (header, status + 1, header, status + _SPARE_COLUMNS),
         ]
+        areas += [(header, 1, header, status - 1)] * (status > 1)
+        tests = [
+            f'SUMPRODUCT(--({address((header + 1, status))}:{address((bottom, status))}<>""))=0'
+        ]
+        for top, left, low, right in areas:
+            cells = (
+                self.sheet[line, at]
+                for line in range(top, low + 1)
+                for at in range(left, right + 1)
+            )
+            filled = sum(bool(cell.formula) or cell.value not in (None, "") for cell in cells)
+            tests.append(
+                f'SUMPRODUCT(--({address((top, left))}:{address((low, right))}<>""))={filled}'
+            )
         return f'IF(IFERROR(AND({",".join(tests)}),FALSE),"{FRESH}","{STALE}")'
-
-    def _repeated_headers(self) -> int:
-        column = self.layout.columns["formula"]
-        heading = self.sheet[self.layout.header, column].text
-        return sum(
-            at == column
-            and line > self.layout.header
-            and cell.text == heading
-            and line not in self._names
-            for (line, at), cell in self.sheet.cells.items()
-        )
 
 
 def unchanged(cell: str, value: float | str) -> str:

@@ -185,6 +185,7 @@ class Translator:
 
         if node.operation == "interpolate":
             return between(xs, ys, f"MIN(MATCH({given},{xs},1),ROWS({xs})-1)"), _SUM
-        last = f"SUMPRODUCT(MAX(({ys}>={given})*(ROW({ys})-ROW(${self._first}${lines[0]})+1)))"
+        # The last point that reaches the level. SUMPRODUCT makes any engine work on the array.
+        last = f"SUMPRODUCT(MATCH(2,1/({ys}>={given}),1))"
         end = f"${self._first}${lines[-1]}>={given},${x_column}${lines[-1]}"
         return f"IF({end},{between(ys, xs, last)})", _ATOM

@@ -12,7 +12,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from linkcalc.engine.budget import MAX_CASES, MAX_ROWS
+from linkcalc.engine.budget import MAX_CASES, MAX_ROWS, Budget
 from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.files.grid import EXCEL_ERROR, Area, Cell, Position, Sheet, position_of
 from linkcalc.files.layout import Layout, find_layout
@@ -201,12 +201,14 @@ def _show(book: Any, snapshot: Book, error: LinkcalcError) -> None:
     if line > layout.header:
         message = literal(f"{error.cell}: {error.cause}")
         live.range((line, status)).formula = f"={message}&{record_in(sheet[line, status].formula)}"
-    live.activate()
+    with suppress(Exception):  # Excel may refuse the focus, and the sheet may be in front anyway
+        live.activate()
     live.range((line, column)).select()
 
 
 def _recompute(book: Any, evaluate: Evaluate) -> Update:
     changes: list[Change] = []
+    budgets: list[Budget] = []
     for _ in range(_MAX_ROUNDS):
         book.app.calculate()
         snapshot = read_live(book)
@@ -219,10 +221,10 @@ def _recompute(book: Any, evaluate: Evaluate) -> Update:
         for sheet in snapshot.sheets:
             if mine := [each for each in update.changes if each.sheet == sheet.name]:
                 _write(book.sheets[sheet.name], sheet, mine, update)
-        rewritten = [each for each in update.changes if each.rewrites]
-        changes += rewritten
-        # The user's own formulas may feed on what was just written.
-        if not rewritten or not any(each.budget.origin.excel_formulas for each in update.results):
+        changes += [each for each in update.changes if each.rewrites]
+        # The user's own formulas may feed on what was just written, so read until nothing moves.
+        before, budgets = budgets, [each.budget for each in update.results]
+        if budgets == before or not any(each.origin.excel_formulas for each in budgets):
             book.app.calculate()
             update.changes = changes
             return update

@@ -1,0 +1,60 @@
+"""Budgets for tests, written as the CSV that a user would type."""
+
+import textwrap
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import linkcalc
+from linkcalc.files.studies import load_study
+from linkcalc.outputs.sources import evaluate
+
+ROOT = Path(__file__).parents[2]
+DOWNLINK = """\
+Name,Parameter,Unit,Formula,Clear,Rain,Source
+eirp,Downlink e.i.r.p.,dBW,,50.8,,
+d,Slant range,km,,40000,,
+f,Frequency,GHz,,26,,
+fade,Excess loss,dB,,0,7.1,
+gt,G/T,dB/K,,31.6,,
+cn0,C/N0,dBHz,"eirp - fspl(d, f) - fade + gt - dB(boltzmann)",,,
+margin,Margin,dB,cn0 - 90 dBHz,,,
+"""
+# 50.8 - 212.7884 + 31.6 + 228.5992, by hand.
+CN0 = pytest.approx([98.2107, 91.1107], abs=1e-4)
+
+
+def written(text, name="budget.csv", encoding="utf-8"):
+    Path(name).write_bytes(textwrap.dedent(text).encode(encoding))
+    return Path(name)
+
+
+def budget(rows, header="Name|Unit|Formula|A"):
+    """Rows with | between the cells, so that formulas need no quotes."""
+    lines = [header, *filter(None, map(str.strip, rows.splitlines()))]
+    return linkcalc.load(written("\n".join(lines).replace("|", "\t").replace("¦", "|")))
+
+
+def refusal(action, *words):
+    with pytest.raises(linkcalc.LinkcalcError) as caught:
+        action()
+    for word in words:
+        assert word in str(caught.value)
+    return caught.value
+
+
+def calc(expression, to=None, **values):
+    return linkcalc.calc(expression, to, **values).value
+
+
+def shortened(name):
+    """A shipped study, with any simulation cut down to a quick run."""
+    study = load_study(name)
+    quick = {"samples": 20_000} if name == "rs1449-gso" else {"duration": "2 day"}
+    return study.with_values(quick) if "duration" in study.by_name else study
+
+
+@cache
+def quick_result(name):
+    return evaluate(shortened(name))

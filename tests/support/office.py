@@ -1,0 +1,82 @@
+"""Real spreadsheet engines, as oracles."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import formualizer
+import openpyxl
+import pytest
+
+# A plain conversion keeps stale stored values, so the private profile forces a recalculation.
+_PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item>
+</oor:items>"""
+
+
+def missing(what):
+    """Skip on a developer's machine, but never in CI."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def soffice_command(folder):
+    program = shutil.which("soffice") or missing("LibreOffice")
+    settings = Path(folder, "user", "registrymodifications.xcu")
+    settings.parent.mkdir(parents=True, exist_ok=True)
+    settings.write_text(_PROFILE, encoding="utf-8")
+    return [program, f"-env:UserInstallation={Path(folder).as_uri()}", "--headless", "--norestore"]
+
+
+def convert(paths, suffix, folder="converted"):
+    """Files as LibreOffice saves them, after a hard recalculation."""
+    with tempfile.TemporaryDirectory() as profile:
+        command = [*soffice_command(profile), "--convert-to", suffix, "--outdir", str(folder)]
+        subprocess.run([*command, *map(str, paths)], check=True, capture_output=True, timeout=300)
+    return [Path(folder, Path(each).name).with_suffix("." + suffix) for each in paths]
+
+
+class Grid:
+    """A budget sheet through openpyxl, addressed by row name and column heading."""
+
+    def __init__(self, path, values=False, sheet=0):
+        self.path, self.book = Path(path), openpyxl.load_workbook(path, data_only=values)
+        self.sheet = self.book.worksheets[sheet]
+        self.header = next(cell.row for cell in self.sheet["A"] if cell.value == "Name")
+        self.columns = {cell.value: cell.column for cell in self.sheet[self.header] if cell.value}
+        self.status = max(self.columns.values())
+        self.lines = {cell.value: cell.row for cell in self.sheet["A"] if cell.value}
+
+    def cell(self, name, heading):
+        return self.sheet.cell(self.lines[name], self.columns.get(heading, heading))
+
+    def __getitem__(self, where):
+        return self.cell(*where).value
+
+    def __setitem__(self, where, value):
+        self.cell(*where).value = value
+
+    def save(self):
+        self.book.save(self.path)
+        return self.path
+
+
+def by_libreoffice(paths):
+    return [Grid(each, values=True).__getitem__ for each in convert(paths, "xlsx")]
+
+
+def by_formualizer(paths):
+    def reader(path):
+        grid, book = Grid(path), formualizer.load_workbook(str(path))
+        book.evaluate_all()
+        return lambda where: book.get_value(
+            grid.sheet.title, grid.cell(*where).row, grid.cell(*where).column
+        )
+
+    return [reader(each) for each in paths]
+
+
+ENGINES = pytest.mark.parametrize("engine", [by_formualizer, by_libreoffice])

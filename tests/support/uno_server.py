@@ -1,0 +1,138 @@
+"""Serve one live LibreOffice document over standard input and output.
+
+Run by the Python that has the uno module: its argument is the name of the office pipe.
+"""
+
+import json
+import re
+import sys
+import time
+from pathlib import Path
+
+import uno
+from com.sun.star.beans import PropertyValue
+from com.sun.star.connection import NoConnectException
+
+
+def outside_quotes(formula, change):
+    parts = formula.split('"')
+    parts[::2] = map(change, parts[::2])
+    return '"'.join(parts)
+
+
+def to_excel(text):
+    return re.sub(r"\$('[^']+'|\w+)\.(?=\$?[A-Z])", r"\1!", text.replace(";", ","))
+
+
+def from_excel(text):
+    return re.sub(r"('[^']+'|\w+)!", r"$\1.", text.replace(",", ";"))
+
+
+def connect(pipe):
+    local = uno.getComponentContext()
+    resolver = local.ServiceManager.createInstance("com.sun.star.bridge.UnoUrlResolver")
+    for _ in range(600):
+        try:
+            context = resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
+            return context.ServiceManager.createInstance("com.sun.star.frame.Desktop")
+        except NoConnectException:
+            time.sleep(0.1)
+    raise TimeoutError
+
+
+class Document:
+    def __init__(self, desktop, path):
+        hidden = (PropertyValue(Name="Hidden", Value=True),)
+        self.document = desktop.loadComponentFromURL(Path(path).as_uri(), "_blank", 0, hidden)
+
+    def block(self, sheet, top, left, bottom, right):
+        page = self.document.Sheets.getByName(sheet)
+        return page.getCellRangeByPosition(left - 1, top - 1, right - 1, bottom - 1)
+
+    def sheets(self):
+        return list(self.document.Sheets.ElementNames)
+
+    def corner(self, sheet):
+        cursor = self.document.Sheets.getByName(sheet).createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        return cursor.RangeAddress.EndRow + 1, cursor.RangeAddress.EndColumn + 1
+
+    def values(self, *area):
+        block = self.block(*area)
+        return [
+            [block.getCellByPosition(x, y).String if v is None else v for x, v in enumerate(line)]
+            for y, line in enumerate(block.getDataArray())
+        ]
+
+    def formulas(self, *area):
+        return [
+            [
+                outside_quotes(f, to_excel) if f.startswith("=") else f.removeprefix("'")
+                for f in line
+            ]
+            for line in self.block(*area).getFormulaArray()
+        ]
+
+    def write(self, lines, *area):
+        block = self.block(*area)
+        for y, line in enumerate(lines):
+            for x, entry in enumerate(line):
+                cell = block.getCellByPosition(x, y)
+                if not isinstance(entry, str):
+                    cell.Value = entry
+                elif entry.startswith("'"):
+                    cell.String = entry[1:]
+                else:
+                    cell.Formula = outside_quotes(entry, from_excel)
+
+    def get_format(self, *area):
+        block = self.block(*area)
+        if block.getPropertyState("NumberFormat").value == "AMBIGUOUS_VALUE":
+            return None
+        return self.document.NumberFormats.getByKey(block.NumberFormat).FormatString
+
+    def set_format(self, code, *area):
+        formats, locale = self.document.NumberFormats, self.document.CharLocale
+        key = formats.queryKey(code, locale, False)
+        self.block(*area).NumberFormat = key if key >= 0 else formats.addNew(code, locale)
+
+    def paint(self, part, colour, *area):
+        setattr(self.block(*area), part, int(colour[1:], 16) if colour else -1)
+
+    def insert(self, sheet, axis, index):
+        getattr(self.document.Sheets.getByName(sheet), axis).insertByIndex(index - 1, 1)
+
+    def delete(self, sheet, axis, index):
+        getattr(self.document.Sheets.getByName(sheet), axis).removeByIndex(index - 1, 1)
+
+    def copy(self, line, column, *area):
+        target = self.block(area[0], line, column, line, column).getCellByPosition(0, 0)
+        target.Spreadsheet.copyRange(target.CellAddress, self.block(*area).RangeAddress)
+
+    def rename(self, sheet, name):
+        self.document.Sheets.getByName(sheet).Name = name
+
+    def calculate(self):
+        self.document.calculateAll()
+
+    def save(self, path):
+        kind = (PropertyValue(Name="FilterName", Value="Calc MS Excel 2007 XML"),)
+        self.document.storeToURL(Path(path).as_uri(), kind)
+
+
+def main():
+    desktop, document = connect(sys.argv[1]), None
+    try:
+        for request in sys.stdin:
+            name, *arguments = json.loads(request)
+            if name == "open":
+                document, answer = Document(desktop, *arguments), None
+            else:
+                answer = getattr(document, name)(*arguments)
+            print(json.dumps(answer), flush=True)
+    finally:
+        desktop.terminate()
+
+
+if __name__ == "__main__":
+    main()
