@@ -1,0 +1,33 @@
+"""Remake the README's pictures: python -m tools.pictures (needs LibreOffice and pdftoppm)."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+from PIL import Image, ImageOps
+
+import linkcalc
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+
+
+def picture(source: Path, resolution: int, height: float) -> None:
+    """The top of the first page, cropped to its content."""
+    folder = source.parent
+    convert = ["soffice", "--headless", "--convert-to", "pdf", source.name]
+    draw = ["pdftoppm", "-png", "-singlefile", "-r", str(resolution), f"{source.stem}.pdf", "page"]
+    for command in (convert, draw):
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    page = Image.open(folder / "page.png").convert("RGB")
+    page = page.crop((0, 0, page.width, int(page.height * height)))
+    content = ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 12, "white")
+    content.quantize(128).save(DOCS / f"{source.stem}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        study = linkcalc.load("sfcg38-1-rstt")
+        study.save(Path(scratch, "workbook.xlsx"))
+        study.run("Table 3").save(Path(scratch, "table.docx"))
+        picture(Path(scratch, "workbook.xlsx"), 140, 0.9)
+        picture(Path(scratch, "table.docx"), 100, 0.585)
