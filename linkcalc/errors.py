@@ -62,7 +62,8 @@ def nearest(word: str, known: Iterable[str]) -> str:
     by_folded: dict[str, list[str]] = {}
     for name in known:
         by_folded.setdefault(name.casefold(), []).append(name)
-    for folded in get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6):
+    longer = [each for each in by_folded if len(word) > 2 and each.startswith(word.casefold())]
+    for folded in get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6) + longer:
         best = max(by_folded[folded], key=lambda each: SequenceMatcher(None, word, each).ratio())
         return f" Did you mean '{best}'?"
     return ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from linkcalc.engine.budget import Printed, read_entry
+from linkcalc.engine.budget import Entry, Printed, Row, read_entry
 from linkcalc.engine.result import Result
 from linkcalc.engine.wording import NO_VALUE
 from linkcalc.errors import LinkcalcError, located, quoted
@@ -33,6 +33,16 @@ class Comparison:
         return len(self.printed.partition(".")[2]) + 1
 
 
+def _is_same(row: Row, now: Entry, recorded: str | None) -> bool:
+    try:
+        then = read_entry(recorded, row.unit, row.limits * isinstance(now, str))
+    except LinkcalcError:
+        return False
+    if isinstance(now, float) and isinstance(then, float):
+        return math.isclose(now, then, rel_tol=1e-12)
+    return now == then
+
+
 def changed_inputs(result: Result) -> dict[str, list[str]]:
     """The rows of each case whose typed value is not the one behind the printed figures."""
     budget = result.budget
@@ -40,13 +50,10 @@ def changed_inputs(result: Result) -> dict[str, list[str]]:
     for name, row in budget.by_name.items() if budget.printed_inputs else ():
         recorded = budget.printed_inputs.get(name, {})
         for index, case in enumerate(budget.cases):
-            now = row.value(index)
-            try:
-                then = read_entry(recorded.get(case), row.unit, row.limits * isinstance(now, str))
-            except LinkcalcError:
-                then = math.inf
-            numbers = isinstance(now, float) and isinstance(then, float)
-            if now != then and not (numbers and math.isclose(now, then, rel_tol=1e-12)):  # type: ignore[arg-type]
+            # A case that was added or renamed may have the value of any printed one.
+            is_known = any(case in each for each in budget.printed_inputs.values())
+            candidates = map(recorded.get, recorded if recorded and not is_known else [case])
+            if not any(_is_same(row, row.value(index), each) for each in candidates):
                 changed[case].append(name)
     return changed
 

@@ -97,7 +97,8 @@ def waterfall(result: Result, case: int) -> Waterfall:
     bars = []
     for expression, sign in terms:
         term = result.plan.term(expression)
-        bars.append((_label(result, expression), sign * float(_value(result, case, term.node))))
+        node = in_unit(term, term.unit.in_base_units()) if term.unit.level else term.node
+        bars.append((_label(result, expression), sign * float(_value(result, case, node))))
     total = result.value(row.name, case)
     assert isinstance(total, float)
     rest = total - sum(value for _, value in bars)

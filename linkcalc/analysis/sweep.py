@@ -18,7 +18,7 @@ from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DECIBEL, Unit, convert
+from linkcalc.units.unit import DECIBEL, SECOND, Unit, convert
 from linkcalc.units.values import number_from_text, number_in, pint_parts
 
 MAX_VALUES = 20_000_000
@@ -104,6 +104,12 @@ def _listed(step: Step, given: Any) -> Any:
             raise LinkcalcError(
                 f"the commas in {quoted(given)} are ambiguous. Separate values with ;"
             )
+        if (
+            step.kind == "number"
+            and given.count(":") > 1
+            and step.unit.dimensions != SECOND.dimensions
+        ):
+            raise LinkcalcError(f"cannot read {quoted(given)}. {HOW_TO_WRITE}")
         items = [each.strip() for each in given.split(";" if ";" in given else ",") if each.strip()]
         numbers = [split_number(each) for each in items] if step.kind == "number" else []
         if (
@@ -204,7 +210,7 @@ def sweep(
             f"{size} points in {cases} case(s) is over the limit of {limit}. Use fewer."
         )
     outputs = {name: np.empty((cases, size)) for name in shown}
-    notes = []
+    notes = [*budget.origin.notes, *budget.frozen_formulas(axes), *plan.notes]
     for case in range(cases):
         for start in range(0, size, _BLOCK):
             values = evaluator.evaluate(

@@ -58,7 +58,7 @@ def pairs(texts: list[str] | None, option: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for text in texts or []:
         name, sign, value = (part.strip() for part in text.partition("="))
-        if not (name and sign and value):
+        if not (name and sign and value) or name[-1] in "<>":
             raise LinkcalcError(
                 f"cannot read {option} {quoted(text)}. Write NAME=VALUE, "
                 "in quotes if it has spaces."

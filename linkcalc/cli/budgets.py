@@ -99,17 +99,17 @@ def deliver(results: Sequence[Result], kind: str, options: Options, path: Path |
     output = formats.render_results(results, kind, options, path, 120 if path else console.width())
     if not path:
         console.emit([str(output.content)], kind)
-    _note_results(results)
+    _note_results(results, formats.listed_rows(options))
     if path:
         console.wrote(formats.write_output(output, kind, path))
 
 
-def _note_results(results: Sequence[Result]) -> None:
+def _note_results(results: Sequence[Result], rows: Sequence[str] = ()) -> None:
     several = len(results) > 1
     console.note(
         f"{each.budget.name}: " * several + text
         for each in results
-        for text in formats.result_notes(each)
+        for text in formats.result_notes(each, [name for name in rows if name in each.values])
     )
 
 

@@ -18,12 +18,16 @@ from linkcalc.engine.nodes import (
     without_dust,
 )
 from linkcalc.errors import LinkcalcError
-from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, PLAIN, Unit
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, DEGREE, PLAIN, Unit
 
 _KIND_NAMES = {
     "number": "a number", "flag": "a condition (yes or no)", "text": "text",
     "table": "a lookup table", "place": "a place", "clock": "a clock", "curve": "a curve",
 }  # fmt: skip
+_BOLTZMANN = parse_unit("J/K")
+_PERCENT = parse_unit("%")
+_ANGLE_FACTORS = (math.pi, math.pi / 180, 180 / math.pi)
 POWER_SUM_HINT = "Adding two levels in dB multiplies them; to add powers, use power_sum(a, b)."
 
 
@@ -41,6 +45,9 @@ class Term:
     # A plain number built on log10, such as 20*log10(x), which can only mean decibels.
     logarithm: bool = False
     adds_levels: bool = False
+    # Its unit is one that the user can see: that of a row, a typed number or a model.
+    visible_unit: bool = False
+    times_100: bool = False
 
     def describe(self) -> str:
         return self.unit.describe() if self.kind == "number" else _KIND_NAMES[self.kind]
@@ -67,7 +74,7 @@ def ordinary(node: Node, unit: Unit) -> Term:
     """A term in °C, °S or °W turned at once into K or degrees north and east."""
     if unit.offset or unit.scale < 0:
         return Term(shifted(scaled(node, unit.scale), unit.offset), unit.in_base_units())
-    return Term(node, unit)
+    return Term(node, unit, visible_unit=True)
 
 
 def _fits_any_unit(term: Term, unit: Unit) -> bool:
@@ -79,11 +86,15 @@ def in_unit(term: Term, target: Unit) -> Node:
     source, node = expect(term, "number").unit, term.node
     if _fits_any_unit(term, target):
         return node
+    if term.times_100 and target == _PERCENT:
+        raise LinkcalcError("a ratio is turned into per cent for you. Remove the * 100.")
     if term.logarithm and target.level:
         source = DECIBEL
     if source.dimensions != target.dimensions:
         hint = "Check the units of its terms."
-        if term.adds_levels:
+        if any(source.times(_BOLTZMANN.power(n)).dimensions == target.dimensions for n in (-1, -2)):
+            hint = "Subtract dB(boltzmann) for the 228.6 dB: it carries the missing unit."
+        elif term.adds_levels:
             hint = POWER_SUM_HINT
         elif term.logarithm:
             hint = "Write dB(x) for 10*log10(x): it keeps the unit."
@@ -107,10 +118,34 @@ def in_unit(term: Term, target: Unit) -> Node:
     return scaled(from_decibels(node) if source.level else node, ratio)
 
 
+def _bare_number(term: Term) -> float:
+    """The value of a number typed with no unit; otherwise zero."""
+    is_bare = term.node.is_constant and term.unit == PLAIN and term.node is not NONE
+    return float(term.node.detail) if is_bare else 0.0
+
+
+def _refuse_conversion_by_hand(sign: str, quantity: Term, factor: Term) -> None:
+    """Spreadsheet habits that would convert a second time, and give a plausible wrong number."""
+    number = _bare_number(factor)
+    if quantity.unit.dimensions == DEGREE.dimensions and any(
+        math.isclose(number, each, rel_tol=1e-3) for each in _ANGLE_FACTORS
+    ):
+        raise LinkcalcError("angles are converted for you. Remove the pi/180 or 180/pi.")
+    if quantity.unit == _PERCENT and number == 100 and sign == "/":
+        raise LinkcalcError("a percentage already is a ratio: 55 % is 0.55. Remove the / 100.")
+
+
 def common_unit(terms: Sequence[Term], action: str) -> tuple[list[Node], Unit]:
     """Several terms in the unit of the first that has one of its own."""
     for each in terms:
         expect(each, "number")
+    if (
+        any(each.unit == _PERCENT for each in terms)
+        and (number := max(map(_bare_number, terms))) > 1
+    ):
+        raise LinkcalcError(
+            f"{number:g} beside a percentage would mean {100 * number:g} %. Write {number:g} %."
+        )
     firm = [each for each in terms if not _fits_any_unit(each, PLAIN)] or terms
     leader = next((each for each in firm if not each.logarithm), firm[0])
     nodes = []
@@ -135,11 +170,15 @@ def add(sign: str, left: Term, right: Term) -> Term:
     if not (left.unit.level or right.unit.level):
         nodes, unit = common_unit(pair, verb)
         result = derived(make(sign, *nodes), unit, pair)
-        return replace(result, logarithm=unit == PLAIN and (left.logarithm or right.logarithm))
+        # 32.44 + 20*log10(x) is in dB, but a row that holds a count does not become so.
+        in_db = all(each.logarithm or each.node.is_constant for each in pair)
+        return replace(result, logarithm=in_db and (left.logarithm or right.logarithm))
     if not all(each.unit.level or each.logarithm or _fits_any_unit(each, DECIBEL) for each in pair):
         raise LinkcalcError(
             f"cannot {verb} {left.describe()} and {right.describe()}. Put the linear one in "
             "dB(), as in dB(count), or write dB after a number that is in decibels."
+            + " For 228.6, write - dB(boltzmann)."
+            * (228 < abs(_bare_number(right)) < 229)
         )
     unit = left.unit.times(right.unit) if sign == "+" else left.unit.over(right.unit)
     result = derived(make(sign, left.node, right.node), unit.as_level(), pair)
@@ -167,7 +206,8 @@ def _as_factor(term: Term) -> tuple[Node, Unit]:
 def multiply(sign: str, left: Term, right: Term) -> Term:
     pair = [expect(left, "number"), expect(right, "number")]
     for level, factor in (pair, pair[::-1])[: 2 if sign == "*" else 1]:
-        number = factor.node.detail if factor.node.is_constant and factor.unit == PLAIN else 0
+        _refuse_conversion_by_hand(sign, level, factor)
+        number = _bare_number(factor)
         if level.unit.level and not level.unit.dimensionless and number:
             unit = level.unit.power(number if sign == "*" else 1 / number)
             return derived(make(sign, left.node, right.node), unit, pair)
@@ -175,12 +215,19 @@ def multiply(sign: str, left: Term, right: Term) -> Term:
     node, unit = make(sign, a, b), a_unit.times(b_unit) if sign == "*" else a_unit.over(b_unit)
     if left.unit.level and right.unit.level and sign == "*":
         raise LinkcalcError("cannot multiply two values in dB. Add them to multiply the ratios.")
+    if unit.dimensions[0] and (unit.dimensions[-1] or left.logarithm or right.logarithm):
+        raise LinkcalcError(
+            "cannot multiply a power by decibels. Write dB(power) + x, or power * linear(x)."
+        )
     if unit.dimensions == DECIBEL_COUNT.dimensions:
         return derived(scaled(node, unit.scale), DECIBEL, pair)
     logarithm = left.logarithm != right.logarithm and (sign == "*" or left.logarithm)
     if logarithm and unit.dimensionless:
         return replace(derived(scaled(node, unit.scale), PLAIN, pair), logarithm=True)
-    return derived(node, unit, pair)
+    return replace(
+        derived(node, unit, pair),
+        times_100=left.times_100 or (sign == "*" and 100 in map(_bare_number, pair)),
+    )
 
 
 def raise_to(base: Term, exponent: Term) -> Term:

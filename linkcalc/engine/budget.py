@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -121,6 +121,7 @@ class Origin:
     lines: Mapping[str, int] = field(default_factory=dict)
     case_columns: Mapping[str, str] = field(default_factory=dict)
     formula_column: str = ""
+    name_column: str = ""
     # Cells, as (row, case), whose value came from the user's own Excel formula.
     excel_formulas: frozenset[tuple[str, str]] = frozenset()
     notes: tuple[str, ...] = ()
@@ -177,6 +178,8 @@ class Budget:
             column = origin.case_columns.get(error.case or "")
             if row and row.formula:
                 column = origin.formula_column
+            if not NAME.fullmatch(error.row or ""):
+                column = origin.name_column
             line = origin.lines.get(error.row or "")
             cell = f"{column}{line}" if column and line else None
             error._at(file=origin.file, sheet=origin.sheet, cell=cell)
@@ -194,17 +197,20 @@ class Budget:
                     raise LinkcalcError("no value is given. Write NAME=VALUE.")
             blanks: tuple[Entry, ...] = (None if row.is_input else entry,) * (len(self.cases) - 1)
             changed[name] = replace(row, values=(entry, *blanks))
-        notes = tuple(
-            f"{name} ({case}) holds your own Excel formula. Its stored value is used, and "
-            "does not follow the values set here."
-            for name, case in sorted(self.origin.excel_formulas)
-            if settings and name not in settings
-        )
+        notes = tuple(self.frozen_formulas(settings))
         return replace(
             self,
             rows=tuple(changed.get(row.name, row) for row in self.rows),
             origin=replace(self.origin, notes=self.origin.notes + notes),
         )
+
+    def frozen_formulas(self, varied: Collection[str]) -> list[str]:
+        return [
+            f"{name} ({case}) holds your own Excel formula. Its stored value is used, and "
+            "does not follow the values set here."
+            for name, case in sorted(self.origin.excel_formulas)
+            if varied and name not in varied
+        ]
 
     def with_cases(self, names: Sequence[str]) -> Budget:
         if not names:

@@ -239,9 +239,13 @@ def _atan2(y: Term, x: Term) -> Term:
 
 
 def _rounded(operation: str, x: Term, digits: Term | None = None) -> Term:
-    """Rounds in the unit of a row or number. A product has no such unit, so it must be plain."""
     unit = expect(x, "number").unit
-    if unit.dimensionless and not (x.node.operation in ("row", "constant") and unit.scale == 0.01):
+    if not x.visible_unit:
+        if not unit.dimensionless:
+            raise LinkcalcError(
+                "it is not clear in which unit to round. Give the value a row of its own, or "
+                "write it like round(x / 1 km) * 1 km."
+            )
         unit = unit.in_base_units()
     node, places = in_unit(x, unit), digits or Term(ZERO)
     if operation == "round":
@@ -253,7 +257,8 @@ def _of_plain_number(operation: str, x: Term) -> Term:
     if not expect(x, "number").unit.dimensionless and not x.unit.level:
         raise LinkcalcError(
             f"it needs a plain number, but this is {x.describe()}. "
-            "Divide by a unit first, as in d / 1 km, or use dB()."
+            "Write dB(x) for 10*log10(x), which keeps the unit; or divide by a unit, "
+            "as in d / 1 km."
         )
     unit = DEGREE if operation in ("asin", "acos", "atan") else PLAIN
     result = derived(make(operation, in_unit(x, PLAIN)), unit, [x])

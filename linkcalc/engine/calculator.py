@@ -72,8 +72,12 @@ def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None
     if term.kind == "number" or to is not None:
         unit = _natural_unit(text, term, checker) if to is None else to
         target = parse_unit(unit)
-        # Asking for dB from a plain number, or the reverse, is a request to convert.
-        plain = target.dimensionless and term.unit.dimensionless and not term.logarithm
+        # Asking for a bare number in dB, or the reverse, is a request to convert it.
+        plain = (
+            target.dimensionless
+            and term.unit.dimensionless
+            and isinstance(parse(text).expression, Number)
+        )
         working = term.unit if plain or (target.offset and not term.unit.level) else target
         node = in_unit(term, working)
     (value,), failures = Program([settled(Term(node, needs=term.needs))]).run({})

@@ -128,6 +128,7 @@ def call_model(model: Model, terms: Sequence[Term]) -> Term:
         )
     kind = kind_of(model.unit)
     result = derived(node, parse_unit(model.unit) if kind == "number" else PLAIN, terms, kind)
+    result = replace(result, visible_unit=True)
     return maybe_none(
         replace(result, axes=result.axes | TIME_AXIS) if model.is_simulated else result
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -80,6 +81,8 @@ class Checker:
         hint = nearest(name, [*self.limits, *constants])
         if model:
             hint = f" It is a function: write {model.signature()}."
+        elif re.fullmatch(r"[A-Z]{1,2}\d+", name):
+            hint = " Refer to a row by its Name, not by a cell."
         elif not hint and (is_unit_word(name) or is_decibel_word(name)):
             hint = f" A unit can only come straight after a number, as in '1 {name}'."
         raise LinkcalcError(f"unknown name {quoted(name)}.{hint or ' Add a row with this name.'}")

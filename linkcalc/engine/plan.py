@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -21,6 +22,8 @@ from linkcalc.language.syntax import Call, Expression, names_in, walk
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.spelling import parse_unit, reading_note
 from linkcalc.units.unit import PLAIN, Unit
+
+_LOSS = re.compile("loss|fade|attenuation", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,23 @@ class Plan:
                 except LinkcalcError as error:
                     # A formula is shared by all cases, so its fault shows in the first.
                     raise error._at(row=name, case=self.budget.cases[0]) from None
+        self.notes += self._likely_slips()
+
+    def _likely_slips(self) -> Iterator[str]:
+        steps = self.steps.values()
+        used = {name for step in steps for name in step.feeds_on}
+        idle = [s.row.name for s in steps if (not s.node or s.varies) and s.row.name not in used]
+        if idle and used:
+            yield f"Not used by any formula, and so in no result: {', '.join(idle[:20])}."
+        for step in steps:
+            row = step.row
+            is_loss = (
+                row.is_input
+                and step.unit.is_ratio_in_db
+                and _LOSS.search(f"{row.name} {row.label}")
+            )
+            if is_loss and any(isinstance(each, float) and each < 0 for each in row.values):
+                yield f"{row.name} is negative. Losses are positive and subtracted: check its sign."
 
     def term(self, expression: Expression) -> Term:
         """Check a piece of a formula against this budget's rows."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -98,21 +98,23 @@ class Result:
         steps = self.plan.steps
         return {name: as_leaf([each[case]], steps[name].kind) for name, each in self.values.items()}
 
-    def unverified(self) -> list[str]:
+    def unverified(self, by: str = "name") -> list[str]:
         """A sentence for each unconfirmed model or criterion that the numbers rest on."""
         names_by_reason: dict[str, dict[str, None]] = {}
         for case in range(len(self.budget.cases)):
             for use in self.uses(case):
                 if use.model.unverified:
-                    names_by_reason.setdefault(use.model.unverified, {})[use.model.name] = None
+                    names_by_reason.setdefault(use.model.unverified, {})[getattr(use.model, by)] = (
+                        None
+                    )
         return [
-            f"Unverified: {', '.join(names)}. {reason}" for reason, names in names_by_reason.items()
+            f"Unverified: {'; '.join(names)}. {reason}" for reason, names in names_by_reason.items()
         ]
 
-    def warnings(self) -> list[str]:
+    def warnings(self, rows: Collection[str]) -> list[str]:
         cases_by_text: dict[tuple[str, str], list[str]] = {}
         for (name, case), measurement in self.measurements.items():
-            for text in measurement.warnings:
+            for text in measurement.warnings if name in rows else ():
                 cases_by_text.setdefault((name, text), []).append(self.budget.cases[case])
         return [
             f"{name}{self.case_list(cases)}: {text}"
@@ -135,13 +137,22 @@ class Result:
         }
         return [name + self.case_list(cases) for name, cases in found.items() if cases]
 
-    def notes(self) -> list[str]:
+    def notes(self, rows: Sequence[str] = ()) -> list[str]:
+        """If `rows` are named, the warnings of statistics that do not feed them are left out."""
         notes = [*self.budget.origin.notes, *self.plan.notes]
         if overrides := self.marked("override"):
             notes.append(f"Override, used in place of the formula: {', '.join(overrides)}.")
         if assumed := self.marked("assumed"):
             notes.append(f"Assumed defaults: {', '.join(assumed)}.")
-        return list(dict.fromkeys([*notes, *self.unverified(), *self.warnings()]))
+        return list(
+            dict.fromkeys(
+                [
+                    *notes,
+                    *self.unverified(),
+                    *self.warnings(self.plan.ancestors(rows or self.plan.steps)),
+                ]
+            )
+        )
 
 
 def as_leaf(entries: list[Entry], kind: str) -> Any:

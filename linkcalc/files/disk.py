@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
@@ -65,7 +66,12 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise LinkcalcError("the text is cut short or damaged. Save it again.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        # Byte by byte, so that one stray byte does not garble a file that is otherwise UTF-8.
+        text = re.sub(
+            "[\udc80-\udcff]",
+            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
+            data.decode("utf-8", "surrogateescape"),
+        )
         notes.append(
             "The file is not UTF-8, so it was read as Windows-1252. If labels look wrong, "
             "save it as 'CSV UTF-8'."

@@ -63,7 +63,8 @@ def fields_from(document: Mapping[str, Any], cases: Sequence[str]) -> dict[str, 
     for entry in document.get("printed", []):
         entry = checked(entry, _PRINTED_KEYS, "a printed figure") | {"row": entry.get("row", "")}
         by_case = {key: _by_case(entry.get(key, {}), cases) for key in ("figures", "expected")}
-        printed.append(Printed(**(entry | by_case)))
+        entry.update(by_case)
+        printed.append(Printed(**entry))
     inputs = document.get("printed_inputs", {})
     checked(inputs, dict.fromkeys(inputs, list | dict), "printed_inputs")
     return {

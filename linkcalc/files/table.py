@@ -109,6 +109,7 @@ class TableReader:
             layout.lines,
             {case: letters(column) for case, column in layout.cases.items()},
             letters(layout.columns.get("formula", 1)),
+            letters(layout.columns["name"]),
             frozenset(self.excel_formulas),
             tuple(dict.fromkeys(self.notes)),
         )
@@ -126,8 +127,8 @@ class TableReader:
         about = fields_from(self.metadata, cases)
         if self.titles and self.titles[0] != self.metadata.get("name"):
             about["title"] = self.titles[0]
-        if self.metadata and len(self.titles) > 1:
-            about["source"] = self.titles[1]
+        if self.metadata and self.titles:
+            about["source"] = "".join(self.titles[1:2])
         return about
 
     def _repeats_header(self, cells: dict[int, Cell]) -> bool:
@@ -180,8 +181,15 @@ class TableReader:
                 )
 
     def _refuse_stray(self, line: int, cells: dict[int, Cell]) -> None:
-        header = self.lines[self.layout.header]
+        header, known = (
+            self.lines[self.layout.header],
+            {*self.layout.columns.values(), *self.layout.case_columns},
+        )
         for column in cells:
+            if column in header and column not in known and not reserved_key(header[column]):
+                self.notes.append(
+                    f"Column '{header[column].text}' is left of Formula, so it is not a case."
+                )
             if column not in header and column > self.layout.columns["unit"]:
                 if self.sheet.separator:
                     raise error_at(
@@ -217,6 +225,13 @@ class TableReader:
                     values[index] = self.entry(row, (line, column), case)
             except LinkcalcError as error:
                 raise error._at(cell=address((line, column)), case=case) from None
+        first = self.sheet[line, layout.case_columns[0]].formula
+        own_column = rf"(?<![\w$!]){letters(layout.case_columns[0])}\$?\d"
+        if row.is_input and None in values[1:] and re.search(own_column, first):
+            self.notes.append(
+                f"{row.name} is an input, so its blank cases repeat the first case's value. "
+                "To work its formula in each case, write it under Formula, with row names."
+            )
         tolerances: dict[str, Any] = {}
         for key in ("favourable", "adverse"):
             position = (line, layout.columns.get(key, 0))

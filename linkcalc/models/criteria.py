@@ -31,7 +31,7 @@ _SEEN_ONCE = ("sa1026_7750", "sa1026_8025", "sa1027_8025_terrestrial")
 def _long_and_short(
     stem: str, what: str, width: str, levels: tuple[float, ...], source: str
 ) -> None:
-    doubt = ONE_SOURCE if stem in _SEEN_ONCE else RECALLED
+    doubt = ONE_SOURCE if stem in _SEEN_ONCE else "" if stem.startswith("sa1160_2") else RECALLED
     unit = f"dB(W/{width})"
     _value(f"{stem}_long", f"{what}, exceeded for 20 % of the time", levels[0], unit, source, doubt)
     _value(f"{stem}_short", f"{what}, short term", levels[1], unit, source, doubt)
@@ -55,6 +55,23 @@ for _band, _width, _aggregate, _space, _terrestrial in _LEO_DOWNLINKS:
             _levels,
             "Recommendation ITU-R SA.1027-6",
         )
+
+for _stem, _what, _width, _levels in (
+    ("readout", "Direct readout, 1670-1710 MHz", "2.6 MHz", (-153.8, -148.6, 0.025)),
+    ("low_gain", "Dissemination, low gain, 1670-1710 MHz", "4 kHz", (-167.5, -160.4, 0.025)),
+    ("high_gain", "Dissemination, high gain, 1670-1710 MHz", "2.11 MHz", (-153.4, -148.1, 0.025)),
+    (
+        "uplink",
+        "High-resolution uplink, 2025-2110 MHz, as printed (the short term recomputes to -131.3)",
+        "2.11 MHz",
+        (-136.7, -133.4, 0.025),
+    ),
+    ("wefax_uplink", "WEFAX uplink, 2025-2110 MHz", "4 kHz", (-147.8, -140.7, 0.025)),
+    ("26ghz", "Direct readout, 25.5-27 GHz", "10 MHz", (-131.7, -116.3, 0.25)),
+):
+    _long_and_short(
+        f"sa1160_2_{_stem}", _what, _width, _levels, "Recommendation ITU-R SA.1160-2, Table 1"
+    )
 
 for _edge, _what, _width, _levels in (
     (1670, "GSO data downlink, 1670-1710 MHz", "1 MHz", (-158.0, -152.8, 0.025)),

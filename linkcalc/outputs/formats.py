@@ -66,11 +66,11 @@ def only_one(results: Sequence[Result], what: str) -> Result:
     return results[0]
 
 
-def result_notes(result: Result) -> list[str]:
-    return [*result.notes(), *tolerance_notes(result, design_controls(result))]
+def result_notes(result: Result, rows: Sequence[str] = ()) -> list[str]:
+    return [*result.notes(rows), *tolerance_notes(result, design_controls(result))]
 
 
-def _listed(options: Options) -> list[str]:
+def listed_rows(options: Options) -> list[str]:
     return [name for each in options.rows if each != "all" for name in each.split("+")]
 
 
@@ -111,7 +111,7 @@ def _document(results: Sequence[Result], kind: str, options: Options, path: Path
 def render_results(
     results: Sequence[Result], kind: str, options: Options, path: Path | None, width: int = 100
 ) -> Output:
-    rows = _listed(options)
+    rows = listed_rows(options)
     if kind == "text":
         blocks = [
             block

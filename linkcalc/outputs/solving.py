@@ -59,6 +59,7 @@ def solve_budget(
         others = " No other case has a single solution either." * (len(roots) > 1)
         raise error_at(roots[0].problem + others, file=budget.origin.file, case=roots[0].case)
     notes = [f"{each.case}: {each.problem}" for each in roots if each.problem]
+    notes += budget.frozen_formulas([name])
     kept, row = budget.with_cases([each.case for each in found]), budget.row(name)
     limits = row.limits
     if parse_limits(limits).whole:

@@ -155,10 +155,10 @@ def build_document(
                 [
                     *budget.notes,
                     *result.plan.notes,
-                    *result.unverified(),
+                    *result.unverified(by="source"),
                     *tolerance_notes(result, controls),
                 ],
-                f"Computed with linkcalc {__version__} from the budget {budget.name}.{runs}",
+                f"Computed with linkcalc {__version__}.{runs}",
             )
         )
     return parts

@@ -123,7 +123,9 @@ class Arranger:
         name = self.cases[case]
         if self.cases in (("Value",), ("Case 1",)):
             return self.title
-        return f"{self.title}: {self.options.titles.get(name, name)}"
+        # A study's own words for a case describe the printed one only.
+        words = name if self._notes.changed([case]) else self.options.titles.get(name, name)
+        return f"{self.title}: {words}"
 
     def value_db(self) -> list[Table]:
         def cells(each: Quantity, case: int) -> list[Cell]:
@@ -146,7 +148,9 @@ class Arranger:
 
     def value_notes(self) -> list[Table]:
         def cells(each: Quantity, case: int) -> list[Cell]:
-            notes = "; ".join(filter(None, [each.row.note, each.row.source]))
+            notes = "; ".join(
+                filter(None, [each.row.note, self._notes.source_of(each.row, [case])])
+            )
             return [Cell(each.label), each.cells[case], Cell(each.unit), Cell(notes)]
 
         header = [["Parameter", "Value", "Unit", "Notes"]]

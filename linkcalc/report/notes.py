@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
-from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
+from linkcalc.analysis.printed import (
+    CHANGED,
+    EXPLAINED,
+    UNEXPLAINED,
+    changed_inputs,
+    compare_with_print,
+)
 from linkcalc.engine.budget import Row
 from linkcalc.engine.result import Result
 from linkcalc.engine.wording import row_texts, shown_unit
 from linkcalc.report.typography import typeset_number, typeset_unit
 
+_OWN_TABLE = re.compile(
+    "Tables? |Section|Annex|Appendix|Recovered|Left out|Middle of|recommends|Illustrative"
+)
 MARKS = {"override": "*", "assumed": "†"}
 _MEANINGS = {
     "override": "Override, typed in place of the formula",
@@ -28,6 +38,18 @@ class TableNotes:
     def __init__(self, result: Result, decimal_comma: bool) -> None:
         self.result, self._comma = result, decimal_comma
         self._comparisons = compare_with_print(result)
+        self._changed = list(changed_inputs(result).values())
+
+    def changed(self, cases: Sequence[int]) -> list[str]:
+        """The inputs that are not those of the printed source."""
+        return list(dict.fromkeys(name for case in cases for name in self._changed[case]))
+
+    def source_of(self, row: Row, cases: Sequence[int]) -> str:
+        """A study's source is not credited with a value that the user has changed."""
+        is_the_studys = row.name in self.result.budget.printed_inputs and _OWN_TABLE.match(
+            row.source
+        )
+        return "" if is_the_studys and row.name in self.changed(cases) else row.source
 
     def printed(self, name: str) -> list[str]:
         """A row's printed figure in each case, where the inputs still are the printed ones."""
@@ -39,14 +61,16 @@ class TableNotes:
     def under(self, rows: Sequence[Row], cases: Sequence[int], sources: bool) -> list[str]:
         result = self.result
         notes = [note for status in MARKS for note in self._marked(status, rows, cases)]
+        if any(result.value(row.name, case) is None for row in rows for case in cases):
+            notes.append("A dash means that no such value exists.")
         by_source: dict[str, list[str]] = {}
         for row in rows if sources else ():
-            if row.source:
-                by_source.setdefault(row.source, []).append(row.title)
+            if source := self.source_of(row, cases):
+                by_source.setdefault(source, []).append(row.title)
         if by_source:
             where = (
                 f" (in {result.budget.source.partition(', Table')[0]}, unless named)"
-                if result.budget.printed
+                if result.budget.printed and result.budget.source
                 else ""
             )
             notes.append(
@@ -102,8 +126,10 @@ class TableNotes:
                 for title, texts in figures.items()
             )
             notes.append(f"Differs from the source: {_listed(found, 4)}. {reason}")
-        changed = any(each.status == CHANGED for each in mine)
-        return notes + ["Some inputs differ from those of the printed source."] * changed
+        changed = [budget.by_name[name].title for name in self.changed(cases)]
+        return notes + [f"Inputs that are not those of the source: {_listed(changed)}."] * bool(
+            changed
+        )
 
     def _doubts(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
         found: dict[str, list[str]] = {}

@@ -55,15 +55,15 @@ class Options:
                 for each in own.get("titles", [])
             ]
             layout = self.layout or own.get("layout", LAYOUTS[0])
+            # A study's table numbers belong to its own layout.
+            first = own.get("first_table", 1) if layout == own.get("layout", layout) else 1
             return replace(
                 self,
                 layout=layout,
                 rows=[]
                 if list(self.rows) == ["all"]
                 else self.rows or _listed_rows(budget, own.get("rows", []), own.get("omit", [])),
-                first_table=own.get("first_table", 1)
-                if self.first_table is None
-                else self.first_table,
+                first_table=first if self.first_table is None else self.first_table,
                 titles={each.get("case", ""): each.get("title", "") for each in titles},
                 case_names=own.get("case_names", True),
                 intervals=own.get("intervals"),
@@ -72,14 +72,15 @@ class Options:
 
 
 def _listed_rows(budget: Budget, listed: list[object], omitted: list[object]) -> list[str]:
-    """A study's own choice of rows. One that the user has added goes before the next listed."""
+    """A study's own choice of rows. One that the user has added follows the one above it."""
     lines = [[name for name in str(each).split("+") if name in budget.by_name] for each in listed]
     lines = [names for names in lines if names]
-    at = len(lines)
-    for name, row in reversed(budget.by_name.items()) if lines and omitted else ():
+    at = 0
+    for name, row in budget.by_name.items() if lines and omitted else ():
         found = next((index for index, names in enumerate(lines) if name in names), None)
         if found is not None:
-            at = found
+            at = found + 1
         elif name not in omitted and row.table_unit is None:
             lines.insert(at, [name])
+            at += 1
     return ["+".join(names) for names in lines]

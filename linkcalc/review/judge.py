@@ -223,7 +223,11 @@ def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
         fits = [_overlap(each, expected, slack, own.level) for each in target.intervals]
         if any(fits):
             target.absorbed = content
-            return replace(verdict, statement=fits.index(True))
+            guessed = [f"'{each.entry.label}'" for each in sources if not each.quantity]
+            remark = f"agrees only if {' and '.join(guessed)} is a gain or loss in it"
+            return replace(
+                verdict, statement=fits.index(True), remark=remark if guessed else verdict.remark
+            )
         other_gains = matcher.gains() if "dish_gain" in formula else []
         if any(_overlap(each, expected, slack, True) for e in other_gains for each in e.intervals):
             tried.add(formula)  # the dish is the other antenna

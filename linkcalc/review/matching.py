@@ -20,7 +20,8 @@ _GAINS = ("coding_gain", "amplifier_gain", "noise_figure")
 # Quantities that are given, not worked out, so that they may be listed below the row they feed.
 _GIVEN = {
     "frequency", "altitude", "elevation", "earth_radius", "diameter", "efficiency", "bandwidth",
-    "data_rate", "symbol_rate", "required_ebn0", "required_cn0", "required_cn", "in_criterion",
+    "data_rate", "symbol_rate",
+    "required_ebn0", "required_esn0", "required_cn0", "required_cn", "in_criterion",
     "sensitivity", "pfd_limit", "reference_temperature", "distance", "system_temperature",
 }  # fmt: skip
 # Those that two links in one table may share.
@@ -85,9 +86,13 @@ class Matcher:
         ]
         if name in ("diameter", "efficiency"):
             found = [each for each in found if not each.side or each.side == target.side]
+        # Another link's row stands in only where this link has none of its own.
+        found = [each for each in found if link or self._same_link(each)] or found
+        own = [each for each in found if each.link and each.link == target.link]
+        found = own if own and name in _SHARED else found
         above = [each for each in reversed(found) if each.line < target.line]
         below = [each for each in found if each.line > target.line and name in _GIVEN]
-        return sorted(above + below, key=lambda each: not (link or self._same_link(each)))[:_RIVALS]
+        return (above + below)[:_RIVALS]
 
     def _gain_after(self, dish: Reading) -> Reading:
         """A dish's size and efficiency lead up to its gain, or else follow the last one."""
@@ -131,7 +136,7 @@ class Matcher:
         opaque = [
             each.line
             for each in anchors
-            if each.name not in ("eirp", "tx_power")
+            if not each.name.startswith(("eirp", "tx_"))
             and (each.absorbed is None or self.target.name != "margin")
         ]
         opaque += [rows["total_loss"].line] if "total_loss" in rows else []
@@ -151,13 +156,16 @@ class Matcher:
                 # A transparent transponder passes an uplink fade on.
                 optional += [each] * (each.link == "up" and each.name == "medium_loss")
                 continue
-            if identity.gives == "eirp" and each.side == "rx":
+            if identity.gives.startswith("eirp") and each.side == "rx":
                 continue
             total = rows.get("total_loss")
             is_above = each.line < (total.line if total else start)
             certain = each.name in identity.counts and each.line > max([self.fence, *opaque])
             subtotal = any(
-                e.doubtful and e.name == "other_loss" and each.line < e.line < self.target.line
+                "total" in e.words
+                and e.name.endswith("loss")
+                and e.name != "total_loss"
+                and each.line < e.line < self.target.line
                 for e in self.others
             )
             vague = (
@@ -198,7 +206,10 @@ class Matcher:
             if top < e.line < self.target.line and e.quantity and not e.intervals
         ]
         # A ratio such as C/(N + I) is no gain or loss: it may stand in for one of the terms.
-        alike += [e for e in factors if re.search(r"/|ratio|total|required|margin", e.words)]
+        alike += [
+            e for e in factors if re.search(r"/|ratio|total|required|margin|\bnet\b", e.words)
+        ]
+        factors = [each for each in factors if each not in alike]
         culprit = next(iter([*alike, *unreadable, *factors[_MOST_UNKNOWN:]]), None)
         return factors[
             -_MOST_UNKNOWN - 1 :
@@ -222,7 +233,8 @@ class Matcher:
             likely = each.name in identity.counts and each.line > max(top, self.fence)
             choices.append([*signed, (None, nothing)] if likely else [(None, nothing), *signed])
         if "losses" in names:
-            choices += [
+            # First in the list, so that they are the last to be brought in.
+            choices[:0] = [
                 [(None, nothing), (e, e.intervals[0]), (e, _negated(e.intervals[0]))]
                 for e in unknown
             ]

@@ -14,6 +14,8 @@ from linkcalc.units.unit import DECIBEL, PLAIN, Unit, convert
 
 Interval = tuple[float, float]
 IGNORE = "ignore"
+_ACHIEVED = ("rx_power", "interference", "cn0", "cn", "ebn0", "esn0", "i_over_n", "pfd")
+_PATHS = ("path_loss", "total_loss")
 _AFTER_THE_TRANSMITTER = ("eirp", "path_loss", "total_loss", "isotropic_power", "pfd")
 
 
@@ -49,7 +51,9 @@ class Reading:
         """The values that round to the figure, in its own unit."""
         figure = self.entry.figure
         value = abs(figure.value) if self.quantity and self.quantity.unsigned else figure.value
-        exact = self.name == "count" and self.unit == PLAIN
+        exact = (self.name == "count" and self.unit == PLAIN) or (
+            not value and self.name.endswith("loss")
+        )
         half = 0.0 if exact else figure.resolution / 2
         return value - half, value + half
 
@@ -122,6 +126,19 @@ def _read(entry: Entry, named: Mapping[str, str]) -> Reading:
     return reading
 
 
+def _settle_margin(margin: Reading, readings: list[Reading]) -> None:
+    """A margin on the way to the received level is an allowance; the last one is the result."""
+    results = [each.line for each in readings if each.name in _ACHIEVED]
+    later = [
+        e for e in readings if e.line > margin.line and e.name in ("margin", "required_margin")
+    ]
+    if results and margin.line < min(results):
+        margin.quantity, margin.doubtful = by_name()["other_loss"], True
+    elif "fade" in margin.words and "required" not in margin.words and not later:
+        is_alone = not any(each.name == "margin" for each in readings)
+        margin.quantity = by_name()["margin"] if is_alone else margin.quantity
+
+
 def _settle_by_position(readings: list[Reading]) -> None:
     """Decide what a label alone leaves open."""
     known, side = by_name(), ""
@@ -166,6 +183,10 @@ def _settle_by_position(readings: list[Reading]) -> None:
             each.quantity = known["system_temperature"]
         elif each.name == "total_loss" and each.printed()[1] < 60:
             each.quantity, each.doubtful = known["other_loss"], True  # a subtotal without the path
+        elif each.name.endswith("_loss") and each.name not in _PATHS and "total" in each.words:
+            each.doubtful = True  # it may repeat the rows above it
+        elif each.name in ("margin", "required_margin"):
+            _settle_margin(each, readings)
         gains_so_far += [each] * (each.name == "tx_gain")
         each.side = {"tx_gain": "tx", "rx_gain": "rx"}.get(each.name, each.side)
 

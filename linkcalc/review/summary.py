@@ -17,6 +17,17 @@ from linkcalc.review.sources import read_grids
 from linkcalc.review.tables import find_cases
 from linkcalc.review.vocabulary import by_name, normalised
 
+_RESULTS = (
+    "rx_power",
+    "interference",
+    "noise_power",
+    "cn0",
+    "total_cn0",
+    "cn",
+    "ebn0",
+    "esn0",
+    "i_over_n",
+)
 MAX_FIGURES = 2000  # in one case
 
 
@@ -89,7 +100,12 @@ def _status(case: Reviewed, reading: Reading) -> str:
     if reading.status:
         return reading.status
     if any(reading in each.sources for each in case.verdicts):
-        return "input"
+        is_result = reading.name in _RESULTS
+        return (
+            "not checked: taken as given, since its terms are not all here"
+            if is_result
+            else "input"
+        )
     if reading.quantity and not reading.unit:
         return "not checked: it has no unit"
     return "not checked: " + (

@@ -16,7 +16,7 @@ from linkcalc.units.spelling import parse_unit
 
 _NEW_TABLE = re.compile(r"[#* ]*table\s+[\dA-Z]+(?!.*\(end\))", re.IGNORECASE)
 _NOT_A_CASE = re.compile(
-    r"toler|\bfav|\badv|varia|sigma|σ|±|\+/-|\bref\b|^reference$|note|comment|remark|source|"
+    r"toler|\bfav|\badv|\bvar|^mean$|sigma|σ|±|\+/-|\bref\b|^reference$|note|comment|remark|source|"
     r"^(no|item|row|line|#)\W*$|delta|diff|error|uncert|dev|pdf|equation|page", re.IGNORECASE,
 )  # fmt: skip
 _QUALIFIER = re.compile(r"(long|short).term|clear|rain|min|max|nominal|worst|best", re.IGNORECASE)
@@ -252,12 +252,25 @@ def _restates(first: list[Entry], second: list[Entry], header: str) -> bool:
     return bool(pairs) and sum(is_same(*pair) for pair in pairs) > 0.6 * len(pairs)
 
 
+def _is_in_full(first: list[Entry], other: list[Entry]) -> bool:
+    """Whether a column headed Adverse, say, gives whole values and not offsets from the first."""
+    large = {each.line: each.figure.value for each in first if abs(each.figure.value) > 20}
+    close = [
+        abs(each.figure.value / large[each.line] - 1) < 0.3 for each in other if each.line in large
+    ]
+    return len(close) > 1 and sum(close) > 0.7 * len(close)
+
+
 def _cases(block: _Block) -> list[Case]:
     cases: list[Case] = []
     previous: list[Entry] = []
     for column, entries in sorted(block.columns.items()):
         header = block.headers.get(column, "")
-        if len(block.columns) > 1 and _NOT_A_CASE.search(header) and (cases or len(entries) < 3):
+        if (
+            len(block.columns) > 1
+            and _NOT_A_CASE.search(header)
+            and (not _is_in_full(cases[0].entries, entries) if cases else len(entries) < 3)
+        ):
             continue
         is_db = bool(re.search(r"(?i)(^|\W)(db|decibels?)(\W|$)", header)) and not re.search(
             r"\d", header

@@ -16,6 +16,7 @@ from linkcalc.units.unit import Unit
 
 _RATIOS = (
     (r"\b(eb ?[/ ]? ?n[o0])\b|energy per bit.*noise.*", "eb/n0"),
+    (r"\bes ?[/ ]? ?n[o0]\b", "es/n0"),
     (
         r"\b(c|s|p|pr|pt) ?[/ ] ?n ?[o0]\b|\bcn[o0]\b|(carrier|signal) to noise (power "
         r")?(spectral )?density",

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from linkcalc.errors import LinkcalcError, quoted
 
 _SIGNS = str.maketrans(
-    dict.fromkeys("\u2212\u2013\u2014\u2010\u2011\u2012\uff0d", "-")
+    dict.fromkeys("\u2212\u2013\u2014\u2010\u2011\u2012", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u200a\u202f\u2002\u2003\u3000\t\r\n", " ")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\u00ad", "")
     | dict.fromkeys("×·⋅∙•", "*")
-    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
-    | {"\u03bc": "µ", "\u212a": "K", "÷": "/", "\uff0e": ".", "\uff05": "%"}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
+    | {"\u03bc": "µ", "\u212a": "K", "÷": "/"}
 )
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _NUMBER = re.compile(

@@ -9,7 +9,7 @@ from typing import Any
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import SECOND, Unit, convert
+from linkcalc.units.unit import DEGREE, SECOND, Unit, convert
 
 _CLOCK_TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?", re.IGNORECASE)
 
@@ -46,8 +46,9 @@ def number_from_text(text: str, unit: Unit, mark: str | None = None) -> float:
         )
     if not number.unit:
         return number.value
+    is_bearing = unit.dimensions == DEGREE.dimensions and number.unit in ("N", "S", "E", "W")
     try:
-        return convert_typed(number.value, parse_unit(number.unit), unit)
+        return convert_typed(number.value, parse_unit("°" * is_bearing + number.unit), unit)
     except LinkcalcError as error:
         raise LinkcalcError(f"cannot use {quoted(text)}: {error.cause}") from None
 

@@ -156,7 +156,7 @@ class BudgetSheet:
         for column, width in self._widths.items():
             # Text format stops Excel from evaluating a formula typed on a new line.
             typed_as_text = column in (self.layout.columns["unit"], self.layout.columns["formula"])
-            look = self.canvas.format(num_format="@") if typed_as_text else None
+            look = self.canvas.format(num_format="@" if typed_as_text else "General")
             sheet.set_column(column - 1, column - 1, width, look)
         sheet.freeze_panes(HEADER_LINE, 2)
         sheet.repeat_rows(HEADER_LINE - 1)

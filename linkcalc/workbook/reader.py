@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
-from linkcalc.engine.budget import Budget, Entry
+from linkcalc.engine.budget import MAX_ROWS, Budget, Entry
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.wording import NO_VALUE, cell_value
@@ -20,6 +21,19 @@ from linkcalc.simulation.sampler import evaluator_for
 from linkcalc.workbook.formulas import TooLongError, Translator
 from linkcalc.workbook.references import followed
 
+NOTES_HEADING = "Notes on "
+
+
+def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
+    """The notes as the user has left them on the how-to sheet, down to its next heading."""
+    for sheet in book.sheets if name else ():
+        headings = sorted((at[0], c.text) for at, c in sheet.cells.items() if at[1] == 1 and c.text)
+        for (top, heading), (bottom, _) in pairwise([*headings, (MAX_ROWS, "")]):
+            if heading == NOTES_HEADING + name:
+                lines = sorted(at[0] for at in sheet.cells if at[1] == 2 and top < at[0] < bottom)
+                return tuple(filter(None, (sheet[line, 2].text for line in lines)))
+    return None
+
 
 def read_tables(book: Book, file: str) -> list[Table]:
     tables = []
@@ -30,6 +44,9 @@ def read_tables(book: Book, file: str) -> list[Table]:
                 table = reader.read()
                 if table.doubtful:
                     table.budget = (_by_value if sheet.by_value else _by_formula)(table, reader)
+                notes = _visible_notes(book, reader.metadata.get("name", ""))
+                if notes is not None:
+                    table.budget = replace(table.budget, notes=notes)
                 tables.append(table)
     if not tables:
         raise NoBudgetError(

@@ -24,6 +24,7 @@ from linkcalc.workbook.canvas import (
 )
 from linkcalc.workbook.contents import Content
 from linkcalc.workbook.looks import COLOURS, properties
+from linkcalc.workbook.reader import NOTES_HEADING
 
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),
@@ -43,12 +44,13 @@ _STEPS = (
     ("Word table", 'Run: linkcalc run "this file.xlsx" -o annex.docx'),
     ("#N/A, #NUM!", "An input is outside a model's valid range. Recompute to be told which."),
 )  # fmt: skip
+_NOTES_HELP = "The lines below are printed under your tables. Edit them, clear them or add more."
 _TEXT_WIDTH = 105
 
 
 def _how_to(canvas: Canvas, results: Sequence[Result]) -> None:
     sheet, style = canvas.add_sheet("How to use"), canvas.format
-    sheet.set_column(0, 0, 16)
+    sheet.set_column(0, 0, 26)
     sheet.set_column(1, 1, _TEXT_WIDTH)
     put(sheet, (1, 1), Content("How to use this workbook"), style(**TITLE))
     plain = {"bold": True, "font_color": NAVY}
@@ -58,14 +60,12 @@ def _how_to(canvas: Canvas, results: Sequence[Result]) -> None:
         lines.append(({"font_color": colour, "bg_color": fill or "#FFFFFF"}, word, meaning))
     lines += [({}, "", ""), *((plain, *step) for step in _STEPS)]
     for result in results:
-        notes = [
-            *result.budget.notes,
-            *result.unverified(),
-            *[METHOD] * bool(toleranced_rows(result.budget)),
-        ]
-        heading = "Notes" if len(results) == 1 else f"Notes on {result.budget.name}"
-        lines += [({}, "", "")] * bool(notes)
-        lines += [(plain, heading * (at == 0), note) for at, note in enumerate(notes)]
+        heading = NOTES_HEADING + result.budget.name
+        notes = result.budget.notes or [""]
+        lines += [({}, "", ""), (plain, heading, _NOTES_HELP), *(({}, "", note) for note in notes)]
+        cautions = [*result.unverified(), *[METHOD] * bool(toleranced_rows(result.budget))]
+        lines += [({}, "", "")] * bool(cautions)
+        lines += [(plain, "Cautions" * (at == 0), text) for at, text in enumerate(cautions)]
     for line, (look, word, text) in enumerate(lines, 2):
         put(sheet, (line, 1), Content(word or None), style(valign="top", text_wrap=True, **look))
         put(sheet, (line, 2), Content(text or None), style(valign="top", text_wrap=True, indent=1))

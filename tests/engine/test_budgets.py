@@ -31,11 +31,12 @@ def test_rows_come_in_any_order(lines):
         ("a|W||1|-2\nx|dBW|dB(a)", ["row 'x'", "case 'B'", "logarithm of -2"]),
         ("n|||10\ng|dB||3\nx|dB|g + n", ["row 'x'", "dB(count)"]),
         ("n|||10\nx|dB|n", ["row 'x'", "dB(x)"]),
+        ("n|||7\nx|dB|20*log10(n) + n", ["row 'x'", "dB(x)"]),
         ("g|dB||3\nx||g", ["row 'x'", "linear(x)"]),
         ("e|deg||10|-5\nx|km|slant_range(700 km, e)", ["case 'B'", "elevation = -5 deg"]),
         ("a|||1|0\nx||if(1/a > 0, 1, 2)", ["row 'x'", "case 'B'", "divide"]),
         ("a|||1|-1\nx||max(sqrt(a), 5)", ["case 'B'", "square root"]),
-        ("tx power|W||1", ["cannot be a name"]),
+        ("tx power|W||1", ["cannot be a name", "cell A2"]),
         ("|W||1", ["no name"]),
         ("a|°C||20\nx|°C|a - a", ["°C"]),
         (TABLE + "a|deg||1|11\nx|dB|interpolate(t, a)", ["case 'B'", "outside the table"]),
@@ -82,6 +83,12 @@ def test_a_missing_value_spreads_and_is_skipped_in_a_power_sum():
     assert result["ok"] == [True, None]
     assert result["total"] == pytest.approx([-96.9897, -100], abs=1e-4)
     assert result["z"] == [-97, -300]
+
+
+def test_likely_slips_get_a_note():
+    notes = budget("a|dB||1\nclutter|dB||3\nrain_loss|dB||-6\nx|dB|a - rain_loss").run().notes
+    assert "Not used by any formula, and so in no result: clutter." in notes
+    assert any("rain_loss is negative" in each for each in notes)
 
 
 def test_text_options_are_checked():

@@ -8,11 +8,12 @@ import pytest
 from markdown_it import MarkdownIt
 
 import linkcalc
+from linkcalc.analysis.shapes import waterfall
 from linkcalc.engine.budget import Budget, Row
 from linkcalc.report.options import LAYOUTS
 from linkcalc.report.typography import typeset_number, typeset_unit
 from tests.support.budgets import DOWNLINK, budget, quick_result, refusal, written
-from tests.support.office import convert
+from tests.support.office import Grid, convert
 
 HOSTILE = r"<script>alert(1)</script> & 5% a_b \input{x} | {{ 7*7 }} **b** [l](u) ((( 7*7 )))"
 
@@ -135,6 +136,19 @@ def test_a_row_that_the_user_added_is_in_the_table(cli):
     assert "| Clutter loss (dB) |  | 4.00 |" in cli("run", path, "--format", "md").stdout
 
 
+def test_the_source_is_not_credited_with_the_users_numbers_or_notes(cli):
+    cli("new", "sfcg38-1-rstt", "--case", "1", "--case", "2", "-o", "a.xlsx")
+    grid = Grid("a.xlsx")
+    grid["tx_power", "Table 3"], grid["Name", "Table 4"] = 0.05, "Test track"
+    guide = grid.book["How to use"]
+    next(cell for cell in guide["B"] if "32.448" in str(cell.value)).value = "My own note."
+    text = cli("run", grid.save(), "--format", "md").stdout
+    assert text.count("Inputs that are not those of the source: Transmit power.") == 2
+    assert "NOTE 2 – My own note." in text
+    for gone in ("Transmit power: Table 2", "RSTT side lobe", "32.448"):
+        assert gone not in text
+
+
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_labels_come_out_as_their_text(layout):
     rows = (
@@ -190,8 +204,6 @@ def test_plots_as_files(cli, suffix, start):
 
 
 def test_the_waterfall_adds_up_to_its_row():
-    from linkcalc.analysis.shapes import waterfall
-
     data = waterfall(quick_result("sfcg38-1-rstt"), 0)
     assert dict(data.terms)["Propagation, as a gain"] == pytest.approx(188.87, abs=0.005)
     assert "Change of unit" not in dict(data.terms)

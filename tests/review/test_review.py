@@ -197,6 +197,28 @@ def test_a_doubtful_row_is_left_unchecked_until_it_is_named(cli):
     refusal(lambda: reviewed(text, quantities={"Z99": "eirp"}), "Z99")
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Gas loss,0.4,dB\nRain loss,3.0,dB\nScintillation,1.0,dB\nTotal atmospheric loss,3.6,dB",
+        "Shadow fading margin,3.0,dB\nAtmospheric loss,0.6,dB",
+        "Input back-off,23.6,dB\nRain loss,3.6,dB",
+        "Mystery,3.6,dB",
+    ],
+)
+def test_rows_that_real_tables_have_raise_no_false_alarm(rows):
+    text = f"EIRP,50.0,dBW\nPath loss,200.0,dB\n{rows}\nG/T,10.0,dB/K\nC/N0,{{}},dBHz"
+    assert agreeing(reviewed(text.format("85.0"))) == ["C/N0"]
+    assert [each["label"] for each in reviewed(text.format("95.9"))["findings"]] == ["C/N0"]
+
+
+def test_adverse_columns_are_cases_unless_they_hold_offsets():
+    rows = ["EIRP,dBW,50.0,{}", "Path loss,dB,200.0,{}", "G/T,dB/K,10.0,{}", "C/N0,dBHz,88.6,{}"]
+    text = "\n".join(["Parameter,Unit,Nominal,Adverse", *rows])
+    assert len(reviewed(text.format("49.0", "200.5", "9.0", "88.1"))["findings"]) == 1
+    assert len(reviewed(text.format("-1.0", "0.5", "-1.0", "-2.5"))["checks"]) == 1
+
+
 def test_nothing_to_check_is_not_a_pass(cli):
     assert (
         "nothing could be checked"

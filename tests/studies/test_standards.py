@@ -93,7 +93,7 @@ def test_s1324_angles_and_verdicts():
     )
     assert down["time_percent"][3] == 0
     assert down["acceptable"] == (True,) * 7 + (False,)
-    # The exact percentages also fail two criteria at 60° that the noisy printed ones pass or skirt.
+    # At 60° the exact percentage, 0.141 %, also fails a criterion that the printed 0.118 % meets.
     assert up["acceptable"] == (True, True, True, False, True, False, False, False)
 
 
@@ -217,6 +217,18 @@ def test_rs1449_annex_1_against_table_3():
     )
     modes = [middles[part][density[part].argmax()] for part in (middles < -164, middles > -164)]
     assert modes == pytest.approx([-170, -157], abs=1.5)
+
+
+def test_rs1449_margins_do_not_depend_on_the_reference_bandwidth():
+    study = linkcalc.load("rs1449-static")
+    assert study.set(bandwidth=200).run()["margin"] == pytest.approx(study.run()["margin"])
+
+
+def test_sfcg29_1_follows_a_given_dish():
+    study = linkcalc.load("sfcg29-1").set(duration=10, antenna="bessel")
+    low, high = (study.set(dish_peak=gain).run()["level"][0] for gain in (24, 29))
+    assert high - low == pytest.approx(5)
+    assert study.set(station_size=12).run()["station_gain"] == [pytest.approx(58.4, abs=0.05)]
 
 
 def test_rs1449_southbound_passes_are_worse_and_a_narrow_scan_changes_little():

@@ -169,6 +169,13 @@ def test_inputs_may_be_formulas_and_point_to_other_sheets(cli, book):
     assert linkcalc.load(path).run()["cn0"] == CN0
 
 
+def test_an_excel_formula_in_a_new_row_is_said_to_be_an_input(cli, book):
+    book.sheet.append(["spare", None, "dB", None, "=E12-2"])
+    path = convert([book.save()], "xlsx")[0]
+    assert "blank cases repeat the first" in cli("recompute", path).stderr
+    assert "does not follow" in cli("sweep", path, "--vary", "eirp=1,2").stderr
+
+
 @pytest.mark.parametrize("link", ["=budget!E11", "=budget!E11+0"])
 def test_one_budget_feeding_another_never_uses_a_stale_value(cli, book, link):
     second = book.book.create_sheet("Next")
