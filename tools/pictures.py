@@ -30,4 +30,4 @@ if __name__ == "__main__":
         study.save(Path(scratch, "workbook.xlsx"))
         study.run("Table 3").save(Path(scratch, "table.docx"))
         picture(Path(scratch, "workbook.xlsx"), 140, 0.9)
-        picture(Path(scratch, "table.docx"), 100, 0.585)
+        picture(Path(scratch, "table.docx"), 100, 0.613)

@@ -216,9 +216,13 @@ class Budget:
         if not names:
             return self
         kept = list(dict.fromkeys(self.case_index(name) for name in names))
+        # A blank can go on following the first case only while that stays the first.
+        entry = Row.typed if kept[0] == 0 else Row.value
         return replace(
             self,
-            rows=tuple(replace(row, values=tuple(map(row.value, kept))) for row in self.rows),
+            rows=tuple(
+                replace(row, values=tuple(entry(row, at) for at in kept)) for row in self.rows
+            ),
             cases=tuple(self.cases[index] for index in kept),
         )
 

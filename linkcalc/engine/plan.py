@@ -45,10 +45,6 @@ class Step:
     def has_value(self) -> bool:
         return not self.varies and self.kind in ("number", "flag", "text")
 
-    @property
-    def is_verdict(self) -> bool:
-        return self.kind == "flag" and self.row.unit.strip().casefold() != "yes/no"
-
 
 class Plan:
     """`steps` holds every named row, each after those that it uses."""

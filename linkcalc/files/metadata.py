@@ -21,7 +21,7 @@ _PRINTED_KEYS = {
     "row": str, "figures": list | dict, "unit": str, "reason": str,
     "within": int | float, "expected": list | dict,
 }  # fmt: skip
-_CELL_LENGTH = 30_000  # Excel holds 32 767 characters in a cell
+_CELL_LENGTH = 4000  # well within the 8 192 characters that Excel gives a formula
 
 
 def checked(table: object, keys: Mapping[str, Any], what: str) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from __future__ import annotations
 import re
 import zlib
 from collections.abc import Mapping
-from functools import lru_cache
 
 from linkcalc.files.grid import Position, Sheet, column_number, letters
 from linkcalc.files.layout import FRESH, Layout
@@ -36,7 +35,6 @@ def normal_form(formula: str) -> str:
     return _TOKEN.sub(token, '"'.join(parts))
 
 
-@lru_cache(maxsize=64)
 def _shape(formula: str) -> tuple[str, tuple[int, ...]]:
     """The formula without its line numbers, and those lines. The own column is written as @."""
     lines = []
@@ -50,10 +48,14 @@ def _shape(formula: str) -> tuple[str, tuple[int, ...]]:
     return _TOKEN.sub(token, _INHERITING.sub(r"\1", normal_form(formula))), tuple(lines)
 
 
+def _anonymous(formula: str, column: int) -> str:
+    """With its own column hidden, a row's formula is the same in every case, and is read once."""
+    return re.sub(rf"(?<![\w$]){letters(column)}(?=\d+(?![\w(]))", "XFD", formula)
+
+
 def digests(formula: str, position: Position, names: Mapping[int, str]) -> list[str]:
     line, column = position
-    # With its own column made anonymous, a formula is the same in every case and is parsed once.
-    shape, lines = _shape(re.sub(rf"(?<![\w$]){letters(column)}(?=\d+(?![\w(]))", "XFD", formula))
+    shape, lines = _shape(_anonymous(formula, column))
     views = [names.get(each, "") for each in lines], lines, [each - line for each in lines]
     texts = [*(f"{shape}{list(view)}" for view in views), re.sub(r"[$@]|\bA\b", "", shape)]
     return [f"{zlib.crc32(text.encode()):08x}" for text in texts]
@@ -75,13 +77,11 @@ class Signatures:
     def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self._first_column = letters(layout.case_columns[0])
         self._marks: dict[int, list[str]] = {}
+        self._verdicts: dict[tuple[int, str], bool] = {}
         self._names: dict[int, str] = {}
         for (line, column), cell in sheet.cells.items():
             if column == layout.columns.get("status") and (found := _RECORD.search(cell.formula)):
                 self._names[line], self._marks[line] = found[1], found[2].split()
-
-    def knows(self, line: int) -> bool:
-        return line in self._marks
 
     def is_ours(self, formula: str, position: Position) -> bool:
         line = position[0]
@@ -90,6 +90,9 @@ class Signatures:
         pointer = re.fullmatch(r"\$([A-Z]+)\d+", formula)
         if line not in self._marks or (pointer and pointer[1] != self._first_column):
             return False
-        found = digests(re.sub(r"[$A-Z]*#REF![$\d]*", "A1", formula), position, self._names)
-        same = [a == b for a, b in zip(found, self._marks[line], strict=False)]
-        return any(same[3:] if "#REF!" in formula else same[:3])
+        key = (line, _anonymous(formula, position[1]))
+        if key not in self._verdicts:
+            found = digests(re.sub(r"[$A-Z]*#REF![$\d]*", "A1", formula), position, self._names)
+            same = [a == b for a, b in zip(found, self._marks[line], strict=False)]
+            self._verdicts[key] = any(same[3:] if "#REF!" in formula else same[:3])
+        return self._verdicts[key]

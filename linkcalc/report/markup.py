@@ -47,7 +47,7 @@ def _markdown(text: str) -> str:
 
 
 def _latex(text: str) -> str:
-    text = re.sub(r"(?<=[_/(])(?=\w{2})", "\0", text)  # long names may break here
+    text = re.sub(r"(?<=[_/])(?=\w{2})", "\0", text)  # long names may break here
     return "".join(r"\allowbreak{}" if each == "\0" else _LATEX.get(each, each) for each in text)
 
 

@@ -91,7 +91,7 @@ class TableNotes:
             marked = [at for at in cases if name in feeding and result.status(name, at) == status]
             if marked and name in names:
                 shown.append(row.title)
-            elif marked:
+            elif marked := [at for at in marked if result.value(name, at) is not None]:
                 step = result.plan.steps[name]
                 texts = row_texts(result, step)
                 values = " or ".join(

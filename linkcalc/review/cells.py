@@ -96,7 +96,8 @@ def figure_in(cell: Cell, mark: str | None) -> Figure | None:
 def split_label(text: str) -> tuple[str, str]:
     """'Gain (dBi)', 'Frequency/GHz' or 'Noise pwr, dBW' as a label and a unit."""
     text = text.strip(" :=")
-    for candidate in (text, re.sub(r"\s*\([^()]*\)$", "", text)):
+    closed = text + ")" * (text.count("(") - text.count(")"))  # long units often lose a bracket
+    for candidate in (closed, re.sub(r"\s*\([^()]*\)$", "", text)):
         for match in re.finditer(r"[,/]|(?=[(\[])|\b[Ii]n |^| (?=dB|[kMG]Hz$|km$)", candidate):
             unit = candidate[match.end() :].strip(" :=")
             if not is_unit(unit) or (unit == candidate and unit.isalpha() and len(unit) < 3):

@@ -109,9 +109,9 @@ def recognise(label: str, unit: Unit | None) -> tuple[Quantity | None, bool]:
         for each in _vocabulary()[0]
         if re.search(each.label, text) and not (each.unless and re.search(each.unless, text))
     ]
-    if named and unit and named[0].strict and not named[0].fits(unit):
-        # An e.i.r.p. per hertz is a density, not a slip.
-        is_density = unit.dimensions[0] and unit.dimensions[2] > 0
-        if unit.level and not is_density:
-            return named[0], True
-    return next((each for each in named if unit is None or each.fits(unit)), None), False
+    if fitting := next((each for each in named if unit is None or each.fits(unit)), None):
+        return fitting, False
+    # A power per hertz or per square metre is another quantity, not a slip.
+    could_be_a_slip = unit and unit.level and not (unit.dimensions[0] and any(unit.dimensions[1:3]))
+    plain = next((each for each in named if each.strict and could_be_a_slip), None)
+    return plain, plain is not None

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.errors import LinkcalcError
@@ -12,6 +16,23 @@ from linkcalc.workbook.contents import Content
 _MAX_CELLS = 1_500_000
 _MAX_SERIES = 12
 _HEADER = 4
+
+
+def _digits(values: NDArray[Any]) -> str:
+    """One number format for a column, with four figures in its smallest value."""
+    if values.dtype.kind != "f":
+        return "General"
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if not sizes.size or (sizes.max() < 1e9 and np.array_equal(sizes, sizes.round(4))):
+        return "General"
+    # Neighbours in a fine sweep must still be told apart.
+    steps = np.diff(np.unique(sizes))
+    places = max(
+        3 - math.floor(math.log10(sizes.min())),
+        -math.floor(math.log10(np.median(steps))) if steps.size else 0,
+        1,
+    )
+    return "0." + "0" * places if places <= 8 and sizes.max() < 1e9 else "0.00000E+00"
 
 
 def sweep_workbook(sweep: Sweep) -> bytes:
@@ -30,11 +51,15 @@ def sweep_workbook(sweep: Sweep) -> bytes:
         Content("Stored values of a sweep. They do not follow later changes to the budget."),
         canvas.format(italic=True),
     )
-    table = [(sweep.heading(name), sweep.axes[name], "General") for name in down]
+    table = [(sweep.heading(name), sweep.axes[name], _digits(sweep.axes[name])) for name in down]
     for name, series in lines.items():
-        digits = "0.00" if sweep.plan.steps[name].unit.level else "General"
+        level = sweep.plan.steps[name].unit.level
         table += [
-            (f"{sweep.heading(name)}: {label}".rstrip(": "), values, digits)
+            (
+                f"{sweep.heading(name)}: {label}".rstrip(": "),
+                values,
+                "0.00" if level else _digits(values),
+            )
             for label, values in series
         ]
     for column, (heading, values, digits) in enumerate(table, 1):
@@ -47,9 +72,9 @@ def sweep_workbook(sweep: Sweep) -> bytes:
                 Content(value if isinstance(value, str) or not math.isnan(value) else None),
                 style,
             )
-    sheet.set_column(0, len(table) - 1, 15)
+    sheet.set_column(0, len(table) - 1, 20)
     sheet.set_row(
-        _HEADER - 1, 2 + LINE_HEIGHT * math.ceil(max(len(each[0]) for each in table) / 13)
+        _HEADER - 1, 2 + LINE_HEIGHT * math.ceil(max(len(each[0]) for each in table) / 16)
     )
     sheet.freeze_panes(_HEADER, 1)
     sheet.repeat_rows(_HEADER - 1)

@@ -46,7 +46,7 @@ from tests.support.fuzzing import PIECES, try_parsers
         ("max(1 W, 40 dBm)", "W", 10),
         ("94 050 MHz", "GHz", 94.05),
         ("100", "dB", 20),
-        ("ceil(7 * 50 %) + round(12.6 %)", None, 4.13),
+        ("ceil(7 * 50 %) * round(12.6 %)", "%", 52),
         ("288.15 K", "°C", 15),
     ],
 )
@@ -64,7 +64,7 @@ def test_values_worked_by_hand(formula, unit, value):
         ("30 deg + 1", None, ["angle", "plain number"]),
         ("5 km", "MHz", ["length", "frequency"]),
         ("sin(30)", None, ["angle"]),
-        ("log10(5 km)", None, ["Divide by a unit"]),
+        ("log10(5 km)", None, ["divide by a unit"]),
         ("3 dB * 3 dB", None, ["cannot multiply"]),
         ("dB(3 dB)", None, ["already"]),
         ("dish_gain(3 m, 8 GHz, 55)", None, ["efficiency", "at most 1"]),

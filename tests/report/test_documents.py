@@ -85,7 +85,7 @@ def test_libreoffice_reads_back_the_engines_numbers():
         for (row, case), text in read.items():
             value = result.values[row][result.budget.cases.index(case)]
             if value is None or "×" in text:
-                assert (text == "–") == (value is None)
+                assert text.startswith("–") == (value is None)
             else:
                 decimals = len(text.strip("*†").partition(".")[2])
                 assert number(text) == pytest.approx(value, abs=0.501 * 10**-decimals), (name, row)

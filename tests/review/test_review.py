@@ -260,3 +260,9 @@ def test_old_formats_and_our_own_word_tables(cli):
         data = linkcalc.check("a.docx").to_dict()
         assert not data["findings"], study
         assert len(data["checks"]) > 3
+
+
+def test_a_unit_that_lacks_its_last_bracket_is_still_a_level():
+    table = "pfd (dB(W/(m2 · 100 MHz)),-104.1\npfd dB(W/(m2 · 200 MHz)),-101.1\n"
+    review = reviewed(table)
+    assert (len(review["checks"]), review["findings"]) == (1, [])
