@@ -220,7 +220,7 @@ def random_formula(chance, kind, depth):
             "share * ({dB})",
             "ratio_sum({dB}, {dB})",
             "0.2 dB/km * ({km})",
-            "20*log10(2 + abs({plain})) + gain",
+            "20*log10(1 + abs({plain})) + gain",
             "interpolate(curve, mod({deg}, 90 deg))",
             "lookup(curve, abs({deg}))",
         ],
