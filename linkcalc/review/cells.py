@@ -6,11 +6,16 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from linkcalc.errors import LinkcalcError
+from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.files.grid import Cell, format_kind
 from linkcalc.units.numbers import plain_signs, split_number
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PLAIN
+
+_LOOSE = re.compile(
+    r"(?i)(?:(?:approx|about|ca|max|min|typ)\.?|[<>≤≥]=?|[-+]?[\d.,]+ ?(?:to|±|\+/-)) "
+    r"?[-+]?[\d.,]+\D*"
+)
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,9 @@ def figure_in(cell: Cell, mark: str | None) -> Figure | None:
     if isinstance(cell.value, float):
         return _from_number(cell, cell.value)
     text = re.sub(r"(?<=[^0\d]\d)\^\(\d\)$", "", cleaned(cell.text)).lstrip("=≈' ")
+    text = re.sub(r"^(\d[\d.,]*)-$", r"-\1", text)
+    if _LOOSE.fullmatch(text) and is_unit(re.sub(r".*\d", "", text).strip() or "dB"):
+        return Figure(0, 0, problem=f"{quoted(text)} is not one exact number")
     try:
         number = split_number(text, mark)
     except LinkcalcError as error:
@@ -91,6 +99,11 @@ def figure_in(cell: Cell, mark: str | None) -> Figure | None:
     if number is None or (number.unit and (number.unit[0] in "/-" or not is_unit(number.unit))):
         return None
     return Figure(number.value, number.resolution, number.unit)
+
+
+def bracketed_figure(text: str, mark: str | None) -> Figure | None:
+    inside = re.fullmatch(r"\((\d[\d., ]*)\)(\D*)", text)
+    return figure_in(Cell(f"-{inside[1]} {inside[2]}"), mark) if inside else None
 
 
 def split_label(text: str) -> tuple[str, str]:

@@ -14,7 +14,7 @@ from linkcalc.files.grid import Sheet
 from linkcalc.review.judge import Verdict, judge_case
 from linkcalc.review.readings import IGNORE, Reading, read_case
 from linkcalc.review.sources import read_grids
-from linkcalc.review.tables import find_cases
+from linkcalc.review.tables import TURNS, find_cases
 from linkcalc.review.vocabulary import by_name, normalised
 
 _RESULTS = (
@@ -40,11 +40,11 @@ class Reviewed:
 
 
 def _review_sheet(sheet: Sheet, named: Mapping[str, str]) -> list[Reviewed]:
-    """Read down the page; if that finds nothing to check, read across it."""
+    """Read down the page; if that finds nothing to check, try the other ways."""
     attempts = []
-    for transposed in (False, True):
+    for turn in TURNS.values():
         found = []
-        for case in find_cases(sheet, transposed):
+        for case in find_cases(sheet, turn):
             readings = read_case(case.entries, named)
             verdicts = judge_case(readings) if len(readings) <= MAX_FIGURES else []
             found.append(

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from linkcalc.files.grid import Position, Sheet, address
-from linkcalc.review.cells import Figure, cleaned, figure_in, is_unit, split_label
+from linkcalc.review.cells import Figure, bracketed_figure, cleaned, figure_in, is_unit, split_label
 from linkcalc.review.vocabulary import normalised, recognise
 from linkcalc.units.numbers import decimal_mark_of
 from linkcalc.units.spelling import parse_unit
@@ -20,6 +20,14 @@ _NOT_A_CASE = re.compile(
     r"^(no|item|row|line|#)\W*$|delta|diff|error|uncert|dev|pdf|equation|page", re.IGNORECASE,
 )  # fmt: skip
 _QUALIFIER = re.compile(r"(long|short).term|clear|rain|min|max|nominal|worst|best", re.IGNORECASE)
+
+# The ways in which a table may lie. Each maps a position to that of an upright table, and back.
+Turn = Callable[[Position], Position]
+TURNS: dict[str, Turn] = {
+    "labels on the left": lambda at: at,
+    "labels along the top": lambda at: (at[1], at[0]),
+    "labels on the right": lambda at: (at[0], 1_000_000 - at[1]),
+}
 
 
 @dataclass(frozen=True)
@@ -99,8 +107,8 @@ def _unit_of(column: int, figures: list[int], units: dict[int, str]) -> str:
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, transposed: bool) -> None:
-        self._transposed = transposed
+    def __init__(self, sheet: Sheet, turn: Turn) -> None:
+        self._turn = turn
         texts = (
             cleaned(each.value) for each in sheet.cells.values() if isinstance(each.value, str)
         )
@@ -108,8 +116,13 @@ class _Reader:
         items: dict[Position, Item] = {}
         for position, cell in sheet.cells.items():
             if not cell.is_blank and (item := figure_in(cell, mark) or cleaned(cell.text)):
-                items[position[::-1] if transposed else position] = item
-        for top, left, _, right in [] if transposed else sheet.merged:
+                items[turn(position)] = item
+        # Among figures, (1.2) is an accountant's negative; in its own column, a reference.
+        among = Counter(column for (_, column), item in items.items() if isinstance(item, Figure))
+        for position, item in items.items():
+            if isinstance(item, str) and among[position[1]] > 2:
+                items[position] = bracketed_figure(item, mark) or item
+        for top, left, _, right in sheet.merged if turn((1, 2)) == (1, 2) else []:
             if isinstance(item := items.get((top, left), ""), Figure):
                 items.update(
                     {(top, column): item for column in range(left, min(right, left + 50) + 1)}
@@ -220,7 +233,7 @@ class _Reader:
             figure = group[at]
             assert isinstance(figure, Figure)
             unit = figure.unit or _unit_of(at, figures, units) or label_unit
-            cell = address((at, line) if self._transposed else (line, at))
+            cell = address(self._turn((line, at)))
             block.columns.setdefault(at, []).append(
                 Entry(line, cell, label, figure, unit, qualifier, block.section)
             )
@@ -299,5 +312,5 @@ def _cases(block: _Block) -> list[Case]:
     return cases
 
 
-def find_cases(sheet: Sheet, transposed: bool = False) -> list[Case]:
-    return [case for block in _Reader(sheet, transposed).blocks() for case in _cases(block)]
+def find_cases(sheet: Sheet, turn: Turn) -> list[Case]:
+    return [case for block in _Reader(sheet, turn).blocks() for case in _cases(block)]

@@ -1,5 +1,6 @@
 import json
 import random
+import re
 
 import pytest
 
@@ -266,3 +267,28 @@ def test_a_unit_that_lacks_its_last_bracket_is_still_a_level():
     table = "pfd (dB(W/(m2 · 100 MHz)),-104.1\npfd dB(W/(m2 · 200 MHz)),-101.1\n"
     review = reviewed(table)
     assert (len(review["checks"]), review["findings"]) == (1, [])
+
+
+@pytest.mark.parametrize("negative", [r",(\1),", r",\1-,"])
+def test_accountants_negatives_are_read(negative):
+    data = reviewed(re.sub(r",-([\d.]+),", negative, SOUND))
+    assert (len(agreeing(data)), data["findings"]) == (7, [])
+
+
+def test_equation_numbers_beside_the_figures_are_no_case():
+    lines = SOUND.replace("cable and filter", "").splitlines()
+    data = reviewed("\n".join(lines[:3] + [f"{x}({at})" for at, x in enumerate(lines[3:], 1)]))
+    assert (len(data["checks"]), data["findings"]) == (7, [])
+
+
+@pytest.mark.parametrize("loose", ["approx. 1.2", "< 1.5 dB", "1 to 2", "1.2 ± 0.3"])
+def test_a_loose_figure_is_listed_and_accuses_nothing(loose):
+    data = reviewed(SOUND.replace("-1.2", loose))
+    assert data["findings"] == []
+    assert "not one exact number" in next(r["status"] for r in data["rows"] if r["cell"] == "C7")
+
+
+def test_labels_may_stand_to_the_right_of_their_figures():
+    lines = SOUND.replace("12.2", "15.2").splitlines()
+    data = reviewed("\n".join(",".join(line.split(",")[::-1]) for line in lines))
+    assert (len(data["checks"]), [each["cell"] for each in data["findings"]]) == (7, ["C22"])
