@@ -84,9 +84,11 @@ def progress() -> Iterator[Progress | None]:
     """A bar that appears only in a terminal, and only once a run has proved to be long."""
     started = time.monotonic()
     bar: Any = None
+    passes = 0
 
     def report(row: str, done: float) -> None:
-        nonlocal bar
+        nonlocal bar, passes
+        passes += done == 0
         if bar is None and time.monotonic() - started > _QUIET_SECONDS:
             from rich.console import Console
             from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -104,7 +106,7 @@ def progress() -> Iterator[Progress | None]:
         if bar is not None:
             bar.update(
                 bar.task_ids[0],
-                description=f"Simulating {one_line(row)}",
+                description=f"Simulating {one_line(row)}, pass {passes}",
                 completed=min(done, 0.999),
             )
 

@@ -19,7 +19,7 @@ from linkcalc.simulation.clock import Clock, spoken_time
 from linkcalc.simulation.statistics import measure
 from linkcalc.simulation.stream import Piece, Stream
 
-Progress = Callable[[str, float], None]  # what is running, and the fraction done
+Progress = Callable[[str, float], None]  # the row, and the fraction of this pass that is done
 _KEPT_VALUES = 6_000_000  # 48 MB
 _MAX_WIDTH = 100_000
 _MAX_SECONDS = 6 * 3600
@@ -77,6 +77,8 @@ class Sampler:
             return
         kept: list[Piece] = []
         size, started = 0, time.monotonic()
+        if self._progress:
+            self._progress(row, 0.0)
         for chunk, piece in Stream(clock, condition, value, fail, self._skip):
             done = (chunk.first + chunk.count) / clock.count
             if (estimate := (time.monotonic() - started) / done) > _MAX_SECONDS:
