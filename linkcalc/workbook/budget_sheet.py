@@ -133,10 +133,14 @@ class BudgetSheet:
         margin = f'ISNUMBER(SEARCH("margin",$A{top})),ISNUMBER({cell})'
         typed_over = f'$A{top}<>"",$D{top}<>"",{cell}<>"",NOT(_xlfn.ISFORMULA({cell}))'
         doubted = f'$D{top}<>"",$A{top}<>"",{status_address(layout)}<>"{FRESH}"'
+        # Typing 55% or 22:30 stores 0.55 or 0.9375, and only the cell's format gives that away.
+        shown_as = f'LEFT(CELL("format",{cell}))'
+        disguised = f'ISNUMBER({cell}),OR({shown_as}="D",AND($C{top}="%",{shown_as}="P"))'
         red = {"font_color": "#9C0006", "bg_color": "#FFC7CE", "bold": True}
         green = {"font_color": "#006100", "bg_color": "#C6EFCE", "bold": True}
         for criteria, look in (
             (f'{cell}="{STALE}"', red),
+            (f"AND({disguised})", red | {"num_format": '"recompute";"recompute"'}),
             (
                 f'AND({typed_over},LEFT($D{top},7)<>"assume(")',
                 dict(zip(("font_color", "bg_color"), COLOURS["override"], strict=True)),

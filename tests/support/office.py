@@ -39,6 +39,13 @@ def convert(paths, suffix, folder="converted"):
     return [Path(folder, Path(each).name).with_suffix("." + suffix) for each in paths]
 
 
+def first_page(path):
+    """The text as printed, which alone shows what conditional formats do."""
+    program = shutil.which("pdftotext") or missing("pdftotext")
+    command = [program, "-l", "1", convert([path], "pdf")[0], "-"]
+    return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+
+
 class Grid:
     """A budget sheet through openpyxl, addressed by row name and column heading."""
 

@@ -14,7 +14,7 @@ from matplotlib.image import imsave
 import linkcalc
 from linkcalc.files.layout import FRESH, STALE
 from tests.support.budgets import CN0, DOWNLINK, written
-from tests.support.office import ENGINES, Grid, by_libreoffice, convert
+from tests.support.office import ENGINES, Grid, by_libreoffice, convert, first_page
 
 
 def parts(path):
@@ -257,11 +257,14 @@ def test_curves_intervals_and_tolerances_are_refreshed(cli):
 def test_percent_and_time_cells_mean_what_they_show(cli):
     cli("new", written("Name,Unit,Formula,A\ne,%,,1\nr,,,1\nt,h,,1\nx,h,e*r*t\n"), "-o", "a.xlsx")
     grid = Grid("a.xlsx")
-    for name, value, shown in (("e", 0.55, "0%"), ("r", 0.5, "0.0%"), ("t", 0.9375, "h:mm")):
+    for name, value, shown in (("e", 0.55, "0%"), ("r", 0.5, "0.0%"), ("t", 0.9375, "hh:mm")):
         grid[name, "A"], grid.cell(name, "A").number_format = value, shown
     expected = pytest.approx(0.55 * 0.5 * 22.5)
     assert linkcalc.load(grid.save()).run()["x"] == [expected]
+    shown = first_page("a.xlsx").split()
+    assert (shown.count("recompute"), shown.count("50.0%")) == (2, 1)
     cli("recompute", "a.xlsx")
+    assert "recompute" not in first_page("a.xlsx")
     assert linkcalc.load("a.xlsx").run()["x"] == [expected]
     assert by_libreoffice(["a.xlsx"])[0](("x", "A")) == expected
 
