@@ -129,6 +129,8 @@ for _source, _doubt, _entries in (
     ("Recommendation ITU-R RS.1449", "", [
         ("rs1449_threshold", "Passive sensor, 18.6-18.8 GHz", -155, "dB(W/100 MHz)"),
         ("rs1449_pfd", "FSS pfd at 18.6-18.8 GHz, at any angle", -95, "dB(W/(m²·200 MHz))"),
+        ("rs1449_pfd_excess", "By how much that pfd may be exceeded for a time", 3, "dB"),
+        ("rs1449_pfd_percent", "For how much of the time that pfd may be exceeded", 5, "%"),
     ]),
 ):  # fmt: skip
     for _name, _what, _figure, _unit in _entries:

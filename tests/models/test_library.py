@@ -67,6 +67,7 @@ HAS_ITUR = bool(importlib.util.find_spec("itur"))
         ("pfd_limit_17700_heo(30 deg)", "-105.000"),
         ("sa1157_spacecraft_7ghz + dB(1 Hz)", "-203.0"),
         ("sa1027_8025_space_long + dB(10 MHz)", "-167.0"),
+        ("rs1449_pfd + rs1449_pfd_excess + dB(200 MHz * 1 m^2)", "-92.0"),
         ("scatter_aperture(18.7 GHz, 49.69 deg)", "-47.10"),
         ("facet_angle(50 deg, 20 deg)", "15.000"),
         ("facet_angle(45 deg, -45 deg)", "45.000"),
