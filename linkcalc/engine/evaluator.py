@@ -11,7 +11,7 @@ import numpy as np
 
 from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.program import Program
+from linkcalc.engine.program import KernelError, Program
 from linkcalc.engine.result import Measurement, Result, as_entry, as_leaf
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError, error_at
@@ -122,15 +122,9 @@ class Evaluator:
         try:
             outputs, failures = program.run(leaves)
         except LinkcalcError as error:
-            # A kernel that cannot run at all, for want of a package, names no row itself.
-            culprit = next(
-                (
-                    n
-                    for n in names
-                    if any(u.model.name in error.cause for u in self.plan.steps[n].uses)
-                ),
-                None,
-            )
+            model = error.model if isinstance(error, KernelError) else None
+            users = (n for n in names for use in self.plan.steps[n].uses if use.model is model)
+            culprit = next(users, None)
             with self.plan.budget.locating():
                 raise error._at(row=culprit, case=self.plan.budget.cases[case or 0]) from None
         values = dict(zip(names, outputs, strict=True))

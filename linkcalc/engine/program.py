@@ -37,6 +37,14 @@ class Failure:
     where: Any  # true for each element that fails
 
 
+class KernelError(LinkcalcError):
+    """A model cannot run at all, as when a package is missing."""
+
+    def __init__(self, model: Model, cause: str) -> None:
+        super().__init__(f"in {model.name}(), {cause}")
+        self.model = model
+
+
 def run_kernel(model: Model, *arguments: Any) -> Any:
     """The last argument says where the others are in the model's range."""
     *values, valid = arguments
@@ -52,7 +60,7 @@ def run_kernel(model: Model, *arguments: Any) -> Any:
             try:
                 result[valid] = model.kernel(*(each[valid] for each in values))
             except LinkcalcError as error:
-                raise LinkcalcError(f"in {model.name}(), {error.cause}") from None
+                raise KernelError(model, error.cause) from None
     if not np.isfinite(result[valid]).all():
         np.log(np.float64(-1))  # raises the same doubt as any other invalid operation
     return result
