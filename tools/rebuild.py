@@ -10,6 +10,7 @@ from pathlib import Path
 from linkcalc.analysis.printed import EXPLAINED, compare_with_print
 from linkcalc.analysis.reference import entries
 from linkcalc.engine.result import Result
+from linkcalc.engine.wording import with_unit
 from linkcalc.files.signature import normal_form
 from linkcalc.files.studies import load_study, study_names
 from linkcalc.files.xlsx import XlsxFile
@@ -137,7 +138,7 @@ def differences_page(result_of: Callable[[str], Result]) -> str:
             ]
             lines += [
                 _line(
-                    f"{budget.by_name[e.row].title} ({e.unit})".removesuffix(" ()"),
+                    with_unit(budget.by_name[e.row].title, e.unit),
                     e.case,
                     e.printed,
                     f"{e.computed:.{e.decimals}f}",

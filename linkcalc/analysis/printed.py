@@ -47,12 +47,12 @@ def changed_inputs(result: Result) -> dict[str, list[str]]:
     """The rows of each case whose typed value is not the one behind the printed figures."""
     budget = result.budget
     changed: dict[str, list[str]] = {case: [] for case in budget.cases}
+    known = {case for each in budget.printed_inputs.values() for case in each}
     for name, row in budget.by_name.items() if budget.printed_inputs else ():
         recorded = budget.printed_inputs.get(name, {})
         for index, case in enumerate(budget.cases):
             # A case that was added or renamed may have the value of any printed one.
-            is_known = any(case in each for each in budget.printed_inputs.values())
-            candidates = map(recorded.get, recorded if recorded and not is_known else [case])
+            candidates = map(recorded.get, recorded if recorded and case not in known else [case])
             if not any(_is_same(row, row.value(index), each) for each in candidates):
                 changed[case].append(name)
     return changed

@@ -13,7 +13,7 @@ import numpy as np
 from linkcalc.engine.budget import read_entry
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan, Step
-from linkcalc.engine.wording import is_margin
+from linkcalc.engine.wording import is_margin, with_unit
 from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number
@@ -154,7 +154,7 @@ class Sweep:
     def heading(self, name: str) -> str:
         step = self.plan.steps[name]
         unit = step.row.unit if step.kind == "number" else ""
-        return f"{step.row.title} ({unit})" if unit else step.row.title
+        return with_unit(step.row.title, unit)
 
     def is_log(self, name: str) -> bool:
         values = self.axes[name]

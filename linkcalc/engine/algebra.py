@@ -19,14 +19,13 @@ from linkcalc.engine.nodes import (
 )
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, DEGREE, PLAIN, Unit
+from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, DEGREE, PERCENT, PLAIN, Unit
 
 _KIND_NAMES = {
     "number": "a number", "flag": "a condition (yes or no)", "text": "text",
     "table": "a lookup table", "place": "a place", "clock": "a clock", "curve": "a curve",
 }  # fmt: skip
 _BOLTZMANN = parse_unit("J/K")
-_PERCENT = parse_unit("%")
 _ANGLE_FACTORS = (math.pi, math.pi / 180, 180 / math.pi)
 POWER_SUM_HINT = "Adding two levels in dB multiplies them; to add powers, use power_sum(a, b)."
 
@@ -86,7 +85,7 @@ def in_unit(term: Term, target: Unit) -> Node:
     source, node = expect(term, "number").unit, term.node
     if _fits_any_unit(term, target):
         return node
-    if term.times_100 and target == _PERCENT:
+    if term.times_100 and target == PERCENT:
         raise LinkcalcError("a ratio is turned into per cent for you. Remove the * 100.")
     if term.logarithm and target.level:
         source = DECIBEL
@@ -131,7 +130,7 @@ def _refuse_conversion_by_hand(sign: str, quantity: Term, factor: Term) -> None:
         math.isclose(number, each, rel_tol=1e-3) for each in _ANGLE_FACTORS
     ):
         raise LinkcalcError("angles are converted for you. Remove the pi/180 or 180/pi.")
-    if quantity.unit == _PERCENT and number == 100 and sign == "/":
+    if quantity.unit == PERCENT and number == 100 and sign == "/":
         raise LinkcalcError("a percentage already is a ratio: 55 % is 0.55. Remove the / 100.")
 
 
@@ -140,7 +139,7 @@ def common_unit(terms: Sequence[Term], action: str) -> tuple[list[Node], Unit]:
     for each in terms:
         expect(each, "number")
     if (
-        any(each.unit == _PERCENT for each in terms)
+        any(each.unit == PERCENT for each in terms)
         and (number := max(map(_bare_number, terms))) > 1
     ):
         raise LinkcalcError(

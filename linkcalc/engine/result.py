@@ -32,6 +32,11 @@ class Measurement:
     warnings: tuple[str, ...] = ()
     curve: Curve | None = None
 
+    @property
+    def brief_warnings(self) -> list[str]:
+        """Without the advice that follows, which is for the author and not the reader."""
+        return [each.partition(": ")[0].partition(". ")[0] for each in self.warnings]
+
 
 def as_entry(value: Any, step: Step) -> Entry:
     if step.kind == "text":

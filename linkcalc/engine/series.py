@@ -24,12 +24,10 @@ from linkcalc.engine.nodes import (
     to_decibels,
 )
 from linkcalc.errors import LinkcalcError
-from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import PLAIN, SECOND, Unit
+from linkcalc.units.unit import PERCENT, PLAIN, SECOND, Unit
 
 MAX_MEMBERS = 10_000
 TIME_AXIS = frozenset({"time"})
-PERCENT = parse_unit("%")
 STATISTICS = {
     "percent_above", "level_exceeded", "highest", "exceedance_curve",
     "percent_of_time", "event_count", "mean_duration", "longest_duration",

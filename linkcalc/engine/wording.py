@@ -13,6 +13,10 @@ NO_VALUE = "none"
 _PLACEHOLDERS = {"place": "place", "clock": "clock", "curve": "curve"}
 
 
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
 def flag_words(unit: str) -> tuple[str, str]:
     """The words for true and for false."""
     return ("yes", "no") if unit.strip().casefold() == "yes/no" else ("PASS", "FAIL")

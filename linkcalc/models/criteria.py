@@ -29,9 +29,9 @@ _SEEN_ONCE = ("sa1026_7750", "sa1026_8025", "sa1027_8025_terrestrial")
 
 
 def _long_and_short(
-    stem: str, what: str, width: str, levels: tuple[float, ...], source: str
+    stem: str, what: str, width: str, levels: tuple[float, ...], source: str, doubt: str = RECALLED
 ) -> None:
-    doubt = ONE_SOURCE if stem in _SEEN_ONCE else "" if stem.startswith("sa1160_2") else RECALLED
+    doubt = ONE_SOURCE if stem in _SEEN_ONCE else doubt
     unit = f"dB(W/{width})"
     _value(f"{stem}_long", f"{what}, exceeded for 20 % of the time", levels[0], unit, source, doubt)
     _value(f"{stem}_short", f"{what}, short term", levels[1], unit, source, doubt)
@@ -70,7 +70,12 @@ for _stem, _what, _width, _levels in (
     ("26ghz", "Direct readout, 25.5-27 GHz", "10 MHz", (-131.7, -116.3, 0.25)),
 ):
     _long_and_short(
-        f"sa1160_2_{_stem}", _what, _width, _levels, "Recommendation ITU-R SA.1160-2, Table 1"
+        f"sa1160_2_{_stem}",
+        _what,
+        _width,
+        _levels,
+        "Recommendation ITU-R SA.1160-2, Table 1",
+        doubt="",
     )
 
 for _edge, _what, _width, _levels in (

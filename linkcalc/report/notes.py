@@ -136,11 +136,8 @@ class TableNotes:
         for row in rows:
             for case in cases:
                 measured = self.result.measurements.get((row.name, case))
-                for warning in measured.warnings if measured else ():
-                    # The advice that follows the first sentence is for the author, not the reader.
-                    found.setdefault(warning.partition(": ")[0].partition(". ")[0], []).append(
-                        row.title
-                    )
+                for warning in measured.brief_warnings if measured else ():
+                    found.setdefault(warning, []).append(row.title)
         return [
             f"{_listed(titles, 6)}: {warning}, in at least one case."
             if len(cases) > 1

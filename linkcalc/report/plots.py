@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from linkcalc.analysis.shapes import patterns, spectrum_pair, waterfall
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import is_margin
+from linkcalc.engine.wording import is_margin, with_unit
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.display import fixed
 
@@ -154,7 +154,7 @@ def _curves(result: Result) -> Iterator[Titled]:
         for first in range(0, len(curves), len(_DASHES)):
             shown = curves[first : first + len(_DASHES)]
             figure, axes = _axes(
-                f"Level ({result.curve_unit(name)})".removesuffix(" ()"),
+                with_unit("Level", result.curve_unit(name)),
                 "Percentage of time exceeded",
             )
             for index, (case, curve) in enumerate(shown):

@@ -13,7 +13,7 @@ from linkcalc.analysis.solve import Root
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import DesignControl
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import NO_VALUE, interval_texts, row_texts, shown_unit
+from linkcalc.engine.wording import NO_VALUE, interval_texts, row_texts, shown_unit, with_unit
 from linkcalc.report.columns import Line, one_line, paragraph, table
 from linkcalc.report.data import sweep_header, sweep_records
 from linkcalc.report.selection import chosen_rows
@@ -85,7 +85,7 @@ def solution_text(result: Result, roots: list[Root], name: str, target: str, wid
     reached = dict(zip(result.budget.cases, row_texts(result, steps[target]), strict=True))
     header = [
         "Case",
-        *(f"{each} ({steps[each].row.unit})".removesuffix(" ()") for each in (name, target)),
+        *(with_unit(each, steps[each].row.unit) for each in (name, target)),
     ]
     body = [
         [

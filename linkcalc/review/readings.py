@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from linkcalc.review.tables import Entry
 from linkcalc.review.vocabulary import Quantity, by_name, normalised, recognise
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DECIBEL, PLAIN, Unit, convert
+from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, Unit, convert
 
 Interval = tuple[float, float]
 IGNORE = "ignore"
@@ -82,7 +82,7 @@ def _unit_for(entry: Entry, quantity: Quantity | None) -> Unit | None:
     if quantity.name == "boltzmann_constant":
         return own.as_linear() if 0 < entry.figure.value < 1e-10 else own
     if quantity.name == "efficiency":
-        return parse_unit("%") if entry.figure.value > 1 else PLAIN
+        return PERCENT if entry.figure.value > 1 else PLAIN
     return own if own.dimensionless or quantity.name in ("gt", "cn0", "required_cn0") else None
 
 

@@ -42,7 +42,7 @@ class Reviewed:
 def _review_sheet(sheet: Sheet, named: Mapping[str, str]) -> list[Reviewed]:
     """Read down the page; if that finds nothing to check, try the other ways."""
     attempts = []
-    for turn in TURNS.values():
+    for turn in TURNS:
         found = []
         for case in find_cases(sheet, turn):
             readings = read_case(case.entries, named)

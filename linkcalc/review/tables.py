@@ -23,11 +23,21 @@ _QUALIFIER = re.compile(r"(long|short).term|clear|rain|min|max|nominal|worst|bes
 
 # The ways in which a table may lie. Each maps a position to that of an upright table, and back.
 Turn = Callable[[Position], Position]
-TURNS: dict[str, Turn] = {
-    "labels on the left": lambda at: at,
-    "labels along the top": lambda at: (at[1], at[0]),
-    "labels on the right": lambda at: (at[0], 1_000_000 - at[1]),
-}
+
+
+def _labels_left(at: Position) -> Position:
+    return at
+
+
+def _labels_on_top(at: Position) -> Position:
+    return at[1], at[0]
+
+
+def _labels_right(at: Position) -> Position:
+    return at[0], 1_000_000 - at[1]
+
+
+TURNS = (_labels_left, _labels_on_top, _labels_right)
 
 
 @dataclass(frozen=True)
@@ -122,7 +132,7 @@ class _Reader:
         for position, item in items.items():
             if isinstance(item, str) and among[position[1]] > 2:
                 items[position] = bracketed_figure(item, mark) or item
-        for top, left, _, right in sheet.merged if turn((1, 2)) == (1, 2) else []:
+        for top, left, _, right in sheet.merged if turn is _labels_left else []:
             if isinstance(item := items.get((top, left), ""), Figure):
                 items.update(
                     {(top, column): item for column in range(left, min(right, left + 50) + 1)}

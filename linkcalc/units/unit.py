@@ -86,6 +86,7 @@ def base(name: str) -> Unit:
 
 
 PLAIN = Unit()
+PERCENT = Unit(0.01)
 DECIBEL = Unit(level=True)
 DEGREE = base("deg")
 SECOND = base("s")

@@ -127,7 +127,7 @@ def _companions(
         if sheet := companion_sheet(book, title, tab):
             blank = Content(None, look=Look("result"))
             yield sheet, dict.fromkeys(summaries.written_cells(sheet), blank) | cells
-        elif len(cells) > 2:
+        elif summaries.has_figures(cells):
             notes.append(missing.format(title))
 
 

@@ -114,7 +114,7 @@ class Contents:
                 )
             if line - 1 in layout.point_lines[step.row.name][:-1]:
                 tests.append(f"{address((line, columns[0]))}>{address((line - 1, columns[0]))}")
-            yield (line, layout.columns["status"]), Content("", _status(tests), Look("status"))
+            yield (line, layout.columns["status"]), Content("", stale_unless(tests), Look("status"))
 
     def _row_status(self, step: Step, line: int) -> str:
         layout, name = self.layout, step.row.name
@@ -130,7 +130,7 @@ class Contents:
             cells = [address((line, column)) for column in layout.case_columns]
             tests += self._value_tests(step, cells)
             marks = digests(self.formula(name, 0), (line, layout.case_columns[0]), self._names)
-        return f"{_status(tests)}&{record(name, marks)}"
+        return f"{stale_unless(tests)}&{record(name, marks)}"
 
     def _value_tests(self, step: Step, cells: list[str]) -> list[str]:
         """Tests that Excel is working from the values that Python would."""
@@ -207,7 +207,7 @@ class Contents:
             tests.append(
                 f'SUMPRODUCT(--({address((top, left))}:{address((low, right))}<>""))={filled}'
             )
-        return f'IF(IFERROR(AND({",".join(tests)}),FALSE),"{FRESH}","{STALE}")'
+        return stale_unless(tests, FRESH)
 
 
 def unchanged(cell: str, value: float | str) -> str:
@@ -219,5 +219,5 @@ def unchanged(cell: str, value: float | str) -> str:
     return f"ABS({cell}/{literal(value)}-1)<1E-10"
 
 
-def _status(tests: list[str]) -> str:
-    return f'IF(IFERROR(AND({",".join(tests)}),FALSE),"","{STALE}")'
+def stale_unless(tests: list[str], otherwise: str = "") -> str:
+    return f'IF(IFERROR(AND({",".join(tests)}),FALSE),"{otherwise}","{STALE}")'

@@ -19,7 +19,7 @@ from linkcalc.files.layout import Layout, find_layout
 from linkcalc.files.sheets import Book
 from linkcalc.files.signature import record_in
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import SECOND
+from linkcalc.units.unit import PERCENT, SECOND
 from linkcalc.workbook import curves, summaries
 from linkcalc.workbook.changes import Change, Update, plan_update
 from linkcalc.workbook.closed import Evaluate
@@ -85,9 +85,7 @@ def _read_block(sheet: Any, lines: int, columns: int) -> dict[Position, Cell]:
 def _may_be_disguised(unit: str) -> bool:
     """Whether 55 % or 22:30 in this unit would be read differently from the number held."""
     try:
-        return (
-            parse_unit(unit) == parse_unit("%") or parse_unit(unit).dimensions == SECOND.dimensions
-        )
+        return parse_unit(unit) == PERCENT or parse_unit(unit).dimensions == SECOND.dimensions
     except LinkcalcError:
         return False
 

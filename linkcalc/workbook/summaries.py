@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator
 
 from linkcalc.analysis.tolerances import DesignControl, design_controls
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import NO_VALUE
+from linkcalc.engine.wording import NO_VALUE, with_unit
 from linkcalc.files.grid import Position, Sheet, address, letters
-from linkcalc.files.layout import FRESH, STALE, Layout
-from linkcalc.workbook.contents import SPARE_LINES, Content, status_address, unchanged
+from linkcalc.files.layout import FRESH, Layout
+from linkcalc.workbook.contents import SPARE_LINES, Content, stale_unless, status_address, unchanged
 from linkcalc.workbook.formulas import literal
 from linkcalc.workbook.looks import Look
 from linkcalc.workbook.references import quoted_sheet
@@ -38,7 +37,7 @@ def _status(result: Result, controls: list[DesignControl], sheet: str, layout: L
             total = sum(size(getattr(row, key)) * layout.lines[name] for name, row in rows.items())
             cells = f"LEN(TRIM({span}))" if key == "distribution" else span
             tests.append(unchanged(f"SUMPRODUCT({cells},ROW({span}))", float(total)))
-    return f'IF(IFERROR(AND({",".join(tests)}),FALSE),"{FRESH}","{STALE}")'
+    return stale_unless(tests, FRESH)
 
 
 def _stored(value: float | str | None, digits: str = "0.000") -> Content:
@@ -81,10 +80,10 @@ def _confidence_lines(result: Result) -> Iterator[list[Content]]:
             ]
             digits = "0.00" if step.unit.level else "0.0000"
             yield [
-                _stored(f"{step.row.title} ({step.row.unit})".removesuffix(" ()")),
+                _stored(with_unit(step.row.title, step.row.unit)),
                 *(_stored(NO_VALUE if math.isnan(x) else x, digits) for x in figures),
                 _stored(float(each.events or 0), "0"),
-                _stored("; ".join(re.split("[:.] ", text)[0] for text in each.warnings) or None),
+                _stored("; ".join(each.brief_warnings) or None),
             ]
 
 
@@ -108,6 +107,10 @@ def summaries(result: Result, sheet: str, layout: Layout) -> dict[str, dict[Posi
             (CONFIDENCE, link, _confidence_lines(result)),
         )
     }
+
+
+def has_figures(cells: dict[Position, Content]) -> bool:
+    return any(line > 2 for line, _ in cells)
 
 
 def written_cells(sheet: Sheet) -> list[Position]:

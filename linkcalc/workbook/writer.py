@@ -139,7 +139,7 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
             if step.kind == "curve":
                 _curve_sheet(canvas, each, name)
         for title, cells in summaries.summaries(each.result, each.sheet.name, each.layout).items():
-            if len(cells) > 2:
+            if summaries.has_figures(cells):
                 _summary_sheet(canvas, title, cells)
     _how_to(canvas, results)
     if settings:
