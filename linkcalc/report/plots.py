@@ -102,6 +102,7 @@ def _waterfall(result: Result, case: int) -> Titled:
             textcoords="offset points",
             va="center",
             fontsize=8,
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
         )
         if not is_total:
             axes.plot([start, start], [at, at + 1], color="black", linewidth=0.5)
