@@ -1,19 +1,11 @@
-import functools
-
 import numpy as np
 import pytest
 
 import linkcalc
 from linkcalc.analysis.printed import UNEXPLAINED, compare_with_print
 from linkcalc.files.studies import load_study
-from linkcalc.outputs.sources import evaluate
-from tests.support.budgets import ROOT
+from tests.support.budgets import ROOT, full
 from tools.rebuild import differences_page, is_current, reference_page
-
-
-@functools.cache
-def full(name):
-    return evaluate(load_study(name))
 
 
 def comparisons(name, *rows):

@@ -58,3 +58,8 @@ def shortened(name):
 @cache
 def quick_result(name):
     return evaluate(shortened(name))
+
+
+@cache
+def full(name):
+    return evaluate(load_study(name))
