@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.timing import best, report
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
-from linkcalc.files.studies import load_study
 from linkcalc.simulation.sampler import Sampler
+from linkcalc.table.studies import load_study
 from tests.support.sgp4_pipeline import earth_fixed, elevation, satellite, separation, station
 
 

@@ -18,13 +18,13 @@ from linkcalc.engine import result as outcome
 from linkcalc.engine.calculator import calculate
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.wording import shown_unit, typed_text
+from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.errors import LinkcalcError, located
-from linkcalc.files.studies import study_names
-from linkcalc.outputs import formats, sources
+from linkcalc.jobs import formats, opening
 from linkcalc.report.data import JSON_FORMAT
 from linkcalc.report.options import Options
 from linkcalc.simulation.sampler import evaluator_for
+from linkcalc.table.studies import study_names
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import convert
 from linkcalc.units.values import pint_parts
@@ -237,7 +237,7 @@ class Budget:
 
         A case with no single solution is left out, with a note; if all are, that is an error.
         """
-        from linkcalc.outputs.solving import solve_budget
+        from linkcalc.jobs.solving import solve_budget
 
         solved = solve_budget(
             self._only(cases)._inner, row, target, _given({"": value})[""], between
@@ -257,7 +257,7 @@ class Budget:
 
     def save(self, path: PathLike) -> None:
         """Write the budget itself as a new .xlsx, .toml or .csv file."""
-        from linkcalc.outputs.saving import save_budgets
+        from linkcalc.jobs.saving import save_budgets
 
         formats.refuse_to_overwrite(Path(path), self._inner.origin.file)
         save_budgets([self._inner], Path(path))
@@ -290,7 +290,7 @@ def studies() -> list[str]:
 
 def load(source: PathLike, budget: str | None = None) -> Budget:
     """A shipped study, or a budget file. Name the `budget` if the file holds several."""
-    return Budget(sources.open_one(source, budget))
+    return Budget(opening.open_one(source, budget))
 
 
 def calc(expression: str, to: str | None = None, **values: Any) -> Value:
@@ -307,7 +307,7 @@ def check(
     source: PathLike, quantities: Mapping[str, str] | None = None, *, foreign: bool = False
 ) -> Check:
     """Check a study against its printed figures, or someone else's table against itself."""
-    from linkcalc.outputs.checking import check_source
+    from linkcalc.jobs.checking import check_source
 
     checked = check_source(source, {}, (), None, quantities or {}, foreign, 100)
     return Check(checked.passed, checked.text, checked.data)
@@ -315,12 +315,12 @@ def check(
 
 def recompute(path: PathLike) -> list[Result]:
     """Bring a workbook up to date in place, whether or not it is open in Excel."""
-    update = sources.recompute_file(Path(path))
+    update = opening.recompute_file(Path(path))
     return [Result(each, update.notes) for each in update.results]
 
 
 def functions(word: str = "") -> str:
     """The reference entries of the functions and criteria that mention a word."""
-    from linkcalc.analysis.reference import entries
+    from linkcalc.report.function_help import entries
 
     return "\n\n".join(each.text(100) for each in entries(word))

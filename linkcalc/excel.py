@@ -14,11 +14,11 @@ import xlwings
 
 from linkcalc.engine.budget import kind_of, read_entry
 from linkcalc.engine.calculator import calculate
-from linkcalc.engine.wording import NO_VALUE
+from linkcalc.engine.row_text import NO_VALUE
 from linkcalc.errors import LinkcalcError
+from linkcalc.jobs.opening import evaluate
 from linkcalc.models.declaration import Model, catalogue
-from linkcalc.outputs.sources import evaluate
-from linkcalc.workbook.live import recompute_live
+from linkcalc.workbook.update.live import recompute_live
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import cell_value
+from linkcalc.engine.row_text import cell_value
 from linkcalc.language.syntax import Name
 from linkcalc.language.tokens import plain_formula, tokenise
 from linkcalc.units.limits import parse_limits

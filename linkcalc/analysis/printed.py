@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from linkcalc.engine.budget import Entry, Printed, Row, read_entry
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import NO_VALUE
+from linkcalc.engine.row_text import NO_VALUE
 from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit

@@ -13,7 +13,7 @@ import numpy as np
 from linkcalc.engine.budget import read_entry
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan, Step
-from linkcalc.engine.wording import is_margin, with_unit
+from linkcalc.engine.row_text import is_margin, with_unit
 from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number

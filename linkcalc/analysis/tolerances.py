@@ -16,7 +16,7 @@ from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import is_margin
+from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError, located, nearest, quoted
 from linkcalc.language.tokens import plain_formula
 from linkcalc.simulation.sampler import evaluator_for

@@ -9,7 +9,7 @@ import typer
 
 from linkcalc.engine.budget import Budget
 from linkcalc.errors import LinkcalcError, quoted
-from linkcalc.outputs.sources import open_one
+from linkcalc.jobs.opening import open_one
 
 Source = Annotated[
     str,

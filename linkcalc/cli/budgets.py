@@ -20,13 +20,13 @@ from linkcalc.cli.arguments import (
 )
 from linkcalc.engine.result import Result
 from linkcalc.errors import error_at
-from linkcalc.files.disk import read_bytes, replace_file
-from linkcalc.files.studies import load_study, study_names
-from linkcalc.outputs import formats
-from linkcalc.outputs.sources import evaluate, open_budgets, recompute_file, set_values
+from linkcalc.jobs import formats
+from linkcalc.jobs.opening import evaluate, open_budgets, recompute_file, set_values
 from linkcalc.report.columns import table
 from linkcalc.report.data import json_text
 from linkcalc.report.options import LAYOUTS, PLOTS, Options
+from linkcalc.sheets.disk import read_bytes, replace_file
+from linkcalc.table.studies import load_study, study_names
 
 
 def list_studies() -> None:
@@ -71,8 +71,8 @@ def new(
 
     Example: linkcalc new sfcg38-1-rstt -o study.xlsx
     """
-    from linkcalc.outputs.saving import save_budgets
-    from linkcalc.workbook.button import importable
+    from linkcalc.jobs.saving import save_budgets
+    from linkcalc.workbook.new.button import importable
 
     budgets = [
         each.with_cases(cases or [])
@@ -213,7 +213,7 @@ def check(
     A study is compared with its standard. Someone else's table is tested row by row against
     itself, and is only ever read. The exit status is 1 if something disagrees.
     """
-    from linkcalc.outputs.checking import check_source
+    from linkcalc.jobs.checking import check_source
 
     kind = formats.choose_format(kind, None, ("text", "json"))
     with console.progress() as progress:

@@ -22,7 +22,7 @@ from linkcalc.cli.arguments import (
 from linkcalc.cli.budgets import deliver
 from linkcalc.engine.plan import Plan
 from linkcalc.errors import LinkcalcError, nearest, quoted
-from linkcalc.outputs import formats
+from linkcalc.jobs import formats
 from linkcalc.report.columns import table
 from linkcalc.report.data import json_text
 from linkcalc.report.options import Options
@@ -66,7 +66,7 @@ def solve(
 
     Example: linkcalc solve sfcg38-1-rstt --for count --target margin=0
     """
-    from linkcalc.outputs.solving import solve_budget
+    from linkcalc.jobs.solving import solve_budget
 
     kind = formats.choose_format(kind, output, formats.RESULT_FORMATS)
     formats.refuse_to_overwrite(output, source)
@@ -165,7 +165,7 @@ def functions(
 
     Example: linkcalc functions S.672
     """
-    from linkcalc.analysis.reference import entries
+    from linkcalc.report.function_help import entries
 
     word = " ".join(words or [])
     found = entries(word)

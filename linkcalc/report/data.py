@@ -11,9 +11,9 @@ from typing import Any
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import DesignControl
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import cell_value, flag_words, shown_unit
-from linkcalc.files.delimited import csv_text
+from linkcalc.engine.row_text import cell_value, flag_words, shown_unit
 from linkcalc.report.selection import chosen_rows
+from linkcalc.sheets.delimited import csv_text
 
 JSON_FORMAT = 1
 _BLOCK = 50_000

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 from linkcalc.analysis.tolerances import DesignControl, design_controls, tolerance_notes
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import shown_unit, typed_text
+from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.language.tokens import plain_formula
 from linkcalc.models.declaration import Model
-from linkcalc.report.layouts import Arranger
-from linkcalc.report.model import Cell, Figure, Line, Part, Table
+from linkcalc.report.arranger import Arranger
 from linkcalc.report.options import Options
+from linkcalc.report.parts import Cell, Figure, Line, Part, Table
 from linkcalc.report.typography import typeset_number, typeset_unit
-from linkcalc.units.display import fixed, shortest
+from linkcalc.units.rounding import fixed, shortest
 from linkcalc.version import __version__
 
 

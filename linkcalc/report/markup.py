@@ -13,9 +13,9 @@ from jinja2 import FunctionLoader, StrictUndefined, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from linkcalc.errors import error_at
-from linkcalc.files.disk import decode, read_bytes
-from linkcalc.report.model import Part
+from linkcalc.report.parts import Part
 from linkcalc.report.typography import runs
+from linkcalc.sheets.disk import decode, read_bytes
 
 _LATEX = {
     **{each: "\\" + each for each in "&%$#_{}"},

@@ -14,7 +14,7 @@ from linkcalc.analysis.printed import (
 )
 from linkcalc.engine.budget import Row
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import row_texts, shown_unit
+from linkcalc.engine.row_text import row_texts, shown_unit
 from linkcalc.report.typography import typeset_number, typeset_unit
 
 _OWN_TABLE = re.compile(

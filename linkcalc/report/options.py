@@ -8,7 +8,7 @@ from pathlib import Path
 
 from linkcalc.engine.budget import Budget
 from linkcalc.errors import LinkcalcError, located, nearest, quoted
-from linkcalc.files.metadata import checked
+from linkcalc.table.metadata import checked
 
 LAYOUTS = ("side-by-side", "value-db", "value-notes", "cases-down")
 PLOTS = ("waterfall", "curve", "pattern", "spectrum")

@@ -13,12 +13,12 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from linkcalc.analysis.shapes import patterns, spectrum_pair, waterfall
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import is_margin, with_unit
+from linkcalc.engine.row_text import is_margin, with_unit
 from linkcalc.errors import LinkcalcError
-from linkcalc.units.display import fixed
+from linkcalc.report.plot_data import patterns, spectrum_pair, waterfall
+from linkcalc.units.rounding import fixed
 
 Titled = tuple[str, Figure]
 _DASHES = ("-", "--", ":", "-.", (0, (7, 2, 1, 2, 1, 2)), (0, (10, 3)))

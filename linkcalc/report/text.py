@@ -13,11 +13,11 @@ from linkcalc.analysis.solve import Root
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import DesignControl
 from linkcalc.engine.result import Result
-from linkcalc.engine.wording import NO_VALUE, interval_texts, row_texts, shown_unit, with_unit
+from linkcalc.engine.row_text import NO_VALUE, interval_texts, row_texts, shown_unit, with_unit
 from linkcalc.report.columns import Line, one_line, paragraph, table
 from linkcalc.report.data import sweep_header, sweep_records
 from linkcalc.report.selection import chosen_rows
-from linkcalc.units.display import fixed
+from linkcalc.units.rounding import fixed
 
 MARKS = {"override": "*", "assumed": "~"}
 _LEGEND = {"override": "* override: typed in place of the formula", "assumed": "~ assumed default"}

@@ -16,10 +16,10 @@ from docx.oxml.ns import qn
 from docx.shared import Cm, Emu, Pt
 
 from linkcalc.errors import LinkcalcError, error_at, located
-from linkcalc.files.disk import read_bytes
-from linkcalc.files.package import Package
-from linkcalc.report.model import Figure, Part, Table
+from linkcalc.report.parts import Figure, Part, Table
 from linkcalc.report.typography import runs
+from linkcalc.sheets.disk import read_bytes
+from linkcalc.sheets.package import Package
 
 # Name: size, bold, centred, space before, space after, kept with the next paragraph.
 _STYLES = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from linkcalc.errors import LinkcalcError, quoted
-from linkcalc.files.grid import Cell, format_kind
+from linkcalc.sheets.grid import Cell, format_kind
 from linkcalc.units.numbers import plain_signs, split_number
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PLAIN

@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from linkcalc.files.disk import read_bytes
-from linkcalc.files.grid import Cell, Sheet
-from linkcalc.files.package import Package, parse_xml
-from linkcalc.files.sheets import read_book
+from linkcalc.sheets.books import read_book
+from linkcalc.sheets.disk import read_bytes
+from linkcalc.sheets.grid import Cell, Sheet
+from linkcalc.sheets.package import Package, parse_xml
 
 _WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 # Older ITU documents type these in the Symbol font.

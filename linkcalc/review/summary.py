@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from linkcalc.errors import LinkcalcError, located, nearest, quoted
-from linkcalc.files.grid import Sheet
 from linkcalc.review.judge import Verdict, judge_case
 from linkcalc.review.readings import IGNORE, Reading, read_case
 from linkcalc.review.sources import read_grids
 from linkcalc.review.tables import TURNS, find_cases
 from linkcalc.review.vocabulary import by_name, normalised
+from linkcalc.sheets.grid import Sheet
 
 _RESULTS = (
     "rx_power",

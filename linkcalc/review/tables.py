@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from linkcalc.files.grid import Position, Sheet, address
 from linkcalc.review.cells import Figure, bracketed_figure, cleaned, figure_in, is_unit, split_label
 from linkcalc.review.vocabulary import normalised, recognise
+from linkcalc.sheets.grid import Position, Sheet, address
 from linkcalc.units.numbers import decimal_mark_of
 from linkcalc.units.spelling import parse_unit
 

@@ -1,1 +1,1 @@
-"""Live Excel workbooks: writing them, reading them back, and recomputing them in place."""
+"""Our workbook: what its cells hold, and drawing, reading and updating it."""

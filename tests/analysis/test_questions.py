@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import linkcalc
 from linkcalc.engine.plan import Plan
-from linkcalc.files.studies import load_study
+from linkcalc.table.studies import load_study
 from linkcalc.units.limits import parse_limits
 from tests.support.budgets import DOWNLINK, budget, refusal, written
 

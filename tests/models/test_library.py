@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import special
 
 import linkcalc
-from linkcalc.analysis.reference import entries
 from linkcalc.models.declaration import catalogue
+from linkcalc.report.function_help import entries
 from tests.support.budgets import budget, calc, refusal
 
 HAS_ITUR = bool(importlib.util.find_spec("itur"))

@@ -8,9 +8,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 import linkcalc
-from linkcalc.analysis.shapes import waterfall
 from linkcalc.engine.budget import Budget, Row
 from linkcalc.report.options import LAYOUTS
+from linkcalc.report.plot_data import waterfall
 from linkcalc.report.typography import typeset_number, typeset_unit
 from tests.support.budgets import DOWNLINK, budget, quick_result, refusal, written
 from tests.support.office import Grid, convert

@@ -3,7 +3,7 @@ import pytest
 
 import linkcalc
 from linkcalc.analysis.printed import UNEXPLAINED, compare_with_print
-from linkcalc.files.studies import load_study
+from linkcalc.table.studies import load_study
 from tests.support.budgets import ROOT, full
 from tools.rebuild import differences_page, is_current, reference_page
 

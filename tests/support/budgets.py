@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import linkcalc
-from linkcalc.files.studies import load_study
-from linkcalc.outputs.sources import evaluate
+from linkcalc.jobs.opening import evaluate
+from linkcalc.table.studies import load_study
 
 ROOT = Path(__file__).parents[2]
 DOWNLINK = """\

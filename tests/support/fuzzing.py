@@ -10,8 +10,8 @@ import time
 import warnings
 
 import linkcalc
-from linkcalc.analysis.reference import entries
 from linkcalc.engine.budget import read_entry
+from linkcalc.report.function_help import entries
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.spelling import parse_unit
 

@@ -1,7 +1,7 @@
 import pytest
 
-from linkcalc.units.display import fixed
 from linkcalc.units.numbers import decimal_mark_of
+from linkcalc.units.rounding import fixed
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.values import number_from_text
 from tests.support.budgets import refusal

@@ -11,16 +11,16 @@ import numpy as np
 import pytest
 
 import linkcalc
-from linkcalc.analysis.reference import entries
 from linkcalc.engine.budget import Budget, Row
-from linkcalc.engine.wording import cell_value
-from linkcalc.files.layout import FRESH, STALE
-from linkcalc.files.studies import study_names
+from linkcalc.engine.row_text import cell_value
+from linkcalc.jobs.opening import evaluate
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Number
-from linkcalc.outputs.sources import evaluate
+from linkcalc.report.function_help import entries
+from linkcalc.table.layout import FRESH, STALE
+from linkcalc.table.studies import study_names
 from linkcalc.units.limits import parse_limits
-from linkcalc.workbook.writer import workbook_bytes
+from linkcalc.workbook.new.writer import workbook_bytes
 from tests.support.budgets import DOWNLINK, budget, quick_result, written
 from tests.support.office import ENGINES, Grid, by_libreoffice, convert
 from tests.support.patterns import CHECKS, VARIANTS

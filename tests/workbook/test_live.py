@@ -11,8 +11,8 @@ import xlwings
 
 import linkcalc
 from linkcalc import excel
-from linkcalc.files.layout import FRESH, STALE
-from linkcalc.workbook import live
+from linkcalc.table.layout import FRESH, STALE
+from linkcalc.workbook.update import live
 from tests.support.budgets import DOWNLINK, written
 from tests.support.live_office import running_office
 from tests.support.office import Grid

@@ -12,7 +12,7 @@ import xlsxwriter
 from matplotlib.image import imsave
 
 import linkcalc
-from linkcalc.files.layout import FRESH, STALE
+from linkcalc.table.layout import FRESH, STALE
 from tests.support.budgets import CN0, DOWNLINK, written
 from tests.support.office import ENGINES, Grid, by_libreoffice, convert, first_page
 
@@ -349,7 +349,7 @@ def test_a_sheet_formatted_to_the_bottom_keeps_its_idle_rows(cli, book):
 
 
 def test_a_file_that_unpacks_too_large_is_refused(cli, book, monkeypatch):
-    monkeypatch.setattr("linkcalc.files.package.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("linkcalc.sheets.package.MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to more than" in cli("run", "book.xlsx", status=2).stderr
 
 

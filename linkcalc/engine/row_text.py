@@ -1,0 +1,83 @@
+"""A row's values in words and digits, the same in every output."""
+
+from __future__ import annotations
+
+import math
+
+from linkcalc.engine.budget import Entry, Row
+from linkcalc.engine.plan import Step
+from linkcalc.engine.result import Result
+from linkcalc.units.rounding import decimals_for, fixed, shortest
+
+NO_VALUE = "none"
+_PLACEHOLDERS = {"place": "place", "clock": "clock", "curve": "curve"}
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def flag_words(unit: str) -> tuple[str, str]:
+    """The words for true and for false."""
+    return ("yes", "no") if unit.strip().casefold() == "yes/no" else ("PASS", "FAIL")
+
+
+def is_margin(row: Row) -> bool:
+    """A row whose sign is a verdict."""
+    return "margin" in row.name.casefold()
+
+
+def typed_text(entry: Entry, unit: str) -> str:
+    """An entry as a user would type it, with nothing lost."""
+    if isinstance(entry, bool):
+        return flag_words(unit)[not entry]
+    return shortest(entry) if isinstance(entry, float) else entry or ""
+
+
+def cell_value(result: Result, step: Step, case: int) -> float | str:
+    """A number, or the word that stands in its place."""
+    entry = result.value(step.row.name, case)
+    if entry is None:
+        return NO_VALUE if step.has_value else _PLACEHOLDERS.get(step.kind, "varies")
+    return flag_words(step.row.unit)[not entry] if isinstance(entry, bool) else entry
+
+
+def row_decimals(result: Result, step: Step) -> int | None:
+    values = result.values.get(step.row.name, step.row.values)
+    found = (result.measurements.get((step.row.name, case)) for case in range(len(values)))
+    # A statistic is given to two digits of its uncertainty, and no more.
+    spans = [each.interval[1] - each.interval[0] for each in found if each and each.interval]
+    if not step.unit.level and (spans := [each for each in spans if each > 0]):
+        return min(6, max(1, 1 - math.floor(math.log10(min(spans)))))
+    fixed_number = step.row.is_input or bool(step.node and step.node.is_constant)
+    return decimals_for(values, step.unit, exact=fixed_number)
+
+
+def row_texts(result: Result, step: Step, decimals: int | None = None) -> list[str]:
+    """The row's value in each case, rounded for reading."""
+    places = row_decimals(result, step) if decimals is None else decimals
+    values = [cell_value(result, step, case) for case in range(len(result.budget.cases))]
+    signed = is_margin(step.row)
+    return [each if isinstance(each, str) else fixed(each, places, signed) for each in values]
+
+
+def shown_unit(step: Step) -> str:
+    return step.row.unit if step.kind in ("number", "table") else ""
+
+
+def interval_texts(result: Result, step: Step, decimals: int | None = None) -> list[list[str]]:
+    """The lower and the upper ends of a statistic's 95 % interval in each case, if it has one."""
+    found = [
+        result.measurements.get((step.row.name, case)) for case in range(len(result.budget.cases))
+    ]
+    intervals = [each and each.interval for each in found]
+    if not any(intervals):
+        return []
+    places = row_decimals(result, step) if decimals is None else decimals
+    return [
+        [
+            "" if not each else NO_VALUE if math.isnan(each[end]) else fixed(each[end], places)
+            for each in intervals
+        ]
+        for end in (0, 1)
+    ]

@@ -1,1 +1,0 @@
-"""Budgets in files: TOML, CSV, and the cells of spreadsheets."""

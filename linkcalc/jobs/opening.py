@@ -1,0 +1,105 @@
+"""Open a shipped study or a budget file, and evaluate or recompute it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from linkcalc.engine.budget import Budget
+from linkcalc.engine.plan import Plan
+from linkcalc.engine.result import Result
+from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.sheets.disk import read_bytes
+from linkcalc.simulation.sampler import Progress, evaluator_for
+from linkcalc.table.studies import load_study, study_names
+from linkcalc.table.toml_format import read_toml
+
+if TYPE_CHECKING:
+    from linkcalc.workbook.update.changes import Update
+
+Source = str | os.PathLike[str]
+
+
+def evaluate(budget: Budget, progress: Progress | None = None) -> Result:
+    return evaluator_for(Plan(budget), progress).result()
+
+
+def open_budgets(source: Source, only: str | None = None) -> list[Budget]:
+    budgets = _open(source)
+    if only is None:
+        return budgets
+    chosen = [
+        each
+        for each in budgets
+        if only.casefold() in (each.name.casefold(), (each.origin.sheet or "").casefold())
+    ]
+    if not chosen:
+        names = "; ".join(each.name for each in budgets)
+        raise error_at(
+            f"there is no budget named {quoted(only)}. It holds: {names}.", file=str(source)
+        )
+    return chosen[:1]
+
+
+def open_one(source: Source, only: str | None = None) -> Budget:
+    budgets = open_budgets(source, only)
+    if len(budgets) > 1:
+        names = "; ".join(each.name for each in budgets)
+        raise error_at(
+            f"it holds several budgets ({names}). Choose one with --budget NAME.", file=str(source)
+        )
+    return budgets[0]
+
+
+def set_values(budgets: Sequence[Budget], settings: Mapping[str, object]) -> list[Budget]:
+    """Set each value in every budget that has its row. One that none has is an error."""
+    for name in settings:
+        if not any(name in each.by_name for each in budgets):
+            budgets[0].row(name)
+    return [
+        each.with_values({k: v for k, v in settings.items() if k in each.by_name})
+        for each in budgets
+    ]
+
+
+def _open(source: Source) -> list[Budget]:
+    name = os.fspath(source)
+    if name.casefold() in study_names() and isinstance(source, str):
+        return [load_study(name.casefold())]
+    path = Path(name)
+    if not os.path.lexists(path) and not path.suffix:
+        hint = nearest(name, study_names()) or " 'linkcalc list' shows the studies."
+        raise LinkcalcError(f"{quoted(name)} is neither a shipped study nor a file.{hint}")
+    data = read_bytes(path)
+    with located(file=name):
+        if path.suffix.casefold() == ".toml":
+            return read_toml(data, path.stem, name)
+        from linkcalc.sheets.books import read_book
+        from linkcalc.workbook.update.closed import read_budgets
+
+        return read_budgets(read_book(path, data), name, evaluate)
+
+
+def recompute_file(path: Path, progress: Progress | None = None) -> Update:
+    """Through Excel if the workbook is open there, and otherwise by patching the file."""
+    from linkcalc.workbook.update.closed import recompute_closed
+    from linkcalc.workbook.update.live import find_open_book, recompute_live
+
+    if path.suffix.casefold() not in (".xlsx", ".xlsm"):
+        raise error_at(
+            "only an .xlsx or .xlsm workbook can be recomputed in place. Make one with "
+            "'linkcalc run FILE -o NEW.xlsx'.",
+            file=str(path),
+        )
+    known: list[Result] = []
+
+    def once(budget: Budget) -> Result:
+        if not any(each.budget == budget for each in known):
+            known.append(evaluate(budget, progress))
+        return next(each for each in known if each.budget == budget)
+
+    if book := find_open_book(path):
+        return recompute_live(book, once)
+    return recompute_closed(path, once)

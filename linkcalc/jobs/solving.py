@@ -1,0 +1,72 @@
+"""`solve`: the roots, and the budget evaluated at them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from linkcalc.analysis.solve import Root, solve
+from linkcalc.engine.budget import Budget
+from linkcalc.engine.plan import Plan
+from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import shown_unit
+from linkcalc.errors import error_at
+from linkcalc.jobs.formats import result_data
+from linkcalc.jobs.opening import evaluate
+from linkcalc.simulation.sampler import Progress, evaluator_for
+from linkcalc.units.limits import parse_limits
+
+
+@dataclass(frozen=True)
+class Solved:
+    name: str
+    roots: list[Root]
+    result: Result  # of the cases that have a root
+    notes: list[str]
+
+    def data(self) -> dict[str, Any]:
+        """As for `run`. A case with no single solution has null in every row."""
+        data = result_data(self.result)
+        solved = {each["name"]: each for each in data["cases"]}
+        steps = self.result.plan.steps
+        blank = {
+            name: {"value": None, "unit": shown_unit(steps[name])}
+            for name in self.result.budget.by_name
+        }
+        cases = [
+            solved.get(each.case) or {"name": each.case, "rows": blank, "problem": each.problem}
+            for each in self.roots
+        ]
+        return data | {
+            "cases": cases,
+            "solved_for": self.name,
+            "notes": [*self.notes, *data["notes"]],
+        }
+
+
+def solve_budget(
+    budget: Budget,
+    name: str,
+    target: str,
+    goal: object,
+    between: tuple[object, object] | None,
+    progress: Progress | None = None,
+) -> Solved:
+    evaluator = evaluator_for(Plan(budget), progress)
+    roots = solve(evaluator, name, target, goal, between)
+    found = [each for each in roots if each.value is not None]
+    if not found:
+        others = " No other case has a single solution either." * (len(roots) > 1)
+        raise error_at(roots[0].problem + others, file=budget.origin.file, case=roots[0].case)
+    notes = [f"{each.case}: {each.problem}" for each in roots if each.problem]
+    notes += budget.frozen_formulas([name])
+    kept, row = budget.with_cases([each.case for each in found]), budget.row(name)
+    limits = row.limits
+    if parse_limits(limits).whole:
+        limits = ", ".join(
+            part.strip() for part in limits.split(",") if "whole" not in part.casefold()
+        )
+        notes.append(f"{name} counts whole things: round the solution towards the safe side.")
+    row = replace(row, values=tuple(each.value for each in found), limits=limits)
+    kept = replace(kept, rows=tuple(row if each.name == name else each for each in kept.rows))
+    return Solved(name, roots, evaluate(kept, progress), notes)

@@ -1,1 +1,0 @@
-"""Whole jobs on files: open a source, and write a result in the format asked for."""

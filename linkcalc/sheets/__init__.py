@@ -1,0 +1,1 @@
+"""Anybody's spreadsheet: reading cells and formulas, following references, patching XML."""

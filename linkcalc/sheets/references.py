@@ -1,0 +1,124 @@
+"""What a user's own Excel formulas point to."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from linkcalc.sheets.books import Book
+from linkcalc.sheets.grid import Area, Cell, Position, Sheet, column_number, position_of
+
+Place = tuple[str, Position]  # a sheet's name in lower case, and a cell
+_SHEET = r"(?:(?:'((?:[^']|'')+)'|([\w.:]+))!)?"
+_POINTER = re.compile(_SHEET + r"(\$?[A-Za-z]{1,3}\$?\d+)")
+_REFERENCE = re.compile(
+    rf"(?<![\w.]){_SHEET}(?:\$?([A-Z]{{1,3}})\$?(\d+)(?::\$?([A-Z]{{1,3}})\$?(\d+))?"
+    r"|\$?([A-Z]{1,3}):\$?([A-Z]{1,3})|\$?(\d+):\$?(\d+))(?![\w(])",
+    re.IGNORECASE,
+)
+_UNTRACEABLE = re.compile(r"INDIRECT\(|OFFSET\(|\w\[|\[@|\w:[\w ]+'?!", re.IGNORECASE)
+_EVERYWHERE = 2**31
+
+
+def _sheet_name(match: re.Match[str], own: str) -> str:
+    return ((match[1] or "").replace("''", "'") or match[2] or own).casefold()
+
+
+def quoted_sheet(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'"
+
+
+def companion_sheet(book: Book, title: str, budget_sheet: str) -> Sheet | None:
+    """A sheet of ours, by its title and its link to the budget. Both survive a renamed tab."""
+    for sheet in book.sheets:
+        link = _REFERENCE.search(sheet[2, 1].formula)
+        if sheet[1, 1].text == title and link and _sheet_name(link, "") == budget_sheet.casefold():
+            return sheet
+    return None
+
+
+def target_of(book: Book, sheet: Sheet, formula: str) -> tuple[Sheet, Position] | None:
+    """The cell that a formula such as =Inputs!B2 merely points to."""
+    match = _POINTER.fullmatch(formula.strip().removeprefix("+"))
+    wanted = match and _sheet_name(match, sheet.name)
+    found = next((each for each in book.sheets if each.name.casefold() == wanted), None)
+    return (found, position_of(match[3])) if match and found else None
+
+
+def followed(book: Book, sheet: Sheet, cell: Cell) -> Cell:
+    """A cell with the value of the one that it points to, which is fresher than its own."""
+    end = cell
+    for _ in range(100):
+        if not (target := target_of(book, sheet, end.formula)):
+            return replace(cell, value="" if end.is_blank else end.value)
+        sheet, end = target[0], target[0][target[1]]
+    return cell
+
+
+def _areas(
+    formula: str, sheet: str, names: dict[str, str], depth: int = 0
+) -> list[tuple[str, Area]] | None:
+    """None where the formula could read any cell."""
+    text = re.sub('"[^"]*"', "", formula)
+    if _UNTRACEABLE.search(text) or depth > 10:
+        return None
+    areas = []
+    for match in _REFERENCE.finditer(text):
+        left, right = match[3] or match[7], match[5] or match[8] or match[3]
+        top, bottom = match[4] or match[9], match[6] or match[10] or match[4]
+        lines = sorted(map(int, (top, bottom))) if top else [1, _EVERYWHERE]
+        columns = sorted(map(column_number, (left, right))) if left else [1, _EVERYWHERE]
+        areas.append((_sheet_name(match, sheet), (lines[0], columns[0], lines[1], columns[1])))
+    for word in names.keys() & set(re.findall(r"[\w.]+", text.casefold())):
+        if (inner := _areas(names[word], sheet, names, depth + 1)) is None:
+            return None
+        areas += inner
+    return areas
+
+
+def dependents(
+    book: Book, changed: Iterable[Place], is_ours: Callable[[Place], bool]
+) -> set[Place]:
+    """The user's formulas that these cells feed, directly or through others."""
+    names: dict[str, str] = {}
+    for name, text in book.defined_names:
+        names[name.casefold()] = f"{names.get(name.casefold(), '')},{text}"
+    waiting = {
+        place: _areas(cell.formula, sheet.name, names)
+        for sheet in book.sheets
+        for position, cell in sheet.cells.items()
+        if cell.formula and not is_ours(place := (sheet.name.casefold(), position))
+    }
+    # Single cells are indexed, so that a long chain of formulas is followed in one pass.
+    readers: dict[Place, list[Place]] = {}
+    ranged: dict[Place, list[tuple[str, Area]] | None] = {}
+    for place, areas in waiting.items():
+        for name, area in areas or []:
+            if area[:2] == area[2:]:
+                readers.setdefault((name, area[:2]), []).append(place)
+        if areas is None or any(area[:2] != area[2:] for _, area in areas):
+            ranged[place] = areas
+    found: set[Place] = set()
+    fresh = list(changed)
+    while fresh:
+        for place in fresh:  # grows as it goes
+            for reader in readers.pop(place, []):
+                if reader not in found:
+                    found.add(reader)
+                    fresh.append(reader)
+        ordered = sorted(fresh)
+        fresh = [
+            place
+            for place, areas in ranged.items()
+            if place not in found and (areas is None or any(_touches(ordered, *a) for a in areas))
+        ]
+        found.update(fresh)
+    return found
+
+
+def _touches(ordered: list[Place], sheet: str, area: Area) -> bool:
+    top, left, bottom, right = area
+    first, last = (bisect_left(ordered, (sheet, (line, 0))) for line in (top, bottom + 1))
+    return any(left <= ordered[at][1][1] <= right for at in range(first, last))

@@ -1,0 +1,133 @@
+"""Where a budget's columns and rows lie on a sheet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from linkcalc.engine.budget import Budget, Row
+from linkcalc.engine.row_text import typed_text
+from linkcalc.errors import LinkcalcError, error_at
+from linkcalc.sheets.grid import Cell, Sheet, address
+from linkcalc.units.numbers import plain_signs
+
+FRESH = "Up to date"
+STALE = "recompute needed"
+
+# Row's field: its heading.
+HEADINGS = {
+    "name": "Name", "label": "Parameter", "unit": "Unit", "formula": "Formula",
+    "favourable": "Favourable", "adverse": "Adverse", "distribution": "Distribution",
+    "limits": "Range", "source": "Source", "note": "Notes",
+}  # fmt: skip
+_RESERVED = {heading.casefold(): key for key, heading in HEADINGS.items()} | {
+    "units": "unit", "favorable": "favourable", "note": "note", "comment": "note",
+    "comments": "note", "remarks": "note", FRESH.casefold(): "status", STALE: "status",
+}  # fmt: skip
+
+
+@dataclass
+class Layout:
+    header: int
+    columns: dict[str, int]  # by Row's field, and 'status'
+    cases: dict[str, int]
+    lines: dict[str, int] = field(default_factory=dict)
+    point_lines: dict[str, list[int]] = field(default_factory=dict)
+
+    @cached_property
+    def case_columns(self) -> list[int]:
+        return list(self.cases.values())
+
+    @property
+    def last_line(self) -> int:
+        points = (lines[-1] for lines in self.point_lines.values() if lines)
+        return max(self.header, *self.lines.values(), *points)
+
+
+def reserved_key(cell: Cell) -> str | None:
+    if STALE in cell.formula:
+        return "status"
+    return _RESERVED.get(plain_signs(cell.text).strip(" :").casefold())
+
+
+def find_layout(sheet: Sheet) -> Layout | None:
+    """The header row, if the sheet holds a budget."""
+    for line, cells in sheet.lines().items():
+        keys = [reserved_key(cell) for cell in cells.values()]
+        results_only = bool(sheet.separator) and keys[:3] == ["name", "label", "unit"]
+        if {"name", "unit", "formula"} <= set(keys) or results_only:
+            return _layout(line, cells)
+    return None
+
+
+def _layout(line: int, cells: dict[int, Cell]) -> Layout:
+    columns: dict[str, int] = {}
+    others = {}
+    for column, cell in cells.items():
+        key = reserved_key(cell)
+        if key is None:
+            others[column] = cell.text or f"={cell.formula}"
+        elif columns.setdefault(key, column) != column and key != "note":
+            raise error_at(
+                f"two columns are headed '{cell.text}'. Rename or remove one.",
+                cell=address((line, column)),
+            )
+    cases: dict[str, int] = {}
+    for column, name in others.items():
+        if (
+            column > columns.get("formula", columns["unit"])
+            and cases.setdefault(name, column) != column
+        ):
+            raise error_at(
+                "two cases have this name. Rename one.", cell=address((line, column)), case=name
+            )
+    if not cases:
+        raise LinkcalcError(
+            "there is no case. Add a column to the right of Formula, with a heading such as Value."
+        )
+    return Layout(line, columns, cases)
+
+
+def plan_layout(budget: Budget, header: int, always: tuple[str, ...] = ()) -> Layout:
+    """The layout of a new sheet. Optional columns appear if used, or named in `always`."""
+    for case in budget.cases:
+        if reserved_key(Cell(case)):
+            raise error_at("a case cannot be named after a column heading. Rename it.", case=case)
+    keys = list(HEADINGS)
+    used = [
+        key
+        for key in keys[4:]
+        if key in always or any(getattr(row, key) not in ("", None) for row in budget.rows)
+    ]
+    layout = Layout(
+        header,
+        {key: at for at, key in enumerate(keys[:4], 1)}
+        | {key: at for at, key in enumerate(used, 5 + len(budget.cases))},
+        {case: at for at, case in enumerate(budget.cases, 5)},
+    )
+    line = header
+    for row in budget.rows:
+        line += 1
+        if row.name:
+            layout.lines[row.name] = line
+        if row.points:
+            layout.point_lines[row.name] = list(range(line + 1, line + 1 + len(row.points)))
+            line += len(row.points)
+    return layout
+
+
+def typed_lines(budget: Budget, layout: Layout) -> list[tuple[Row, dict[int, float | str]]]:
+    """What a user would have typed, by column, on the header and on each line after it."""
+    header: dict[int, float | str] = {
+        at: HEADINGS[key] for key, at in layout.columns.items() if key in HEADINGS
+    }
+    lines = [(Row(), header | {at: case for case, at in layout.cases.items()})]
+    for row in budget.rows:
+        cells = {at: getattr(row, key) for key, at in layout.columns.items() if key in HEADINGS}
+        for case, at in enumerate(layout.case_columns):
+            entry = row.typed(case)
+            cells[at] = entry if isinstance(entry, float) else typed_text(entry, row.unit)
+        lines.append((row, {at: value for at, value in cells.items() if value not in ("", None)}))
+        x_column, y_column = layout.columns["formula"], layout.case_columns[0]
+        lines += [(row, {x_column: x, y_column: y}) for x, y in row.points]
+    return lines

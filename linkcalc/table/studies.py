@@ -1,0 +1,18 @@
+"""The studies and starting points that ship with linkcalc: one TOML file each."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from linkcalc.engine.budget import Budget
+from linkcalc.table.toml_format import read_toml
+
+_FOLDER = Path(__file__).parent.parent / "studies"
+
+
+def study_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def load_study(name: str) -> Budget:
+    return read_toml((_FOLDER / f"{name}.toml").read_bytes(), name, name)[0]

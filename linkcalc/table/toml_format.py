@@ -1,0 +1,148 @@
+"""Budgets as TOML."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import time
+from typing import Any
+
+from linkcalc.engine.budget import Budget, Entry, Origin, Row, read_entry, read_tolerance
+from linkcalc.errors import LinkcalcError, located
+from linkcalc.sheets.disk import decode
+from linkcalc.table.metadata import (
+    KEYS,
+    check_version,
+    checked,
+    fields_from,
+    metadata_of,
+    typed_inputs,
+)
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.values import number_in
+from linkcalc.version import FORMAT_VERSION
+
+_TEXT_KEYS = ("name", "label", "unit", "formula", "source", "note", "distribution")
+_ROW_KEYS = {
+    **dict.fromkeys((*_TEXT_KEYS, "section", "range"), str),
+    **dict.fromkeys(("value", "favourable", "adverse"), object),
+    "values": list,
+    "points": list,
+}
+
+
+def _entries(table: dict[str, Any], row: Row, cases: Sequence[str]) -> tuple[Entry, ...]:
+    given = table.get("values", [table["value"]] if "value" in table else [])
+    if "values" in table and ("value" in table or len(given) != len(cases)):
+        raise LinkcalcError(
+            f"give either one 'value', or 'values' with one entry for each of the {len(cases)} "
+            'cases ("" for a blank).'
+        )
+    if "value" in table and row.formula:
+        given = given * len(cases)
+    entries = []
+    for case, each in zip(cases, given, strict=False):
+        with located(case=case):
+            each = each.isoformat() if isinstance(each, time) else each
+            entries.append(read_entry(each, row.unit, row.limits))
+    return (*entries, *[None] * (len(cases) - len(entries)))
+
+
+def _row(table: object, cases: Sequence[str]) -> Row:
+    with located(row=str(table.get("name", "")) if isinstance(table, dict) else None):
+        table = checked(table, _ROW_KEYS, "a row")
+        if table.keys() == {"section"}:
+            return Row(label=table["section"])
+        if "section" in table or not table.get("name", "").strip():
+            raise LinkcalcError("each row needs a 'name', or else a 'section' and nothing more.")
+        row = Row(
+            **{key: table.get(key, "").strip() for key in _TEXT_KEYS}, limits=table.get("range", "")
+        )
+        points = table.get("points", [])
+        if not all(isinstance(each, list) and len(each) == 2 for each in points):
+            raise LinkcalcError("'points' must be pairs, as in [[0, 40], [5, 20]].")
+        return replace(
+            row,
+            values=_entries(table, row, cases),
+            points=tuple(
+                (number_in(x, parse_unit(row.table_unit or "")), number_in(y, parse_unit(row.unit)))
+                for x, y in points
+            ),
+            favourable=read_tolerance(table.get("favourable"), row.unit),
+            adverse=read_tolerance(table.get("adverse"), row.unit),
+        )
+
+
+def _budget(table: object, name: str, origin: Origin) -> Budget:
+    table = checked(table, KEYS | {"cases": list, "rows": list}, "the budget")
+    cases = tuple(str(each).strip() for each in table.get("cases") or ["Value"])
+    if not all(cases):
+        raise LinkcalcError("a case has no name. Name each one in 'cases'.")
+    rows = tuple(_row(each, cases) for each in table.get("rows", []))
+    budget = Budget(
+        table.get("name") or name, rows, cases, origin=origin, **fields_from(table, cases)
+    )
+    if budget.printed and not budget.printed_inputs:
+        return replace(budget, printed_inputs=typed_inputs(budget))
+    return budget
+
+
+def read_toml(data: bytes, name: str, file: str) -> list[Budget]:
+    text, notes = decode(data)
+    # Mail and word processors indent with no-break spaces.
+    text = re.sub(r"(?m)^[ \u00a0]+|[ \u00a0]+$", lambda run: " " * len(run[0]), text)
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise LinkcalcError(
+            f"this is not valid TOML: {error}. Text, and numbers with units, go in straight quotes."
+        ) from None
+    check_version(document)
+    tables = [document]
+    if "budgets" in document:
+        tables = checked(document, {"format": int, "budgets": list}, "the file")["budgets"] or [{}]
+    return [_budget(table, name, Origin(file, notes=tuple(notes))) for table in tables]
+
+
+def _plain(entry: Entry) -> Any:
+    whole = isinstance(entry, float) and entry.is_integer() and abs(entry) < 1e15
+    return "" if entry is None else int(entry) if whole else entry
+
+
+def _row_table(row: Row, cases: int) -> dict[str, Any]:
+    if not row.name:
+        return {"section": row.label}
+    table: dict[str, Any] = {key: getattr(row, key) for key in _TEXT_KEYS[:4]}
+    typed = [row.typed(case) for case in range(cases)]
+    if row.is_input and all(each is None for each in typed[1:]):
+        table["value"] = _plain(typed[0])
+    elif any(each is not None for each in typed):
+        table["values"] = [_plain(each) for each in typed]
+    table |= {
+        "points": [[_plain(x), _plain(y)] for x, y in row.points],
+        "range": row.limits,
+        "favourable": _plain(row.favourable),
+        "adverse": _plain(row.adverse),
+        **{key: getattr(row, key) for key in _TEXT_KEYS[4:]},
+    }
+    return {key: value for key, value in table.items() if value not in ("", [])}
+
+
+def toml_text(budgets: Sequence[Budget]) -> str:
+    import tomli_w
+
+    tables = []
+    for budget in budgets:
+        metadata = metadata_of(budget, compact=True)
+        head = {
+            key: metadata.pop(key)
+            for key in ("format", "name", "title", "source", "notes")
+            if key in metadata
+        }
+        rows = [_row_table(row, len(budget.cases)) for row in budget.rows]
+        tables.append(head | {"cases": list(budget.cases), "rows": rows} | metadata)
+    return tomli_w.dumps(
+        tables[0] if len(tables) == 1 else {"format": FORMAT_VERSION, "budgets": tables}
+    )

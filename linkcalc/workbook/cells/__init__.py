@@ -1,0 +1,1 @@
+"""What each cell of ours should hold, whichever way the workbook is written."""

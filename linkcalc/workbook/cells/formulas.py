@@ -1,0 +1,191 @@
+"""Turn a row's nodes into an Excel formula that gives the same number."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from linkcalc.engine.nodes import NONE, Node
+from linkcalc.engine.plan import Plan, Step
+from linkcalc.engine.row_text import NO_VALUE, flag_words
+from linkcalc.sheets.grid import letters
+from linkcalc.table.layout import Layout
+
+MAX_LENGTH = 8000  # Excel allows 8192
+MAX_NESTING = 60  # and 64
+OWN_COLUMN = "\0"
+_INPUT = re.compile("\1(\\d+)")
+
+_COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_INFIX = {
+    "+": ("+", _SUM), "-": ("-", _SUM), "*": ("*", _PRODUCT), "/": ("/", _PRODUCT),
+    "^": ("^", _POWER), "<": ("<", _COMPARISON), "<=": ("<=", _COMPARISON),
+    ">": (">", _COMPARISON), ">=": (">=", _COMPARISON), "==": ("=", _COMPARISON),
+    "!=": ("<>", _COMPARISON), "same_text": ("=", _COMPARISON),
+}  # fmt: skip
+_FUNCTIONS = {
+    "not": "NOT({0})", "if": "IF({0},{1},{2})", "log10": "LOG10({0})", "ln": "LN({0})",
+    "exp": "EXP({0})", "sqrt": "SQRT({0})", "abs": "ABS({0})", "floor": "INT({0})",
+    "ceil": "(-INT(-({0})))", "round": "ROUND({0},{1})", "mod": "MOD({0},{1})",
+    "sin": "SIN(RADIANS({0}))", "cos": "COS(RADIANS({0}))", "tan": "TAN(RADIANS({0}))",
+    "asin": "DEGREES(ASIN({0}))", "acos": "DEGREES(ACOS({0}))", "atan": "DEGREES(ATAN({0}))",
+    "atan2": "DEGREES(ATAN2({1},{0}))",  # Excel takes x first
+}  # fmt: skip
+Piece = tuple[str, int]  # text, and how tightly it binds
+
+
+class TooLongError(Exception):
+    """Excel could not hold the formula, so the row is stored as a value."""
+
+
+def literal(value: float | str) -> str:
+    if isinstance(value, float):
+        return f"{value:.15G}"
+    # Excel limits a text constant to 255 characters, and XML cannot hold control characters.
+    pieces = [value[at : at + 120].replace('"', '""') for at in range(0, len(value) or 1, 120)]
+    text = "&".join(f'"{piece}"' for piece in pieces)
+    return re.sub("[\0-\x1f]", lambda found: f'"&CHAR({ord(found[0])})&"', text)
+
+
+def _flattened(node: Node) -> Iterator[Node]:
+    for each in node.arguments:
+        yield from _flattened(each) if each.operation == node.operation else [each]
+
+
+class Translator:
+    def __init__(self, plan: Plan, layout: Layout) -> None:
+        self._plan, self._layout = plan, layout
+        self._first = letters(layout.case_columns[0])
+        self._pieces: dict[Node, Piece] = {}
+
+    def template(self, step: Step) -> str:
+        """The row's formula, for `in_column` to place."""
+        assert step.node
+        if step.kind == "flag":
+            text = self._in_words(step.node, flag_words(step.row.unit))
+        else:
+            text = self._text(step.node)
+        depth = deepest = 0
+        for bracket in re.findall("[()]", text):
+            depth += 1 if bracket == "(" else -1
+            deepest = max(depth, deepest)
+        if deepest > MAX_NESTING or len(self.in_column(text, 16_384)) > MAX_LENGTH:
+            raise TooLongError
+        return text
+
+    def in_column(self, template: str, column: int) -> str:
+        own = letters(column)
+        # An emptied cell must fall back on the first case, where Excel would take it as zero.
+        inherits = rf'IF({own}\1="",${self._first}\1,{own}\1)'
+        return _INPUT.sub(rf"{own}\1" if own == self._first else inherits, template).replace(
+            OWN_COLUMN, own
+        )
+
+    def _in_words(self, node: Node, words: tuple[str, str]) -> str:
+        if node is NONE:
+            return literal(NO_VALUE)
+        if node.is_constant:
+            return literal(words[not node.detail])
+        if node.operation == "if":
+            test, yes, no = node.arguments
+            return (
+                f"IF({self._text(test)},{self._in_words(yes, words)},{self._in_words(no, words)})"
+            )
+        if node.operation == "require":
+            value, test, _ = node.arguments
+            return f"IF({self._text(test)},{self._in_words(value, words)},NA())"
+        return f'IF({self._text(node)},"{words[0]}","{words[1]}")'
+
+    def _text(self, node: Node, binding: int = _COMPARISON) -> str:
+        if node not in self._pieces:
+            self._pieces[node] = self._piece(node)
+        text, strength = self._pieces[node]
+        if len(text) > MAX_LENGTH:
+            raise TooLongError
+        return text if strength >= binding else f"({text})"
+
+    def _cell(self, name: str) -> str:
+        marker = "\1" if self._plan.steps[name].row.is_input else OWN_COLUMN
+        return f"{marker}{self._layout.lines[name]}"
+
+    def _piece(self, node: Node) -> Piece:
+        operation, arguments = node.operation, node.arguments
+        if operation == "constant":
+            return self._constant(node)
+        if operation == "row":
+            step = self._plan.steps[node.detail]
+            if step.kind == "flag":
+                return f'{self._cell(node.detail)}="{flag_words(step.row.unit)[0]}"', _COMPARISON
+            return self._cell(node.detail), _ATOM
+        if operation == "exists":
+            return f'{self._cell(arguments[0].detail)}<>"{NO_VALUE}"', _COMPARISON
+        if operation in _INFIX:
+            sign, strength = _INFIX[operation]
+            left = self._text(arguments[0], strength + (strength in (_POWER, _COMPARISON)))
+            return f"{left}{sign}{self._text(arguments[1], strength + 1)}", strength
+        if operation == "neg":  # Excel's minus binds tighter than ^, so -2^2 there is 4
+            return f"-{self._text(arguments[0], _ATOM)}", _SUM
+        if operation in ("and", "or", "min", "max"):
+            parts = dict.fromkeys(map(self._text, _flattened(node)))
+            return f"{operation.upper()}({','.join(parts)})", _ATOM
+        if operation == "require":
+            return self._guarded(node)
+        if operation == "kernel":
+            return node.detail.excel.format(*(self._text(a, _ATOM) for a in arguments[:-1])), _SUM
+        if operation in _FUNCTIONS:
+            return _FUNCTIONS[operation].format(*map(self._text, arguments)), _ATOM
+        return self._table(node)
+
+    def _constant(self, node: Node) -> Piece:
+        value = node.detail
+        if node is NONE:
+            return literal(NO_VALUE), _ATOM
+        if isinstance(value, bool):
+            return str(value).upper(), _ATOM
+        if value == 3.141592653589793:
+            return "PI()", _ATOM
+        return literal(value), _SUM if (isinstance(value, str) and len(value) > 120) or (
+            isinstance(value, float) and value < 0
+        ) else _ATOM
+
+    def _guarded(self, node: Node) -> Piece:
+        """Outside a model's range the cell shows #N/A, as Python would refuse."""
+        tests: list[Node] = []
+        while node.operation == "require":
+            if node.detail.in_excel:
+                test = node.arguments[1]
+                tests = [*(_flattened(test) if test.operation == "and" else [test]), *tests]
+            node = node.arguments[0]
+        value, parts = self._text(node), list(dict.fromkeys(map(self._text, tests)))
+        if not parts:
+            return self._pieces[node]
+        return (
+            f"IF({parts[0] if len(parts) == 1 else 'AND(' + ','.join(parts) + ')'},{value},NA())",
+            _ATOM,
+        )
+
+    def _table(self, node: Node) -> Piece:
+        table = node.detail[0] if node.operation == "table_edge" else node.detail
+        lines = self._layout.point_lines[table.name]
+        x_column = letters(self._layout.columns["formula"])
+        if node.operation == "table_edge":
+            return f"${x_column}${lines[node.detail[1]]}", _ATOM
+        xs, ys = (f"${at}${lines[0]}:${at}${lines[-1]}" for at in (x_column, self._first))
+        if node.operation == "table_peak":
+            return f"MAX({ys})", _ATOM
+        given = self._text(node.arguments[0], _PRODUCT)
+        if node.operation == "step":
+            return f"INDEX({ys},MATCH({given},{xs},1))", _ATOM
+
+        def between(known: str, wanted: str, index: str) -> str:
+            a, b, c, d = (
+                f"INDEX({each},{index}{step})" for each in (known, wanted) for step in ("", "+1")
+            )
+            return f"{c}+({d}-{c})*({given}-{a})/({b}-{a})"
+
+        if node.operation == "interpolate":
+            return between(xs, ys, f"MIN(MATCH({given},{xs},1),ROWS({xs})-1)"), _SUM
+        # The last point that reaches the level. SUMPRODUCT makes any engine work on the array.
+        last = f"SUMPRODUCT(MATCH(2,1/({ys}>={given}),1))"
+        end = f"${self._first}${lines[-1]}>={given},${x_column}${lines[-1]}"
+        return f"IF({end},{between(ys, xs, last)})", _ATOM

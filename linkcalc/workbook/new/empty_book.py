@@ -1,0 +1,103 @@
+"""A new workbook, with the formats that every sheet of ours shares."""
+
+from __future__ import annotations
+
+import io
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from linkcalc.sheets.grid import Position
+from linkcalc.table.reader import sheet_title
+from linkcalc.workbook.cells.contents import Content
+
+NAVY = "#1F3864"
+TITLE = {"bold": True, "font_size": 14, "font_color": NAVY}
+HEADING = {
+    "bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "valign": "vcenter"
+}  # fmt: skip
+LINE_HEIGHT = 13.5
+_DASHES = ("solid", "dash", "round_dot", "dash_dot", "long_dash", "square_dot")
+_INKS = (NAVY, "#B45F06", "#38761D", "#741B47", "#444444", "#0B8496")
+LINES_A_CHART = len(_DASHES)
+
+
+class Canvas:
+    def __init__(self, title: str) -> None:
+        self._output = io.BytesIO()
+        self.book = xlsxwriter.Workbook(
+            self._output, {"in_memory": True, "default_format_properties": {"font_size": 11}}
+        )
+        # A fixed date makes the same budget give the same bytes.
+        self.book.set_properties({"title": title[:250], "created": datetime(2026, 1, 1)})
+        self._formats: dict[str, Any] = {}
+        self._names = {"history"}  # Excel keeps this one for itself
+
+    def format(self, **properties: Any) -> Any:
+        key = repr(sorted(properties.items()))
+        if key not in self._formats:
+            self._formats[key] = self.book.add_format({"font_size": 10} | properties)
+        return self._formats[key]
+
+    def add_sheet(self, wanted: str) -> Any:
+        name, number = sheet_title(wanted), 1
+        while name.casefold() in self._names:
+            number += 1
+            name = f"{sheet_title(wanted)[:26]} ({number})"
+        self._names.add(name.casefold())
+        sheet = self.book.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(9)  # A4
+        sheet.set_landscape()
+        sheet.set_margins(0.4, 0.4, 0.5, 0.6)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&8&A&R&8Page &P of &N")
+        return sheet
+
+    def line_chart(
+        self, series: list[dict[str, Any]], x_axis: dict[str, Any], y_axis: dict[str, Any]
+    ) -> Any:
+        chart = self.book.add_chart({"type": "scatter", "subtype": "straight"})
+        for index, each in enumerate(series):
+            style = index % LINES_A_CHART
+            chart.add_series(
+                {"line": {"color": _INKS[style], "dash_type": _DASHES[style], "width": 1.5}} | each
+            )
+        grid = {"visible": True, "line": {"color": "#DDDDDD"}}
+        common = {
+            "major_gridlines": grid,
+            "label_position": "low",
+            "crossing": "min",
+            "num_format": "General",
+        }
+        chart.set_x_axis(common | x_axis)
+        chart.set_y_axis(common | y_axis)
+        chart.set_title({"none": True})
+        chart.set_legend({"position": "bottom"})
+        chart.set_size({"width": 760, "height": 460})
+        return chart
+
+    def finish(self) -> bytes:
+        self.book.close()
+        return self._output.getvalue()
+
+
+def put(sheet: Any, position: Position, content: Content, style: Any = None) -> None:
+    """Text is always written as text, never taken for a formula or a link."""
+    line, column = position[0] - 1, position[1] - 1
+    if content.formula:
+        sheet.write_formula(line, column, "=" + content.formula, style, content.value)
+    elif isinstance(content.value, str):
+        # XlsxWriter takes text in <r> tags for ready-made XML.
+        is_markup = content.value.startswith("<r>") and content.value.endswith("</r>")
+        sheet.write_string(line, column, content.value + " " * is_markup, style)
+    elif content.value is None:
+        sheet.write_blank(line, column, None, style)
+    else:
+        sheet.write_number(line, column, content.value, style)
+
+
+def axis_title(text: str) -> str:
+    """XlsxWriter would take a title that looks like Sheet!A1 for a formula."""
+    return text.replace("!", "ǃ")

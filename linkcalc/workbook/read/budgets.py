@@ -1,0 +1,151 @@
+"""Read every budget of a workbook, settling which of its cells are the user's overrides."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+from linkcalc.engine.budget import MAX_ROWS, Budget, Entry
+from linkcalc.engine.plan import Plan
+from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import NO_VALUE, cell_value
+from linkcalc.errors import NoBudgetError, error_at, located
+from linkcalc.sheets.books import Book
+from linkcalc.sheets.grid import address
+from linkcalc.sheets.references import followed
+from linkcalc.simulation.sampler import evaluator_for
+from linkcalc.table.layout import STALE, find_layout
+from linkcalc.table.reader import Table, TableReader
+from linkcalc.table.signature import normal_form
+from linkcalc.workbook.cells.formulas import TooLongError, Translator
+
+NOTES_HEADING = "Notes on "
+
+
+def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
+    """The notes as the user has left them on the how-to sheet, down to its next heading."""
+    for sheet in book.sheets if name else ():
+        headings = sorted((at[0], c.text) for at, c in sheet.cells.items() if at[1] == 1 and c.text)
+        for (top, heading), (bottom, _) in pairwise([*headings, (MAX_ROWS, "")]):
+            if heading == NOTES_HEADING + name:
+                lines = sorted(at[0] for at in sheet.cells if at[1] == 2 and top < at[0] < bottom)
+                return tuple(filter(None, (sheet[line, 2].text for line in lines)))
+    return None
+
+
+def read_tables(book: Book, file: str) -> list[Table]:
+    tables = []
+    for sheet in book.sheets:
+        with located(file=file, sheet=None if sheet.separator else sheet.name):
+            if layout := find_layout(sheet):
+                reader = TableReader(sheet, layout, file, partial(followed, book))
+                table = reader.read()
+                if table.doubtful:
+                    table.budget = (_by_value if sheet.by_value else _by_formula)(table, reader)
+                notes = _visible_notes(book, reader.metadata.get("name", ""))
+                if notes is not None:
+                    table.budget = replace(table.budget, notes=notes)
+                tables.append(table)
+    if not tables:
+        raise NoBudgetError(
+            "no budget found. A budget needs a header row with Name, Unit and Formula, then a "
+            "column for each case. For someone else's table, use 'linkcalc check'."
+        )._at(file=file)
+    return tables
+
+
+def _overridden(
+    table: Table, reader: TableReader, cells: list[tuple[str, int]], budget: Budget
+) -> Budget:
+    values: dict[str, list[Entry]] = {}
+    for name, case in cells:
+        row, position = budget.by_name[name], table.doubtful[name, case]
+        unit = row.unit or "verdict" * (table.sheet[position].text in ("PASS", "FAIL"))
+        with located(row=name, case=budget.cases[case], cell=address(position)):
+            entry = reader.entry(replace(row, unit=unit), position, budget.cases[case])
+        values.setdefault(name, list(row.values))[case] = entry
+    rows = tuple(
+        replace(r, values=tuple(values[r.name])) if r.name in values else r for r in budget.rows
+    )
+    return replace(budget, rows=rows)
+
+
+def _noted(budget: Budget, notes: list[str]) -> Budget:
+    return replace(budget, origin=replace(budget.origin, notes=(*budget.origin.notes, *notes)))
+
+
+def _by_formula(table: Table, reader: TableReader) -> Budget:
+    """A formula that we have no record of is still ours if it is what we would write."""
+    plan = Plan(table.budget)
+    translator, own = Translator(plan, table.layout), []
+    for (name, case), position in table.doubtful.items():
+        step, found = plan.steps[name], normal_form(table.sheet[position].formula)
+        ours = []
+        if step.has_value and not step.needs_python:
+            try:
+                template = translator.template(step)
+                ours = [translator.in_column(template, position[1])]
+                ours.append(translator.in_column(template.replace("\1", "\0"), position[1]))
+            except TooLongError:
+                pass
+        if found not in map(normal_form, ours):
+            own.append((name, case))
+    budget = _overridden(table, reader, own, table.budget)
+    budget = replace(
+        budget, origin=replace(budget.origin, excel_formulas=frozenset(reader.excel_formulas))
+    )
+    cells = ", ".join(address(table.doubtful[each]) for each in own[:12]) + ", ..." * (
+        len(own) > 12
+    )
+    note = (
+        f"Your own Excel formula in {cells} is kept, and its stored value is used as an "
+        "override. To go back to the Formula column, clear the cell and recompute."
+    )
+    return _noted(budget, [note] * bool(own))
+
+
+def _agrees(result: Result, table: Table, name: str, case: int) -> bool:
+    cell = table.sheet[table.doubtful[name, case]]
+    computed = cell_value(result, result.plan.steps[name], case)
+    if isinstance(cell.value, float) and isinstance(computed, float):
+        return math.isclose(
+            cell.value,
+            computed,
+            rel_tol=1e-9,
+            abs_tol=1e-9 * (abs(computed) > 1e-9 or not computed),
+        )
+    return cell.is_error or cell.text in (computed, STALE, NO_VALUE)
+
+
+def _by_value(table: Table, reader: TableReader) -> Budget:
+    """With no formulas to see, a result that does not follow from its row is an override."""
+    budget = table.budget
+    if table.sheet[table.layout.header, table.layout.columns.get("status", 0)].text == STALE:
+        raise error_at(
+            "the sheet says 'recompute needed', and this format hides which numbers were typed "
+            "over results. Save it as .xlsx and recompute that."
+        )
+    kept: list[tuple[str, int]] = []
+    while True:
+        result = evaluator_for(Plan(budget)).result()
+        wrong = [
+            each
+            for each in table.doubtful
+            if each not in kept and not _agrees(result, table, *each)
+        ]
+        if not wrong:
+            break
+        first = []
+        for case in {case for _, case in wrong}:
+            names = {name for name, each in wrong if each == case}
+            steps = result.plan.steps
+            after = result.plan.descendants(
+                n for n in steps if names.intersection(steps[n].feeds_on)
+            )
+            first += [(name, case) for name in names - after]
+        kept += first
+        budget = _overridden(table, reader, first, budget)
+    note = "This file is read by value: a result that differs from its Formula is an override."
+    return _noted(budget, [note] * bool(kept))

@@ -1,0 +1,1 @@
+"""Bring a workbook up to date in place, closed or open in Excel."""
