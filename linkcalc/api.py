@@ -21,6 +21,7 @@ from linkcalc.engine.plan import Plan
 from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.errors import LinkcalcError, located
 from linkcalc.jobs import formats, opening
+from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.data import JSON_FORMAT
 from linkcalc.report.options import Options
 from linkcalc.simulation.sampler import evaluator_for
@@ -315,7 +316,7 @@ def check(
 
 def recompute(path: PathLike) -> list[Result]:
     """Bring a workbook up to date in place, whether or not it is open in Excel."""
-    update = opening.recompute_file(Path(path))
+    update = recompute_file(Path(path))
     return [Result(each, update.notes) for each in update.results]
 
 

@@ -21,7 +21,8 @@ from linkcalc.cli.arguments import (
 from linkcalc.engine.result import Result
 from linkcalc.errors import error_at
 from linkcalc.jobs import formats
-from linkcalc.jobs.opening import evaluate, open_budgets, recompute_file, set_values
+from linkcalc.jobs.opening import evaluate, open_budgets, set_values
+from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.columns import table
 from linkcalc.report.data import json_text
 from linkcalc.report.options import LAYOUTS, PLOTS, Options

@@ -1,11 +1,10 @@
-"""Open a shipped study or a budget file, and evaluate or recompute it."""
+"""Open a shipped study or a budget file, and evaluate it."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.plan import Plan
@@ -15,9 +14,6 @@ from linkcalc.sheets.disk import read_bytes
 from linkcalc.simulation.sampler import Progress, evaluator_for
 from linkcalc.table.studies import load_study, study_names
 from linkcalc.table.toml_format import read_toml
-
-if TYPE_CHECKING:
-    from linkcalc.workbook.update.changes import Update
 
 Source = str | os.PathLike[str]
 
@@ -80,26 +76,3 @@ def _open(source: Source) -> list[Budget]:
         from linkcalc.workbook.update.closed import read_budgets
 
         return read_budgets(read_book(path, data), name, evaluate)
-
-
-def recompute_file(path: Path, progress: Progress | None = None) -> Update:
-    """Through Excel if the workbook is open there, and otherwise by patching the file."""
-    from linkcalc.workbook.update.closed import recompute_closed
-    from linkcalc.workbook.update.live import find_open_book, recompute_live
-
-    if path.suffix.casefold() not in (".xlsx", ".xlsm"):
-        raise error_at(
-            "only an .xlsx or .xlsm workbook can be recomputed in place. Make one with "
-            "'linkcalc run FILE -o NEW.xlsx'.",
-            file=str(path),
-        )
-    known: list[Result] = []
-
-    def once(budget: Budget) -> Result:
-        if not any(each.budget == budget for each in known):
-            known.append(evaluate(budget, progress))
-        return next(each for each in known if each.budget == budget)
-
-    if book := find_open_book(path):
-        return recompute_live(book, once)
-    return recompute_closed(path, once)

@@ -7,12 +7,11 @@ from bisect import bisect
 from collections.abc import Sequence
 from typing import Any
 
+from linkcalc.sheets.edits import Change, Content
 from linkcalc.sheets.grid import Position, address, area_of, letters
 from linkcalc.sheets.package import parse_xml, relationships_part, split_idle_rows, xml_bytes
 from linkcalc.sheets.stylesheet import Styles, child
 from linkcalc.sheets.xlsx import XlsxFile, positioned_cells
-from linkcalc.workbook.cells.contents import Content
-from linkcalc.workbook.update.changes import Change
 
 _AFTER_CALCULATION = (
     "oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes",
@@ -163,7 +162,7 @@ def patched(file: XlsxFile, changes: Sequence[Change]) -> bytes | None:
                 style = styles.restyled(int(cell.get("s", 0)), change.look)
                 touched |= style != int(cell.get("s", 0))
                 cell.set("s", str(style))
-                if is_new and change.look.role == "status":
+                if is_new and change.widens:
                     patch.widen(change.position[1])
         if touched:
             parts[part] = patch.bytes()

@@ -30,13 +30,10 @@ def quoted_sheet(name: str) -> str:
     return "'" + name.replace("'", "''") + "'"
 
 
-def companion_sheet(book: Book, title: str, budget_sheet: str) -> Sheet | None:
-    """A sheet of ours, by its title and its link to the budget. Both survive a renamed tab."""
-    for sheet in book.sheets:
-        link = _REFERENCE.search(sheet[2, 1].formula)
-        if sheet[1, 1].text == title and link and _sheet_name(link, "") == budget_sheet.casefold():
-            return sheet
-    return None
+def first_sheet_in(formula: str) -> str:
+    """The sheet of a formula's first reference, in lower case; nothing if it names none."""
+    link = _REFERENCE.search(formula)
+    return _sheet_name(link, "") if link else ""
 
 
 def target_of(book: Book, sheet: Sheet, formula: str) -> tuple[Sheet, Position] | None:

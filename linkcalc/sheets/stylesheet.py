@@ -7,9 +7,9 @@ from typing import Any
 
 from lxml import etree
 
+from linkcalc.sheets.edits import Look
 from linkcalc.sheets.grid import format_kind
 from linkcalc.sheets.package import parse_xml
-from linkcalc.workbook.cells.roles import COLOURS, Look
 
 _AFTER_COLOUR = ("name", "family", "charset", "scheme")
 _PLAIN_FORMAT_IDS = {"1", "2", "3", "4", "11"}
@@ -38,10 +38,9 @@ class Styles:
         if (style, look) not in self._known:
             formats = self.root.find("{*}cellXfs")
             xf = deepcopy(formats[style if style < len(formats) else 0])
-            colour, fill = COLOURS[look.role]
-            xf.set("fontId", str(self._font(int(xf.get("fontId", 0)), colour)))
-            xf.set("fillId", str(self._fill(fill)))
-            if look.role != "override" or not self._shows_plainly(xf.get("numFmtId", "0")):
+            xf.set("fontId", str(self._font(int(xf.get("fontId", 0)), look.colour)))
+            xf.set("fillId", str(self._fill(look.fill)))
+            if not look.keeps_digits or not self._shows_plainly(xf.get("numFmtId", "0")):
                 xf.set("numFmtId", self._format_id(look.number_format))
             xf.attrib.update(dict.fromkeys(("applyFont", "applyFill", "applyNumberFormat"), "1"))
             self._known[style, look] = self._index("cellXfs", xf)

@@ -3,27 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, flag_words
+from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position, Sheet, address, letters
 from linkcalc.table.layout import FRESH, STALE, Layout
 from linkcalc.table.signature import digests, record
 from linkcalc.workbook.cells.formulas import MAX_LENGTH, TooLongError, Translator, literal
-from linkcalc.workbook.cells.roles import Look, number_format
+from linkcalc.workbook.cells.roles import look_of, number_format
 
 SPARE_LINES = 300  # watched below the table, for rows that a user adds
 _SPARE_COLUMNS = 30
-
-
-@dataclass(frozen=True)
-class Content:
-    value: float | str | None
-    formula: str = ""
-    look: Look | None = None
 
 
 def status_address(layout: Layout) -> str:
@@ -80,14 +73,14 @@ class Contents:
                 yield from self._points(step)
             else:
                 yield from self._values(step, line)
-            yield (line, status), Content("", self._row_status(step, line), Look("status"))
+            yield (line, status), Content("", self._row_status(step, line), look_of("status"))
 
     def _values(self, step: Step, line: int) -> Iterator[tuple[Position, Content]]:
         name, digits = step.row.name, number_format(self.result, step)
         for case, column in enumerate(self.layout.case_columns):
             role, value = self.result.status(name, case), cell_value(self.result, step, case)
             if step.row.typed(case) is not None:
-                yield (line, column), Content(value, look=Look(role, digits))
+                yield (line, column), Content(value, look=look_of(role, digits))
                 continue
             if role != "assumed":
                 role = (
@@ -97,7 +90,7 @@ class Contents:
                     if name in self.stored
                     else "result"
                 )
-            yield (line, column), Content(value, self.formula(name, case), Look(role, digits))
+            yield (line, column), Content(value, self.formula(name, case), look_of(role, digits))
 
     def _points(self, step: Step) -> Iterator[tuple[Position, Content]]:
         layout = self.layout
@@ -105,7 +98,7 @@ class Contents:
         for line, point in zip(layout.point_lines[step.row.name], step.row.points, strict=True):
             tests = []
             for column, value in zip(columns, point, strict=True):
-                yield (line, column), Content(value, look=Look("input"))
+                yield (line, column), Content(value, look=look_of("input"))
                 cell = address((line, column))
                 tests.append(
                     unchanged(cell, value)
@@ -114,7 +107,10 @@ class Contents:
                 )
             if line - 1 in layout.point_lines[step.row.name][:-1]:
                 tests.append(f"{address((line, columns[0]))}>{address((line - 1, columns[0]))}")
-            yield (line, layout.columns["status"]), Content("", stale_unless(tests), Look("status"))
+            yield (
+                (line, layout.columns["status"]),
+                Content("", stale_unless(tests), look_of("status")),
+            )
 
     def _row_status(self, step: Step, line: int) -> str:
         layout, name = self.layout, step.row.name

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from linkcalc.engine.result import Result
+from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position, Sheet
 from linkcalc.sheets.references import quoted_sheet
 from linkcalc.simulation.statistics import CURVE_POINTS
 from linkcalc.table.layout import FRESH, Layout
-from linkcalc.workbook.cells.contents import Content, status_address
+from linkcalc.workbook.cells.contents import status_address
 
 TITLE = "Exceedance curve: "
 _PERCENT = "Exceeded, %"

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_decimals
+from linkcalc.sheets.edits import Look
 
 # Role: (text colour, fill).
 COLOURS: dict[str, tuple[str, str | None]] = {
@@ -22,20 +22,20 @@ COLOURS: dict[str, tuple[str, str | None]] = {
 }
 
 
-@dataclass(frozen=True)
-class Look:
-    role: str
-    number_format: str = "General"
+def look_of(role: str, digits: str = "General") -> Look:
+    return Look(*COLOURS[role], digits, keeps_digits=role == "override")
+
+
+def has_role(look: Look | None, role: str) -> bool:
+    return look is not None and (look.colour, look.fill) == COLOURS[role]
 
 
 def properties(look: Look | None) -> dict[str, Any]:
     """A look as XlsxWriter takes it."""
     if look is None:
         return {}
-    colour, fill = COLOURS[look.role]
-    return {"font_color": colour, "num_format": look.number_format} | (
-        {"bg_color": fill} if fill else {}
-    )
+    fill = {"bg_color": look.fill} if look.fill else {}
+    return {"font_color": look.colour, "num_format": look.number_format} | fill
 
 
 def number_format(result: Result, step: Step) -> str:

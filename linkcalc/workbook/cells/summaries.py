@@ -8,18 +8,18 @@ from collections.abc import Iterator
 from linkcalc.analysis.tolerances import DesignControl, design_controls
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, with_unit
+from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position, Sheet, address, letters
 from linkcalc.sheets.references import quoted_sheet
 from linkcalc.table.layout import FRESH, Layout
 from linkcalc.workbook.cells.contents import (
     SPARE_LINES,
-    Content,
     stale_unless,
     status_address,
     unchanged,
 )
 from linkcalc.workbook.cells.formulas import literal
-from linkcalc.workbook.cells.roles import Look
+from linkcalc.workbook.cells.roles import look_of
 
 TOLERANCES, CONFIDENCE = "Design control table", "How far to trust the statistics"
 TABS = {TOLERANCES: "Tolerances", CONFIDENCE: "Confidence"}
@@ -48,13 +48,13 @@ def _status(result: Result, controls: list[DesignControl], sheet: str, layout: L
 
 def _stored(value: float | str | None, digits: str = "0.000") -> Content:
     if not isinstance(value, float):
-        return Content(value, look=Look("result"))
+        return Content(value, look=look_of("result"))
     value = round(value, 12) + 0.0
-    return Content(value, f'IF($A$2="{FRESH}",{literal(value)},$A$2)', Look("result", digits))
+    return Content(value, f'IF($A$2="{FRESH}",{literal(value)},$A$2)', look_of("result", digits))
 
 
 def _heading(*texts: str) -> list[list[Content]]:
-    return [[], [Content(text, look=Look("heading")) for text in texts]]
+    return [[], [Content(text, look=look_of("heading")) for text in texts]]
 
 
 def _control_lines(result: Result, controls: list[DesignControl]) -> Iterator[list[Content]]:
@@ -66,7 +66,7 @@ def _control_lines(result: Result, controls: list[DesignControl]) -> Iterator[li
             figures = term.distribution, term.favourable, term.adverse, term.mean, term.variance
             yield [_stored(value) for value in (rows[term.row].title, *figures)]
         for label, value in each.summary():
-            yield [Content(label, look=Look("stored")), _stored(value)]
+            yield [Content(label, look=look_of("stored")), _stored(value)]
 
 
 def _confidence_lines(result: Result) -> Iterator[list[Content]]:

@@ -10,13 +10,14 @@ from linkcalc.engine.budget import Row
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import flag_words
+from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Cell, Sheet, letters
 from linkcalc.table.layout import FRESH, STALE, plan_layout, typed_lines
 from linkcalc.table.metadata import metadata_cells
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import DUST
-from linkcalc.workbook.cells.contents import SPARE_LINES, Content, Contents, status_address
-from linkcalc.workbook.cells.roles import COLOURS, properties
+from linkcalc.workbook.cells.contents import SPARE_LINES, Contents, status_address
+from linkcalc.workbook.cells.roles import COLOURS, has_role, properties
 from linkcalc.workbook.new.empty_book import HEADING, LINE_HEIGHT, NAVY, TITLE, Canvas, put
 
 HEADER_LINE = 5
@@ -116,7 +117,7 @@ class BudgetSheet:
     def _style(self, content: Content) -> Any:
         if content.look is None:
             return self.canvas.format(**_RULED | HEADING, indent=1)
-        is_status = content.look.role == "status"
+        is_status = has_role(content.look, "status")
         place = {"font_size": 9, "indent": 1} if is_status else {"align": "right", "shrink": True}
         return self.canvas.format(**_RULED, **place, **properties(content.look))
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import xlsxwriter
 
+from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position
 from linkcalc.table.reader import sheet_title
-from linkcalc.workbook.cells.contents import Content
 
 NAVY = "#1F3864"
 TITLE = {"bold": True, "font_size": 14, "font_color": NAVY}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.errors import LinkcalcError
-from linkcalc.workbook.cells.contents import Content
+from linkcalc.sheets.edits import Content
 from linkcalc.workbook.new.empty_book import HEADING, LINE_HEIGHT, TITLE, Canvas, axis_title, put
 
 _MAX_CELLS = 1_500_000

@@ -8,10 +8,10 @@ from typing import Any
 
 from linkcalc.analysis.tolerances import METHOD, toleranced_rows
 from linkcalc.engine.result import Result
+from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position
 from linkcalc.simulation.statistics import CURVE_POINTS
 from linkcalc.workbook.cells import curves, summaries
-from linkcalc.workbook.cells.contents import Content
 from linkcalc.workbook.cells.roles import COLOURS, properties
 from linkcalc.workbook.new.budget_sheet import BudgetSheet
 from linkcalc.workbook.new.empty_book import (

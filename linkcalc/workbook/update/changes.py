@@ -9,26 +9,17 @@ from dataclasses import dataclass, field, replace
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
 from linkcalc.sheets.books import Book
+from linkcalc.sheets.edits import Change, Content
 from linkcalc.sheets.grid import Cell, Position, Sheet, address, format_kind
-from linkcalc.sheets.references import Place, companion_sheet
+from linkcalc.sheets.references import Place, first_sheet_in
 from linkcalc.table.layout import FRESH
 from linkcalc.table.reader import Table
 from linkcalc.table.signature import normal_form
 from linkcalc.workbook.cells import curves, summaries
-from linkcalc.workbook.cells.contents import Content, Contents
-from linkcalc.workbook.cells.roles import Look
+from linkcalc.workbook.cells.contents import Contents
+from linkcalc.workbook.cells.roles import has_role, look_of
 
 Cells = dict[Position, Content]
-
-
-@dataclass(frozen=True)
-class Change:
-    sheet: str
-    position: Position
-    content: Content
-    rewrites: bool  # the formula or typed value itself, and not only a formula's stored result
-    new_value: bool
-    look: Look | None = None
 
 
 @dataclass
@@ -57,7 +48,9 @@ def _change(sheet: Sheet, position: Position, content: Content, restyle: bool) -
     look = content.look if restyle or disguised or (cell.is_blank and rewrites) else None
     if same_value and not rewrites and not look:
         return None
-    return Change(sheet.name, position, content, rewrites, not same_value, look)
+    return Change(
+        sheet.name, position, content, rewrites, not same_value, look, has_role(look, "status")
+    )
 
 
 def _table_changes(table: Table, result: Result, update: Update) -> Iterator[Change | None]:
@@ -77,7 +70,7 @@ def _table_changes(table: Table, result: Result, update: Update) -> Iterator[Cha
         update.ours.add((sheet.name.casefold(), position))
         status = sheet[line, layout.columns["status"]]
         is_new = has_status and not status.formula
-        is_override = bool(content.look and content.look.role == "override")
+        is_override = has_role(content.look, "override")
         change = _change(sheet, position, content, restyle=is_new or is_override)
         if change and change.rewrites and not content.formula and isinstance(content.value, float):
             update.notes.append(
@@ -109,6 +102,15 @@ def _table_changes(table: Table, result: Result, update: Update) -> Iterator[Cha
                 yield Change(sheet.name, position, Content(None), True, True)
 
 
+def companion_sheet(book: Book, title: str, budget_sheet: str) -> Sheet | None:
+    """A sheet of ours, by its title and its link to the budget. Both survive a renamed tab."""
+    for sheet in book.sheets:
+        linked = first_sheet_in(sheet[2, 1].formula)
+        if sheet[1, 1].text == title and linked == budget_sheet.casefold():
+            return sheet
+    return None
+
+
 def _companions(
     book: Book, table: Table, result: Result, notes: list[str]
 ) -> Iterator[tuple[Sheet, Cells]]:
@@ -125,7 +127,7 @@ def _companions(
         yield sheet, old | dict(curves.curve_cells(result, name, tab, table.layout))
     for title, cells in summaries.summaries(result, tab, table.layout).items():
         if sheet := companion_sheet(book, title, tab):
-            blank = Content(None, look=Look("result"))
+            blank = Content(None, look=look_of("result"))
             yield sheet, dict.fromkeys(summaries.written_cells(sheet), blank) | cells
         elif summaries.has_figures(cells):
             notes.append(missing.format(title))

@@ -11,12 +11,12 @@ from linkcalc.engine.result import Result
 from linkcalc.errors import error_at, located
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.disk import read_bytes, replace_file
+from linkcalc.sheets.edits import Change, Content
 from linkcalc.sheets.grid import address
 from linkcalc.sheets.references import Place, dependents, followed
 from linkcalc.table.reader import Table
-from linkcalc.workbook.cells.contents import Content
 from linkcalc.workbook.read.budgets import read_tables
-from linkcalc.workbook.update.changes import Change, Update, apply_in_memory, plan_update
+from linkcalc.workbook.update.changes import Update, apply_in_memory, plan_update
 
 Evaluate = Callable[[Budget], Result]
 _MAX_ROUNDS = 20

@@ -15,6 +15,7 @@ from typing import Any
 from linkcalc.engine.budget import MAX_CASES, MAX_ROWS, Budget
 from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.sheets.books import Book
+from linkcalc.sheets.edits import Change, Look
 from linkcalc.sheets.grid import EXCEL_ERROR, Area, Cell, Position, Sheet, position_of
 from linkcalc.table.layout import Layout, find_layout
 from linkcalc.table.signature import record_in
@@ -22,9 +23,8 @@ from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PERCENT, SECOND
 from linkcalc.workbook.cells import curves, summaries
 from linkcalc.workbook.cells.formulas import literal
-from linkcalc.workbook.cells.roles import COLOURS, Look
 from linkcalc.workbook.read.budgets import read_tables
-from linkcalc.workbook.update.changes import Change, Update, plan_update
+from linkcalc.workbook.update.changes import Update, plan_update
 from linkcalc.workbook.update.closed import Evaluate
 
 _FIRST_LOOK = 200  # lines in which a header must appear
@@ -168,7 +168,7 @@ def _write(live: Any, sheet: Sheet, changes: list[Change], update: Update) -> No
     for look, (top, left, bottom, right) in blocks[:_MAX_RESTYLED]:
         block = live.range((top, left), (bottom, right))
         block.number_format = look.number_format
-        block.font.color, block.color = COLOURS[look.role]
+        block.font.color, block.color = look.colour, look.fill
     entries = {
         c.position: _entry(c.content.value, c.content.formula) for c in changes if c.rewrites
     }
