@@ -1,1 +1,1 @@
-"""The model library. Every module here declares its functions; `catalogue` finds them."""
+"""The model library, by subject. Its modules declare functions, and `catalogue` finds them."""

@@ -88,6 +88,6 @@ class Topic:
 
 @cache
 def catalogue() -> Mapping[str, Model]:
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        importlib.import_module(f"{__package__}.{module.name}")
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
+        importlib.import_module(module.name)
     return _DECLARED

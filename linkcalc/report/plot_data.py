@@ -18,7 +18,7 @@ from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, names_in, walk
 from linkcalc.models.declaration import catalogue
-from linkcalc.models.spectrum import Spectrum, spectra
+from linkcalc.models.links.spectrum import Spectrum, spectra
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DEGREE
 

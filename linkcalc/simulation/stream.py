@@ -10,7 +10,7 @@ import numpy as np
 
 from linkcalc.engine.nodes import FALSE, TRUE, Node
 from linkcalc.engine.program import Failure, Program
-from linkcalc.models.motion import Samples
+from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.blocks import block_for
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.windows import Windows

@@ -16,7 +16,7 @@ import numpy as np
 from linkcalc.engine.nodes import FALSE, TRUE, Node, constant, descend, make, reference
 from linkcalc.engine.program import Program
 from linkcalc.models.declaration import Model
-from linkcalc.models.motion import Samples
+from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.blocks import block_for
 from linkcalc.simulation.clock import Chunk
 

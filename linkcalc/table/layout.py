@@ -13,6 +13,7 @@ from linkcalc.units.numbers import plain_signs
 
 FRESH = "Up to date"
 STALE = "recompute needed"
+NOTES_HEADING = "Notes on "
 
 # Row's field: its heading.
 HEADINGS = {

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from linkcalc.models import motion
+from linkcalc.models.orbits import motion
 from tests.support.budgets import budget
 from tests.support.sgp4_pipeline import earth_fixed, elevation, satellite, separation, station
 

@@ -11,6 +11,7 @@ from linkcalc.engine.result import Result
 from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position
 from linkcalc.simulation.statistics import CURVE_POINTS
+from linkcalc.table.layout import NOTES_HEADING
 from linkcalc.workbook.cells import curves, summaries
 from linkcalc.workbook.cells.roles import COLOURS, properties
 from linkcalc.workbook.new.budget_sheet import BudgetSheet
@@ -24,7 +25,6 @@ from linkcalc.workbook.new.empty_book import (
     axis_title,
     put,
 )
-from linkcalc.workbook.read.budgets import NOTES_HEADING
 
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),

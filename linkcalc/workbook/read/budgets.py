@@ -16,12 +16,10 @@ from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import address
 from linkcalc.sheets.references import followed
 from linkcalc.simulation.sampler import evaluator_for
-from linkcalc.table.layout import STALE, find_layout
+from linkcalc.table.layout import NOTES_HEADING, STALE, find_layout
 from linkcalc.table.reader import Table, TableReader
 from linkcalc.table.signature import normal_form
 from linkcalc.workbook.cells.formulas import TooLongError, Translator
-
-NOTES_HEADING = "Notes on "
 
 
 def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:

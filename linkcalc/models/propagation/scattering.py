@@ -1,7 +1,7 @@
 """Power scattered from the ground into a passive sensor, after Rec. ITU-R RS.1449."""
 
 from linkcalc.models.declaration import Parameter, Topic
-from linkcalc.models.radio import FREQUENCY
+from linkcalc.models.parameters import FREQUENCY
 
 declare = Topic("Ground scatter")
 

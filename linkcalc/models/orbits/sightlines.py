@@ -12,7 +12,7 @@ import numpy as np
 
 from linkcalc.models.constants import EARTH_RADIUS
 from linkcalc.models.declaration import Parameter, Topic
-from linkcalc.models.motion import (
+from linkcalc.models.orbits.motion import (
     Place,
     Samples,
     Vector,

@@ -2,12 +2,14 @@
 
 from linkcalc.models.constants import EARTH_GM, EARTH_J2, SUN_RATE
 from linkcalc.models.declaration import Parameter, Topic
+from linkcalc.models.parameters import (
+    ALTITUDE,
+    ELEVATION,
+    LATITUDE,
+)
 
 declare = Topic("Geometry")
 
-ALTITUDE = Parameter("altitude", "km", "> 0")
-ELEVATION = Parameter("elevation", "deg", "0 to 90")
-LATITUDE = Parameter("latitude", "deg", "-90 to 90")
 RADIUS = Parameter("radius", "km", "> 0", default="earth_radius")
 _GSO_VIEW = [LATITUDE, Parameter("longitude_offset", "deg")]
 _TRIANGLE = "The triangle of station, satellite and the centre of a spherical Earth"

@@ -12,7 +12,7 @@ import numpy as np
 
 from linkcalc.models.constants import EARTH_RADIUS
 from linkcalc.models.declaration import Parameter, Topic
-from linkcalc.models.geometry import ALTITUDE, ELEVATION, LATITUDE
+from linkcalc.models.parameters import ALTITUDE, ELEVATION, LATITUDE
 
 declare = Topic("Time in a cone")
 

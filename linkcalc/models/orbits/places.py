@@ -1,8 +1,8 @@
 """The functions that make places: stations, satellites and where antennas point."""
 
-from linkcalc.models import motion
 from linkcalc.models.declaration import Parameter, Topic
-from linkcalc.models.geometry import ALTITUDE, LATITUDE
+from linkcalc.models.orbits import motion
+from linkcalc.models.parameters import ALTITUDE, LATITUDE
 
 declare = Topic("Simulation: places")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from linkcalc.errors import LinkcalcError
 from linkcalc.models.declaration import Parameter, Topic
-from linkcalc.models.geometry import ELEVATION, LATITUDE
+from linkcalc.models.parameters import ELEVATION, LATITUDE
 
 declare = Topic("Atmosphere (needs the propagation extra)")
 

@@ -1,0 +1,1 @@
+"""Antennas: apertures, and reference patterns with their inverses."""

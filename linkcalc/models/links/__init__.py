@@ -1,0 +1,1 @@
+"""What happens inside a link: noise, spectra and margins."""

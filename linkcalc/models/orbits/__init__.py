@@ -1,0 +1,1 @@
+"""Orbits and geometry: static, and between places that move."""

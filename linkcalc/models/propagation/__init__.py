@@ -1,0 +1,1 @@
+"""What happens on the path: free space, the atmosphere and the ground."""

@@ -1,0 +1,77 @@
+"""Free-space propagation."""
+
+import math
+
+from linkcalc.models.declaration import Parameter, Topic
+from linkcalc.models.parameters import (
+    DISTANCE,
+    FREQUENCY,
+    GAIN,
+    METRES_BY_MHZ,
+)
+
+declare = Topic("Free space")
+
+_P525 = "Recommendation ITU-R P.525"
+
+
+declare(
+    "wavelength",
+    "Wavelength in free space",
+    [FREQUENCY],
+    "m",
+    body=f"{METRES_BY_MHZ!r}/frequency",
+    source="Definition",
+    example="wavelength(8.2 GHz)",
+)
+declare(
+    "fspl",
+    "Free-space path loss, 20 log(4πd/λ), as a positive number",
+    [DISTANCE, FREQUENCY],
+    "dB",
+    body=f"20*log10(distance*frequency) + {20 * math.log10(4e3 * math.pi / METRES_BY_MHZ)!r}",
+    requires={f"distance*frequency >= {METRES_BY_MHZ / 1e3!r}": "the path is under a wavelength"},
+    guard_in_excel=False,
+    source=_P525,
+    example="fspl(705 km, 94.05 GHz)",
+)
+declare(
+    "spreading_loss",
+    "Area 4πd² of the sphere: e.i.r.p. less this is the pfd",
+    [DISTANCE],
+    "dB(m²)",
+    body=f"20*log10(distance) + {10 * math.log10(4e6 * math.pi)!r}",
+    guard_in_excel=False,
+    source=_P525,
+    example="spreading_loss(35786 km)",
+)
+declare(
+    "effective_area",
+    "Gλ²/4π: add it to a pfd in any bandwidth for the power, or subtract it for the reverse",
+    [GAIN, FREQUENCY],
+    "dB(m²)",
+    body=f"gain - 20*log10(frequency) + {10 * math.log10(METRES_BY_MHZ**2 / 4 / math.pi)!r}",
+    guard_in_excel=False,
+    source="Recommendation ITU-R SA.1160-2, Note 3",
+    example="effective_area(45.1 dBi, 1690 MHz)",
+)
+declare(
+    "pfd_to_power",
+    "Power that an antenna takes from a power flux-density",
+    [Parameter("pfd", "dB(W/m²)"), GAIN, FREQUENCY],
+    "dBW",
+    body="pfd + effective_area(gain, frequency)",
+    guard_in_excel=False,
+    source="Recommendation ITU-R SA.1160-2, Note 3",
+    example="pfd_to_power(-140 dB(W/m²), 58 dBi, 8.2 GHz)",
+)
+declare(
+    "power_to_pfd",
+    "Power flux-density that gives a received power",
+    [Parameter("power", "dBW"), GAIN, FREQUENCY],
+    "dB(W/m²)",
+    body="power - effective_area(gain, frequency)",
+    guard_in_excel=False,
+    source="Recommendation ITU-R SA.1160-2, Note 3",
+    example="power_to_pfd(-153.8 dBW, 45.1 dBi, 1690 MHz)",
+)
