@@ -22,6 +22,7 @@ from linkcalc.engine.nodes import (
     constant,
     make,
 )
+from linkcalc.engine.operations import ELEMENTWISE
 from linkcalc.engine.series import TIME_AXIS
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
@@ -44,7 +45,7 @@ def _lower(expression: Expression, scope: Mapping[str, Node]) -> Node:
     assert isinstance(expression, Call)
     function = expression.function
     arguments = [_lower(each, scope) for each in expression.arguments]
-    if function in catalogue():
+    if function not in (*ELEMENTWISE, "branches"):
         # The outer model's own range covers this call.
         return _inline(catalogue()[function], arguments)[0]
     if function == "branches":  # condition, value, condition, value, ..., last value

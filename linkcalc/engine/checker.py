@@ -116,7 +116,7 @@ class Checker:
             return algebra.raise_to(*terms)
         if name == "neg":
             return algebra.negate(*terms)
-        if name in catalogue():
+        if name not in BUILTINS and name in catalogue():
             return self._use(catalogue()[name], terms)
         if name not in BUILTINS:
             known = [*(each.name for each in BUILTINS.values()), *catalogue()]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import importlib
+import itertools
 import pkgutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -43,6 +44,8 @@ class Model:
     excel: str = ""  # a kernel's Excel form, if it has one, with {0}, {1}... for its arguments
     exists_if: str = ""  # the condition under which a kernel has a value
     unverified: str = ""
+    status: str = ""  # of a tabulated value: text, two sources, one source or recalled
+    points: Sequence[Sequence[float]] = ()  # of a mask
     # False where Excel gives an error of its own outside the range, to keep the formula short.
     guard_in_excel: bool = True
     # A kernel that takes the sample times first.
@@ -71,6 +74,7 @@ class Model:
 
 
 _DECLARED: dict[str, Model] = {}
+_EVERYDAY = ("constants", "propagation.free_space", "links.noise", "orbits.geometry")
 
 
 class Topic:
@@ -86,8 +90,31 @@ class Topic:
         _DECLARED[name] = Model(name, summary, parameters, unit, topic=self.heading, **rest)
 
 
+class _Catalogue(Mapping[str, Model]):
+    """Imports modules only until a name is found, so that a run pays for the subjects it uses."""
+
+    def __init__(self) -> None:
+        everyday = [f"{__package__}.{each}" for each in _EVERYDAY]
+        found = pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}.")
+        self._waiting = itertools.chain(everyday, (each.name for each in found))
+
+    def _load(self, until: str = "") -> None:
+        while until not in _DECLARED and (module := next(self._waiting, None)):
+            importlib.import_module(module)
+
+    def __getitem__(self, name: str) -> Model:
+        self._load(until=name)
+        return _DECLARED[name]
+
+    def __iter__(self) -> Iterator[str]:
+        self._load()
+        return iter(_DECLARED)
+
+    def __len__(self) -> int:
+        self._load()
+        return len(_DECLARED)
+
+
 @cache
 def catalogue() -> Mapping[str, Model]:
-    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}."):
-        importlib.import_module(module.name)
-    return _DECLARED
+    return _Catalogue()

@@ -9,6 +9,13 @@ from linkcalc.engine.checker import BUILTINS
 from linkcalc.models.declaration import Model, catalogue
 from linkcalc.units.limits import parse_limits
 
+STATUSES = {
+    "text": "read in the text",
+    "two sources": "two secondary sources agree",
+    "one source": "seen in one secondary source",
+    "recalled": "recalled",
+}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -23,9 +30,11 @@ class Entry:
     value: str = ""
     source: str = ""
     unverified: str = ""
+    status: str = ""
 
     def text(self, width: int) -> str:
-        result = f"{self.value} {self.unit}".strip() or ("a plain number" if self.source else "")
+        result = f"{self.value} {self.unit}".strip()
+        result = result or ("a plain number" if self.source else "")
         example = (
             f"in a budget, {self.example}"
             if self.needs_budget
@@ -36,6 +45,7 @@ class Entry:
             *self.arguments,
             result and f"{'Value' if self.value else 'Gives'}: {result}",
             self.source and f"Source: {self.source}",
+            self.status and f"Status: {STATUSES[self.status]}",
             self.unverified and f"Unverified. {self.unverified}",
         ]
         lines = textwrap.wrap(self.signature, width, subsequent_indent=" " * 8)
@@ -56,7 +66,8 @@ def _of_model(model: Model) -> Entry:
         facts = [each.unit or "a plain number", parse_limits(each.limits).describe(), default]
         arguments.append(f"{each.name}: {', '.join(filter(None, facts))}")
     arguments += [f"Refuses with: {meaning}" for meaning in model.requires.values()]
-    value = f"{float(model.body):.12g}" if model.is_constant else ""
+    value = ", ".join(f"{level} at {angle}°" for angle, level in model.points)
+    value = f"{float(model.body):.12g}" if model.is_constant else value
     return Entry(
         model.name,
         model.topic,
@@ -69,6 +80,7 @@ def _of_model(model: Model) -> Entry:
         value,
         model.source,
         model.unverified,
+        model.status,
     )
 
 

@@ -5,7 +5,8 @@ import linkcalc
 from linkcalc.analysis.printed import UNEXPLAINED, compare_with_print
 from linkcalc.table.studies import load_study
 from tests.support.budgets import ROOT, full
-from tools.rebuild import differences_page, is_current, reference_page
+from tools.pages import generated_pages
+from tools.rebuild import is_current
 
 
 def comparisons(name, *rows):
@@ -21,10 +22,8 @@ def test_no_difference_from_print_is_unexplained_and_the_workbook_is_current(nam
 
 
 def test_the_generated_pages_are_current():
-    for page, text in (("functions", reference_page()), ("differences", differences_page(full))):
-        assert (ROOT / "docs" / f"{page}.md").read_text("utf-8") == text, (
-            "run python -m tools.rebuild"
-        )
+    for page, text in generated_pages(full).items():
+        assert (ROOT / "docs" / page).read_text("utf-8") == text, "run python -m tools.rebuild"
 
 
 def test_the_workbooks_are_the_studies_and_hold_no_path():

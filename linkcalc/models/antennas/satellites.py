@@ -45,7 +45,6 @@ declare_pattern(
     where=_HALF | {"tail": "gmax + side_lobe + 20 + 25*log10(half)"},
     requires=_requires,
     source="Recommendation ITU-R S.672-4, Annex 1",
-    unverified="The -25 and -30 dB forms come from one secondary source.",
 )
 
 _FAR_LOBES = [

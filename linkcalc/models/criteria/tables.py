@@ -1,0 +1,58 @@
+"""Declare the values of the TOML files beside this one.
+
+A file names its `source`, and a group of values may name another. Each value has a `status`.
+"""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from linkcalc.models.declaration import Parameter, Topic
+
+declare = Topic("Protection criteria and pfd masks")
+
+ARRIVAL = Parameter("arrival_angle", "deg", "0 to 90")
+# Status: why a value is shown as unverified.
+DOUBTS = {
+    "text": "",
+    "two sources": "",
+    "one source": "Seen in one secondary source only: check it before you cite it.",
+    "recalled": "Recalled, not read in the Recommendation: check it before you cite it.",
+}
+
+
+def _mask(points: Sequence[Sequence[float]]) -> str:
+    rises = (
+        f"{high - low}*max(0, min({end - start}, arrival_angle - {start}))/{end - start}"
+        for (start, low), (end, high) in pairwise(points)
+    )
+    return " + ".join([str(points[0][1]), *rises])
+
+
+def _declare_entry(name: str, group: str, source: str, entry: dict[str, Any]) -> None:
+    points = entry.get("points", ())
+    declare(
+        name,
+        f"{group}, {entry['what']}",
+        [ARRIVAL] if points else [],
+        entry["unit"],
+        body=_mask(points) if points else repr(entry["value"]),
+        example=f"{name}(15 deg)" if points else name,
+        points=points,
+        source=source,
+        status=entry["status"],
+        unverified=DOUBTS[entry["status"]],
+    )
+
+
+for _path in sorted(Path(__file__).parent.glob("*.toml")):
+    _groups = tomllib.loads(_path.read_text("utf-8"))
+    _file_source = _groups.pop("source")
+    for _group, _entries in _groups.items():
+        _source = _entries.pop("source", _file_source)
+        for _name, _entry in _entries.items():
+            _declare_entry(_name, _group, _source, _entry)
