@@ -138,6 +138,8 @@ class Budget:
     printed: tuple[Printed, ...] = ()
     # The inputs behind the printed figures: row, then case, then the value with its unit.
     printed_inputs: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # Flags the sources that vouch for those inputs only: row, then its source as it was.
+    printed_sources: Mapping[str, str] = field(default_factory=dict)
     report: Mapping[str, object] = field(default_factory=dict)
     origin: Origin = field(default=Origin(), compare=False)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 
 from linkcalc.analysis.printed import (
@@ -17,9 +16,6 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_texts, shown_unit
 from linkcalc.report.typography import typeset_number, typeset_unit
 
-_OWN_TABLE = re.compile(
-    "Tables? |Section|Annex|Appendix|Recovered|Left out|Middle of|recommends|Illustrative"
-)
 MARKS = {"override": "*", "assumed": "†"}
 _MEANINGS = {
     "override": "Override, typed in place of the formula",
@@ -46,9 +42,7 @@ class TableNotes:
 
     def source_of(self, row: Row, cases: Sequence[int]) -> str:
         """A study's source is not credited with a value that the user has changed."""
-        is_the_studys = row.name in self.result.budget.printed_inputs and _OWN_TABLE.match(
-            row.source
-        )
+        is_the_studys = self.result.budget.printed_sources.get(row.name) == row.source
         return "" if is_the_studys and row.name in self.changed(cases) else row.source
 
     def printed(self, name: str) -> list[str]:

@@ -15,7 +15,7 @@ from linkcalc.version import FORMAT_VERSION
 MARKER = "#linkcalc"
 KEYS = {
     "format": int, "name": str, "title": str, "source": str, "notes": list,
-    "printed": list, "printed_inputs": dict, "report": dict,
+    "printed": list, "printed_inputs": dict, "printed_sources": dict, "report": dict,
 }  # fmt: skip
 _PRINTED_KEYS = {
     "row": str, "figures": list | dict, "unit": str, "reason": str,
@@ -73,6 +73,7 @@ def fields_from(document: Mapping[str, Any], cases: Sequence[str]) -> dict[str, 
         "notes": tuple(map(str, document.get("notes", []))),
         "printed": tuple(printed),
         "printed_inputs": {row: _by_case(values, cases) for row, values in inputs.items()},
+        "printed_sources": document.get("printed_sources", {}),
         "report": document.get("report", {}),
     }
 
@@ -114,6 +115,7 @@ def metadata_of(budget: Budget, compact: bool = False) -> dict[str, Any]:
         "report": dict(budget.report),
         "printed": [{key: value for key, value in each.items() if value} for each in printed],
         "printed_inputs": {row: figures(values) for row, values in budget.printed_inputs.items()},
+        "printed_sources": dict(budget.printed_sources),
     }
     return {key: value for key, value in document.items() if value}
 

@@ -21,6 +21,7 @@ from linkcalc.errors import LinkcalcError, error_at, located, quoted
 from linkcalc.sheets.grid import Cell, Position, Sheet, address, format_kind, letters
 from linkcalc.table.layout import Layout, reserved_key
 from linkcalc.table.metadata import MARKER, fields_from, metadata_in
+from linkcalc.table.migration import migrated
 from linkcalc.table.signature import Signatures
 from linkcalc.units.numbers import decimal_mark_of, plain_signs
 from linkcalc.units.spelling import parse_unit
@@ -115,7 +116,7 @@ class TableReader:
         )
         cases = tuple(layout.cases)
         budget = Budget(self._name(), tuple(rows), cases, origin=origin, **self._about(cases))
-        return Table(budget, sheet, layout, self.signatures, self.doubtful)
+        return Table(migrated(budget, self.metadata), sheet, layout, self.signatures, self.doubtful)
 
     def _name(self) -> str:
         """The sheet's name, unless that is just the budget's own cut to fit."""

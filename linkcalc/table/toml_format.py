@@ -20,6 +20,7 @@ from linkcalc.table.metadata import (
     metadata_of,
     typed_inputs,
 )
+from linkcalc.table.migration import migrated
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.values import number_in
 from linkcalc.version import FORMAT_VERSION
@@ -75,18 +76,36 @@ def _row(table: object, cases: Sequence[str]) -> Row:
         )
 
 
+def _spelt_out(table: dict[str, Any], rows: Sequence[Row]) -> dict[str, Any]:
+    """Without the shorthands of a file written by hand: named reasons, and omit = "the rest"."""
+    reasons, report = table.get("reasons", {}), table.get("report", {})
+    printed = [
+        each | {"reason": reasons[each["reason"]]}
+        if isinstance(each, dict) and str(each.get("reason")) in reasons
+        else each
+        for each in table.get("printed", [])
+    ]
+    if report.get("omit") == "the rest" and isinstance(report.get("rows"), list):
+        shown = {name for each in report["rows"] for name in str(each).split("+")}
+        report = report | {"omit": [r.name for r in rows if r.name and r.name not in shown]}
+    return table | {"printed": printed, "report": report}
+
+
 def _budget(table: object, name: str, origin: Origin) -> Budget:
-    table = checked(table, KEYS | {"cases": list, "rows": list}, "the budget")
+    table = checked(table, KEYS | {"cases": list, "rows": list, "reasons": dict}, "the budget")
     cases = tuple(str(each).strip() for each in table.get("cases") or ["Value"])
     if not all(cases):
         raise LinkcalcError("a case has no name. Name each one in 'cases'.")
     rows = tuple(_row(each, cases) for each in table.get("rows", []))
+    table = _spelt_out(table, rows)
     budget = Budget(
         table.get("name") or name, rows, cases, origin=origin, **fields_from(table, cases)
     )
     if budget.printed and not budget.printed_inputs:
-        return replace(budget, printed_inputs=typed_inputs(budget))
-    return budget
+        inputs = typed_inputs(budget)
+        sources = {name: row.source for name in inputs if (row := budget.by_name[name]).source}
+        return replace(budget, printed_inputs=inputs, printed_sources=sources)
+    return migrated(budget, table)
 
 
 def read_toml(data: bytes, name: str, file: str) -> list[Budget]:
