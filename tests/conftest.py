@@ -1,8 +1,16 @@
+import io
+from pathlib import Path
+
 import pytest
+import xlsxwriter
 from hypothesis import HealthCheck, settings
+from matplotlib.image import imsave
 from typer.testing import CliRunner
 
 from linkcalc.cli.main import app
+from tests.support.budgets import DOWNLINK, written
+from tests.support.office import Grid
+from tests.support.packages import edit_xml
 
 settings.register_profile(
     "seeded",
@@ -29,3 +37,46 @@ def cli():
         return result
 
     return invoke
+
+
+@pytest.fixture
+def book(cli):
+    cli("new", written(DOWNLINK), "-o", "book.xlsx")
+    return Grid("book.xlsx")
+
+
+@pytest.fixture
+def rich_book():
+    """A user's own workbook, with all the things that a load and save would lose."""
+    book = xlsxwriter.Workbook("rich.xlsm")
+    sheet, own, plain = (book.add_worksheet(name) for name in ("Link", "My notes", "Plain"))
+    for line, text in enumerate(DOWNLINK.replace("d, f", "d;f").splitlines()):
+        for column, cell in enumerate(text.replace('"', "").split(",")):
+            sheet.write(line, column, float(cell) if cell[:1].isdigit() else cell or None)
+    picture = io.BytesIO()
+    imsave(picture, [[0, 1]], format="png")
+    chart = book.add_chart({"type": "column"})
+    chart.add_series({"values": "=Link!$E$7:$F$7"})
+    sheet.insert_chart("J2", chart)
+    sheet.insert_image("J20", "logo.png", {"image_data": picture})
+    sheet.insert_textbox("J25", "A text box")
+    sheet.add_sparkline("A12", {"range": "E7:F7"})
+    sheet.write_comment("A2", "From the filing")
+    book.define_name("Worst", "=Link!$F$8")
+    for line, formula in enumerate(
+        ["=Link!E7*2", "=A1+1", "=SUM(Link!E:E)", "=Worst+1", "=Link!F7", "=1+2"]
+    ):
+        own.write_formula(line, 0, formula, None, 3)
+    plain.write_formula("A1", "=B1*2", None, 2)
+    plain.write_formula("A2", "=B2*2", None, 4)
+    plain.write_column("B1", [1, 2])
+    book.add_vba_project(io.BytesIO(b"stands in for a macro project"), is_stream=True)
+    book.close()
+    edit_xml(
+        "rich.xlsm",
+        rb"<f>B1\*2</f>",
+        b'<f t="shared" ref="A1:A2" si="0">B1*2</f>',
+        "xl/worksheets/sheet3.xml",
+    )
+    edit_xml("rich.xlsm", rb"<f>B2\*2</f>", b'<f t="shared" si="0"/>', "xl/worksheets/sheet3.xml")
+    return Path("rich.xlsm")

@@ -5,7 +5,11 @@ import json
 import pytest
 
 import linkcalc
-from tests.support.budgets import ROOT, full
+from linkcalc.analysis.printed import UNEXPLAINED
+from linkcalc.table.studies import load_study
+from tests.support.budgets import ROOT, comparisons, full
+from tools.pages import generated_pages
+from tools.rebuild import is_current
 
 FROZEN = ROOT / "tests" / "frozen"
 RELEASED = sorted((FROZEN / "values-1.0.0").glob("*.json"))
@@ -41,3 +45,31 @@ def test_a_released_study_gives_what_it_gave(path):
 def test_a_file_saved_by_the_first_release_gives_what_it_gave(path):
     folder = path.parent if path.stem == "sample" else FROZEN / "values-1.0.0"
     assert_as_released(linkcalc.load(path).run()._inner, folder / f"{path.stem}.json")
+
+
+@pytest.mark.parametrize("name", linkcalc.studies())
+def test_no_difference_from_print_is_unexplained_and_the_workbook_is_current(name):
+    assert not [each for each in comparisons(name) if each.status == UNEXPLAINED]
+    assert is_current(ROOT / "workbooks" / f"{name}.xlsx", full(name)), (
+        "run python -m tools.rebuild"
+    )
+
+
+def test_the_generated_pages_are_current():
+    for page, text in generated_pages(full).items():
+        assert (ROOT / "docs" / page).read_text("utf-8") == text, "run python -m tools.rebuild"
+
+
+def test_the_workbooks_are_the_studies_and_hold_no_path():
+    paths = sorted((ROOT / "workbooks").glob("*.xlsx"))
+    assert sorted(each.stem for each in paths) == linkcalc.studies()
+    for path in paths:
+        assert linkcalc.load(path)._inner == load_study(path.stem)
+
+
+def test_rs1449_no_single_heo_satellite_breaks_the_criterion():
+    values = full("rs1449-heo").values
+    assert len(values["exceeded_percent"]) == 36
+    assert max(values["exceeded_percent"]) < 1
+    # The beam is seen: Table 5's pfd of about -110 at apogee, less 47 dB and the scattering.
+    assert -170 < max(values["peak"]) < -150

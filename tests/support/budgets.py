@@ -1,5 +1,6 @@
 """Budgets for tests, written as the CSV that a user would type."""
 
+import importlib.util
 import textwrap
 from functools import cache
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import linkcalc
+from linkcalc.analysis.printed import compare_with_print
 from linkcalc.jobs.opening import evaluate
 from linkcalc.table.studies import load_study
 
@@ -63,3 +65,25 @@ def quick_result(name):
 @cache
 def full(name):
     return evaluate(load_study(name))
+
+
+TWO = "Name|Unit|Formula|A|B"
+
+
+TABLE = "t|dB|table(deg)\n||0|40\n||2|20\n||4|30\n||10|0\n"
+
+
+SUFFIXES = pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])
+
+
+def comparisons(name, *rows):
+    return [each for each in compare_with_print(full(name)) if not rows or each.row in rows]
+
+
+HAS_ITUR = bool(importlib.util.find_spec("itur"))
+
+
+SAWTOOTH = """times|clock|clock(1000 s, 0.5 s)
+    x|s|mod(elapsed_time(), 100 s)
+    early|yes/no|elapsed_time() < 590 s
+"""

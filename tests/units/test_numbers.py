@@ -1,7 +1,6 @@
 import pytest
 
 from linkcalc.units.numbers import decimal_mark_of
-from linkcalc.units.rounding import fixed
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.values import number_from_text
 from tests.support.budgets import refusal
@@ -36,10 +35,3 @@ def test_other_numbers_of_the_file_settle_a_comma():
     assert number_from_text("1,500", parse_unit(""), decimal_mark_of(["7,1", "26"])) == 1.5
     assert number_from_text("1,500", parse_unit(""), decimal_mark_of(["7.1"])) == 1500
     assert decimal_mark_of(["26", "1,500"]) is None
-
-
-def test_rounding_shows_no_negative_zero_and_hides_no_failure():
-    assert fixed(-0.004, 2) == "0.00"
-    assert fixed(-0.004, 2, keep_sign=True) == "-0.004"
-    assert fixed(-1e-14, 2, keep_sign=True) == "0.00"
-    assert fixed(2.675, 2) == "2.68"

@@ -1,9 +1,4 @@
-import math
-
-import pint
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import convert
@@ -51,22 +46,6 @@ def test_a_spelling_means_its_plain_form(plain, typed):
     assert convert(7.0, parse_unit(typed), parse_unit(plain)) == pytest.approx(7, abs=1e-12)
 
 
-@pytest.fixture(scope="module")
-def registry():
-    return pint.UnitRegistry()
-
-
-@pytest.mark.parametrize(
-    ("ours", "target", "theirs"),
-    [("AU", "km", "au"), ("mW", "W", "mW"), ("MW", "W", "MW"), ("mHz", "Hz", "mHz"),
-     ("rad", "deg", "rad"), ("day", "s", "day"), ("hPa", "Pa", "hPa"), ("ft", "m", "ft"),
-     ("kg", "g", "kg"), ("°C", "K", "degC"), ("yr", "s", "year"), ("nmi", "m", "nmi")],
-)  # fmt: skip
-def test_conversions_agree_with_pints_full_registry(registry, ours, target, theirs):
-    expected = registry.Quantity(3.0, theirs).to(target).magnitude
-    assert convert(3.0, parse_unit(ours), parse_unit(target)) == pytest.approx(expected, rel=1e-12)
-
-
 @pytest.mark.parametrize("typed", ["mhz", "mw", "Mw", "dB/MHz"])
 def test_a_spelling_with_two_readings_is_refused(typed):
     refusal(lambda: parse_unit(typed), "could be")
@@ -80,11 +59,3 @@ def test_an_unknown_unit_gets_its_nearest_match():
 def test_west_and_dipole_gain_carry_their_sign_and_offset():
     assert convert(97, parse_unit("°W"), parse_unit("deg")) == -97
     assert convert(0, parse_unit("dBd"), parse_unit("dBi")) == pytest.approx(2.15)
-
-
-@given(st.floats(-250, 100), st.permutations(["dBW", "dBm", "W", "mW", "kW"]))
-def test_a_chain_of_conversions_comes_back(level, names):
-    value, units = level, [parse_unit(each) for each in ["dBW", *names, "dBW"]]
-    for at in range(len(units) - 1):
-        value = convert(value, units[at], units[at + 1])
-    assert math.isclose(value, level, abs_tol=1e-9)

@@ -1,0 +1,89 @@
+import json
+import math
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pint
+import pytest
+
+import linkcalc
+from tests.support.budgets import DOWNLINK, budget, refusal, written
+
+
+@pytest.mark.parametrize(
+    ("given", "values"),
+    [
+        ("1, 2,5", [1, 2, 5]),
+        ("0,5; 1,5", [0.5, 1.5]),
+        ("1 to 2 step 0.5", [1, 1.5, 2]),
+        ("3 to 1 step 1", [3, 2, 1]),
+        ("1 to 100 points 3 log", [1, 10, 100]),
+        ("500 MHz to 1.5 GHz step 500 MHz", [0.5, 1, 1.5]),
+        ("100 to 300 MHz points 3", [0.1, 0.2, 0.3]),
+        ("100, 200 MHz", [0.1, 0.2]),
+        (["100 MHz", 2], [0.1, 2]),
+        (pint.Quantity([100, 200], "MHz"), [0.1, 0.2]),
+    ],
+)
+def test_ways_to_give_a_sweep(given, values):
+    swept = linkcalc.load(written(DOWNLINK)).sweep({"f": given}, ["cn0"])
+    assert swept["f"] == pytest.approx(values)
+    assert swept["cn0"][0] == pytest.approx(
+        98.2107 - 20 * np.log10(np.array(values) / 26), abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    "given", ["1 to 5 km", "0 to 5 log", "1 to 5 step 0", "a, b", "1 to 2 points 0", "0,5, 1,5"]
+)
+def test_bad_sweeps(given):
+    refusal(lambda: linkcalc.load(written(DOWNLINK)).sweep({"f": given}), "row 'f'")
+
+
+def test_a_sweep_says_why_points_are_missing_and_can_vary_text():
+    swept = budget("x|||1\ny|dB|dB(x)").sweep({"x": [-1, 10]})
+    assert swept["y"][0] == pytest.approx([math.nan, 10], nan_ok=True)
+    assert "logarithm" in swept.notes[0]
+    terms = linkcalc.load("sa1160-direct").sweep({"term": "long, short"}, ["criterion"], cases="1")
+    assert terms["criterion"][0] == pytest.approx([-153.91, -148.72], abs=0.01)
+
+
+def test_a_thousand_by_a_thousand_is_done_in_blocks():
+    study = linkcalc.load("sfcg38-1-rstt")
+    tracemalloc.start()
+    swept = study.sweep(
+        {"count": "1 to 1000 points 1000", "altitude": "300 to 1299 points 1000"}, cases="1"
+    )
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert swept["margin"][0, 9, 405] == pytest.approx(-9.50, abs=0.005)
+    assert peak < 40e6
+
+
+def test_sweep_outputs(cli):
+    arguments = ["sweep", written(DOWNLINK), "--vary", "fade=0,1,2", "--vary", "gt=31.6,30.6"]
+    assert (
+        cli(*arguments, "--format", "csv").stdout.splitlines()[4].startswith("Clear,1,30.6,6.2107")
+    )
+    assert json.loads(cli(*arguments, "--format", "json").stdout)["points"][3][3] == pytest.approx(
+        6.2107, abs=1e-4
+    )
+    assert len(cli(*arguments[:4], "--vary", "gt=1,2,3", "--paired").stdout.splitlines()) == 2 + 6
+    cli(*arguments, "-o", "s.xlsx")
+    book = openpyxl.load_workbook("s.xlsx")
+    assert book["Sweep"]["C6"].value == pytest.approx(6.2107, abs=1e-4)
+    assert len(book["Charts"]._charts[0].series) == 4
+    cli(*arguments, "-o", "lines.svg")
+    cli(
+        *arguments[:2],
+        "--vary",
+        "fade=0 to 20",
+        "--vary",
+        "d=100 to 100000 log",
+        "-o",
+        "contour.svg",
+    )
+    assert "Zero margin" in Path("lines.svg").read_text("utf-8")
+    assert "negative where shaded" in Path("contour.svg").read_text("utf-8")

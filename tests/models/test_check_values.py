@@ -1,0 +1,72 @@
+import pytest
+
+from tests.support.budgets import calc
+
+
+@pytest.mark.parametrize(
+    ("formula", "printed"),
+    [
+        # Printed in the standards.
+        ("slant_range(705 km, 45 deg)", "952"),
+        ("slant_range(705 km, 0 deg)", "3081"),
+        ("sso_inclination(700 km)", "98.2"),
+        ("g_over_t(9.5 dBi, 500 K)", "-17.5"),
+        ("noise_power(269 K, 1 Hz)", "-204.3"),
+        # Worked by hand.
+        ("fspl(1 km, 1 MHz)", "32.448"),
+        ("spreading_loss(1 km)", "70.992"),
+        ("wavelength(1 GHz)", "0.29979"),
+        ("effective_area(0 dBi, 1 GHz)", "-21.456"),
+        ("power_to_pfd(pfd_to_power(-140 dB(W/m²), 58 dBi, 8 GHz), 58 dBi, 8 GHz)", "-140.000"),
+        ("pfd_to_power(-100 dB(W/m²), 30 dBi, 1 GHz)", "-91.456"),
+        ("dish_gain(12 m, 8212.5 MHz, 65 %)", "58.4"),
+        ("dish_diameter(58.409 dBi, 8212.5 MHz, 65 %)", "12.00"),
+        ("beamwidth(1 m, 10 GHz)", "2.099"),
+        ("noise_temperature(3.0103 dB)", "290.0"),
+        ("noise_figure(870 K)", "6.021"),
+        ("cascade(50 K, 20 dB, cascade(300 K, 10 dB, 1000 K))", "54.000"),
+        ("incidence_angle(500 km, 45 deg)", "49.69"),
+        ("nadir_angle(6378.137 km, 0 deg)", "30.000"),
+        ("central_angle(6378.137 km, 0 deg)", "60.000"),
+        ("gso_range(0 deg, 0 deg)", "35786"),
+        ("gso_elevation(81.3 deg, 0 deg)", "0.0"),
+        ("gso_azimuth(0 deg, 30 deg)", "90.000"),
+        ("gso_azimuth(-30 deg, 0 deg)", "0.000"),
+        ("gso_azimuth(30 deg, -45 deg)", "243.435"),
+        ("orbital_period(35786.03 km)", "86164"),
+        ("altitude_for_period(86164.09 s)", "35786"),
+        ("sso_node(22.5 h)", "337.5"),
+        ("permissible_in(usable_margin(0.5 dB, 1/3))", "-10.156"),
+        ("permissible_in(usable_margin(1.2 dB, 1))", "-4.972"),
+        ("permissible_in(usable_margin(3 dB, 1/3))", "-5.868"),
+        ("permissible_in(usable_margin(6 dB, 1))", "4.744"),
+        ("degradation(0 dB)", "3.010"),
+        ("time_weight(2 %, 0.2 %)", "0.5000"),
+        ("pfd_limit_8025(0 deg)", "-150.000"),
+        ("pfd_limit_8025(10 deg)", "-147.500"),
+        ("pfd_limit_8025(60 deg)", "-140.000"),
+        ("pfd_limit_25250(15 deg)", "-110.000"),
+        ("pfd_limit_17700_ngso(0 deg, 40)", "-115.000"),
+        ("pfd_limit_17700_ngso(0 deg, 100)", "-117.101"),
+        ("pfd_limit_17700_ngso(0 deg, 1000)", "-135.319"),
+        ("pfd_limit_17700_ngso(15 deg, 288)", "-115.000"),
+        ("pfd_limit_17700_heo(7.5 deg)", "-116.000"),
+        ("pfd_limit_17700_heo(30 deg)", "-105.000"),
+        ("sa1157_spacecraft_7ghz + dB(1 Hz)", "-203.0"),
+        ("sa1027_8025_space_long + dB(10 MHz)", "-167.0"),
+        ("rs1449_pfd + rs1449_pfd_excess + dB(200 MHz * 1 m^2)", "-92.0"),
+        ("scatter_aperture(18.7 GHz, 49.69 deg)", "-47.10"),
+        ("facet_angle(50 deg, 20 deg)", "15.000"),
+        ("facet_angle(45 deg, -45 deg)", "45.000"),
+        ("facet_angle(45 deg, 45 deg, 90 deg)", "35.264"),
+        ("off_specular_angle(50 deg, 20 deg)", "30.000"),
+        ("off_specular_angle(45 deg, 45 deg, 90 deg)", "60.000"),
+        ("default_bandwidth(8100 MHz, 101 Msps)", "150.0"),
+        ("default_bandwidth(8200 MHz, 101 Msps)", "202.0"),
+        ('spectral_likeness(8275 MHz, 50 MHz, 8200 MHz, 150 MHz, "flat")', "0.50000"),
+        ('spectral_likeness(8000 MHz, 50 MHz, 8200 MHz, 150 MHz, "srrc")', "0.00000"),
+    ],
+)
+def test_check_values(formula, printed):
+    decimals = len(printed.partition(".")[2])
+    assert calc(formula) == pytest.approx(float(printed), abs=0.51 * 10**-decimals)

@@ -1,0 +1,34 @@
+import csv
+import io
+from pathlib import Path
+
+import pytest
+
+import linkcalc
+from tests.support.budgets import CN0, DOWNLINK, refusal, written
+
+
+def test_columns_are_found_by_their_heading():
+    records = list(csv.reader(io.StringIO(DOWNLINK)))
+    with Path("a.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([["", r[2], r[6], r[3], r[4], r[0], r[5]] for r in records])
+    assert linkcalc.load("a.csv").run()["cn0"] == CN0
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('Name,Unit,Formula,A\nd,km,,"1,500"', ["cell D2", "1500 or 1.500"]),
+        ("Name;Unit;Formula;A\nd;km;;1.500", ["cell D2", "ambiguous"]),
+        ("Name,Unit,Formula,A\nd,km,,1,5", ["cell E2", "no heading"]),
+        ("Name;Unit;Formula;A\nd;;;0,5\nx;;max(d, 0,5)", ["cell C3", "comma between digits"]),
+        ("Name,Unit,Formula,A,A\nd,km,,1,2", ["two cases"]),
+        ("Name,Unit,Formula\nd,km,", ["no case"]),
+        ("Name,Unit,Formula,A\n", ["no rows"]),
+        ("just,some\ntext,here", ["no budget found"]),
+        ('Name,Unit,Formula,A\nd,km,,1\n#linkcalc,"~{""format"":2}~"', ["newer linkcalc"]),
+        ("Name,Unit,Formula,A\nd,km,,1\n#linkcalc,~{~", ["damaged"]),
+    ],
+)
+def test_unclear_csv_is_refused(text, words):
+    refusal(lambda: linkcalc.load(written(text)).run(), "budget.csv", *words)

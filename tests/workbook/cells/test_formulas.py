@@ -1,0 +1,322 @@
+"""A real spreadsheet engine must give what Python gives, after the inputs have changed.
+
+Every shipped study and every model with an Excel form joins these tests by itself.
+"""
+
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import linkcalc
+from linkcalc.engine.budget import Budget, Row
+from linkcalc.engine.row_text import cell_value
+from linkcalc.jobs.opening import evaluate
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import Number
+from linkcalc.report.function_help import entries
+from linkcalc.table.layout import FRESH, STALE
+from linkcalc.table.studies import study_names
+from linkcalc.units.limits import parse_limits
+from linkcalc.workbook.new.writer import workbook_bytes
+from tests.support.budgets import DOWNLINK, budget, quick_result, written
+from tests.support.office import ENGINES, Grid, by_libreoffice
+from tests.support.patterns import CHECKS, VARIANTS
+
+
+def saved(result, name):
+    Path(name).write_bytes(workbook_bytes([result]))
+    return Path(name)
+
+
+def assert_same(read, result, stale=()):
+    compared = 0
+    for name, step in result.plan.steps.items():
+        for index, case in enumerate(result.budget.cases if step.has_value else ()):
+            expected = STALE if name in stale else cell_value(result, step, index)
+            if isinstance(expected, float):
+                floor = 1e-9 if step.unit.level or not 0 < abs(expected) < 1e-6 else 0
+                expected = pytest.approx(expected, rel=1e-11, abs=floor)
+            assert read((name, case)) == expected, (
+                result.budget.name,
+                name,
+                step.row.formula,
+                case,
+            )
+            compared += 1
+    assert compared
+
+
+def nudged(result, chance):
+    """The budget with every typed number moved a little, where the study allows it."""
+    current = result.budget.with_values({"seed": 2} if "seed" in result.budget.by_name else {})
+    for name, row in result.budget.by_name.items():
+        limits = parse_limits(row.limits)
+        if row.is_input and isinstance(row.values[0], float) and not limits.whole:
+            moved = [
+                v if v is None else v * chance.uniform(0.99, 0.999) + 0.003 * (not v)
+                for v in row.values
+            ]
+            row = replace(row, values=tuple(moved))
+            trial = replace(current, rows=tuple(row if r.name == name else r for r in current.rows))
+            if all(v is None or limits.admits(v) for v in moved) and name != "side_lobe":
+                current = trial
+    return current
+
+
+@ENGINES
+def test_every_shipped_workbook_after_its_inputs_change(engine):
+    paths, results = [], []
+    for name in study_names():
+        before = quick_result(name)
+        after = evaluate(nudged(before, random.Random(name)))
+        grid = Grid(saved(before, f"{name}.xlsx"))
+        for row in after.budget.by_name.values():
+            for case, value in zip(after.budget.cases, row.values, strict=False):
+                if isinstance(value, float):
+                    grid[row.name, case] = value
+        assert after.values != before.values
+        paths.append(grid.save())
+        results.append(after)
+    for read, result in zip(engine(paths), results, strict=True):
+        stored = [n for n, step in result.plan.steps.items() if step.needs_python or step.varies]
+        assert_same(read, result, stale=result.plan.descendants(stored))
+
+
+@ENGINES
+def test_an_untouched_workbook_recalculates_to_itself_and_says_so(engine):
+    results = [quick_result(name) for name in study_names()]
+    paths = [saved(each, f"{each.budget.name}.xlsx") for each in results]
+    for read, result, path in zip(engine(paths), results, paths, strict=True):
+        assert_same(Grid(path, values=True).__getitem__, result)
+        assert_same(read, result)
+        assert read(("Name", Grid(path).status)) == FRESH
+
+
+def test_libreoffice_really_recalculates():
+    result = evaluate(linkcalc.load(written(DOWNLINK))._inner)
+    planted = replace(result, values={**result.values, "cn0": (1.0, 2.0)})
+    path = saved(planted, "planted.xlsx")
+    assert Grid(path, values=True)["cn0", "Rain"] == 2
+    assert by_libreoffice([path])[0](("cn0", "Rain")) == pytest.approx(91.1107, abs=1e-4)
+
+
+def _steps_of(call):
+    """Angles on both sides of every jump or corner of a pattern."""
+    pattern = budget(f"a|deg||20\nout|dBi|gain_{call.format('a')}")
+    angles = np.linspace(0, 180, 180_001)
+    gains = pattern.sweep({"a": angles}, ["out"])["out"][0]
+    bend = np.nan_to_num(np.abs(np.diff(gains, 3)), nan=0)
+    usual = np.convolve(bend, np.r_[np.ones(5), np.zeros(7), np.ones(5)] / 10, "same")
+    corners = 1 + np.flatnonzero(bend > 20 * usual + 1e-9)[:200]
+    chosen = np.unique(np.r_[corners - 1, corners, corners + 2, np.arange(0, 180_001, 9000)])
+    return angles[chosen][~np.isnan(gains[chosen])], np.nanmin(gains), np.nanmax(gains)
+
+
+@ENGINES
+def test_patterns_on_both_sides_of_each_branch_point(engine):
+    paths, results = [], []
+    for index, call in enumerate(VARIANTS):
+        angles, low, high = _steps_of(call)
+        angles = [
+            *next((a for c, a, _ in CHECKS if c == call), []),
+            *angles[:: 1 + len(angles) // 70],
+        ]
+        # Every argument is a cell, so that no branch is folded away before Excel sees it.
+        settings = parse(call.format("a")).expression.arguments[1:]
+        rows = [
+            Row(f"p{at}", unit=each.unit, values=(each.value,)) for at, each in enumerate(settings)
+        ]
+        name, rest = call.partition("(")[0], ", ".join(each.name for each in rows)
+        levels = np.linspace(
+            low - 1.01, high + (-0.01 if name in ("s465", "s580") else 1), len(angles)
+        )
+        rows += [
+            Row("a", unit="deg", values=tuple(map(float, angles))),
+            Row("level", unit="dBi", values=tuple(levels.tolist())),
+            Row("g", unit="dBi", formula=f"gain_{name}(a, {rest})"),
+            Row("q", unit="deg", formula=f"angle_{name}(level, {rest})"),
+        ]
+        results.append(
+            evaluate(Budget(name, tuple(rows), tuple(f"c{at}" for at in range(len(angles)))))
+        )
+        paths.append(Grid(saved(results[-1], f"{index}.xlsx")).save())
+    for read, result, path in zip(engine(paths), results, paths, strict=True):
+        if result.budget.name == "bessel":  # spreadsheets' BESSELJ is good to about seven digits
+            got = [read(("g", case)) for case in result.budget.cases]
+            assert got == pytest.approx(result.values["g"], abs=1e-3)
+        else:
+            assert_same(read, result)
+        assert "E7" in Grid(path)["g", "c0"] or "E8" in Grid(path)["g", "c0"]
+
+
+@ENGINES
+def test_every_closed_form_model_with_cells_for_arguments(engine):
+    rows = []
+    for at, entry in enumerate(entries()):
+        call = parse(entry.example).expression
+        skipped = entry.needs_budget or "Atmosphere" in entry.topic or "bessel" in entry.name
+        if skipped or not hasattr(call, "arguments"):
+            continue
+        formula = entry.example
+        if call.function == entry.name.casefold() and all(
+            isinstance(a, Number) for a in call.arguments
+        ):
+            inputs = [
+                Row(f"x{at}_{k}", unit=a.unit, values=(a.value,))
+                for k, a in enumerate(call.arguments)
+            ]
+            rows += inputs
+            formula = f"{entry.name}({', '.join(each.name for each in inputs)})"
+        rows.append(Row(f"y{at}", unit=linkcalc.calc(entry.example).unit, formula=formula))
+    result = evaluate(Budget("models", tuple(rows)))
+    assert_same(engine([Grid(saved(result, "models.xlsx")).save()])[0], result)
+
+
+def random_formula(chance, kind, depth):
+    def part(wanted):
+        return random_formula(chance, wanted, depth - 1)
+
+    leaves = {
+        "plain": ["a", "b", "share", "2", "-3", "0.5", "25 %"],
+        "dB": ["gain", "3 dB", "-1.5 dB"],
+        "dBW": ["level", "milli", "-20 dBm"],
+        "km": ["far", "near", "300 m"],
+        "deg": ["turn", "rad", "40 deg"],
+        "flag": ["on", "a > b"],
+    }
+    shapes = {
+        "plain": [
+            "{plain} + {plain}",
+            "{plain} - ({plain})",
+            "({plain}) * ({plain})",
+            "-({plain})^2",
+            "({plain}) / (1 + abs({plain}))",
+            "-a^2",
+            "2^-b",
+            "abs(a)^b^2",
+            "a - -b",
+            "a / b / 3",
+            "sin({deg})",
+            "cos({deg})",
+            "linear(min({dB}, 20 dB))",
+            "({km}) / far",
+            "floor({plain})",
+            "ceil({plain})",
+            "round({plain}, 1)",
+            "mod({plain}, b)",
+            "exp(-abs({plain}))",
+            "ln(1 + abs({plain}))",
+            "sqrt(abs({plain}))",
+            "if({flag}, {plain}, {plain})",
+        ],
+        "dB": [
+            "{dB} - ({dB})",
+            "-({dB})",
+            "({dBW}) - ({dBW})",
+            "dB(1 + abs({plain}))",
+            "share * ({dB})",
+            "ratio_sum({dB}, {dB})",
+            "0.2 dB/km * ({km})",
+            "20*log10(1 + abs({plain})) + gain",
+            "interpolate(curve, mod({deg}, 90 deg))",
+            "lookup(curve, abs({deg}))",
+        ],
+        "dBW": [
+            "{dBW} + ({dB})",
+            "power_sum({dBW}, {dBW})",
+            "max({dBW}, 2 W)",
+            "if({flag}, {dBW}, none)",
+        ],
+        "km": ["{km} + {km}", "sqrt(({km})^2 + near^2)", "min({km}, {km})", "({km}) * share"],
+        "deg": [
+            "atan2({plain}, far / near)",
+            "atan2(-near, -{km})",
+            "atan({plain})",
+            "{deg} - {deg}",
+            "asin(sin({deg}) / 2)",
+            "acos(share)",
+            "angle_table(curve, 5*gain)",
+        ],
+        "flag": [
+            "({flag}) and ({flag})",
+            "({flag}) or not ({flag})",
+            "{dBW} >= {dBW}",
+            "{km} < 2 km",
+            'mode == "B"',
+            "exists({dBW})",
+            "if({flag}, {flag}, no)",
+        ],
+    }
+    if depth == 0:
+        return chance.choice(leaves[kind])
+    first, *rest = chance.choice(shapes[kind]).split("{")
+    return first + "".join(part(each.partition("}")[0]) + each.partition("}")[2] for each in rest)
+
+
+@ENGINES
+def test_random_formulas(engine):
+    chance = random.Random(7)
+    units = {"a": "", "b": "", "share": "%", "gain": "dBi", "level": "dBW", "milli": "dBm"}
+    units |= {"far": "km", "near": "m", "turn": "deg", "rad": "rad"}
+
+    def inputs():
+        low = {"share": 1, "far": 1, "near": 1}
+        return [
+            Row(n, unit=u, values=tuple(chance.uniform(low.get(n, -2.5), 2.5) for _ in "AB"))
+            for n, u in units.items()
+        ]
+
+    rows = [
+        Row("on", unit="yes/no", values=(True, False)),
+        Row("mode", unit="text", values=("a", "b")),
+        Row(
+            "curve",
+            unit="dB",
+            formula="table(deg)",
+            points=((0.0, 9.0), (20.0, -2.0), (50.0, 1.0), (90.0, -9.0)),
+        ),
+    ]
+    shown = {
+        "plain": ["", "%"],
+        "dB": ["dB"],
+        "dBW": ["dBm", "dBW"],
+        "km": ["m"],
+        "deg": ["rad"],
+        "flag": ["", "yes/no"],
+    }
+    for at in range(400):
+        kind = chance.choice(list(shown))
+        rows.append(
+            Row(
+                f"r{at}",
+                unit=chance.choice(shown[kind]),
+                formula=random_formula(chance, kind, chance.randint(1, 3)),
+            )
+        )
+    grid = Grid(saved(evaluate(Budget("random", (*inputs(), *rows), ("A", "B"))), "random.xlsx"))
+    changed = inputs()
+    for row in changed:
+        grid[row.name, "A"], grid[row.name, "B"] = row.values
+    assert_same(engine([grid.save()])[0], evaluate(Budget("random", (*changed, *rows), ("A", "B"))))
+
+
+@ENGINES
+def test_a_blank_takes_the_first_case_and_a_bad_input_shows(engine, cli):
+    cli("new", "sfcg38-1-rstt", "-o", "a.xlsx")
+    grid = Grid("a.xlsx")
+    grid["count", "Table 4"] = grid["tx_gain", "Table 4"] = None
+    grid["elevation", "Table 5"] = -5
+    read = engine([grid.save()])[0]
+    assert read(("margin", "Table 4")) == pytest.approx(-9.50, abs=0.005)
+    assert not isinstance(read(("margin", "Table 5")), int | float)
+
+
+def test_the_first_cases_formulas_are_short_enough_to_audit():
+    grid = Grid(saved(quick_result("sfcg38-1-rstt"), "a.xlsx"))
+    assert grid["margin", "Table 3"] == f"=E{grid.lines['in_criterion']}-E{grid.lines['i_over_n']}"
+    assert (
+        max(len(str(grid[name, "Table 3"])) for name in quick_result("sfcg38-1-rstt").values) < 125
+    )

@@ -1,0 +1,102 @@
+import openpyxl
+import pytest
+
+import linkcalc
+from linkcalc.table.layout import FRESH, STALE
+from tests.support.office import Grid, by_libreoffice, convert
+from tests.support.packages import edit_xml, parts
+
+
+def test_the_users_own_formulas_keep_no_stale_value(cli, rich_book):
+    assert "stale" in cli("recompute", rich_book).stderr
+    values = [
+        cell.value for cell in openpyxl.load_workbook(rich_book, data_only=True)["My notes"]["A"]
+    ]
+    assert values == [None, None, None, None, pytest.approx(91.1107, abs=1e-4), 3]
+
+
+@pytest.mark.parametrize("study", ["sfcg38-1-rstt", "s1324-case2", "leo-downlink", "sfcg29-1"])
+def test_a_fresh_workbook_needs_no_change_even_after_libreoffice_saves_it(cli, study):
+    cli("new", study, "-o", "a.xlsx", *["--set", "duration=20"] * (study == "sfcg29-1"))
+    resaved = convert(["a.xlsx"], "xlsx")[0]
+    assert "up to date" in cli("recompute", "a.xlsx").stderr
+    assert "verride" not in cli("run", resaved).stderr
+    assert "up to date" in cli("recompute", resaved).stderr
+
+
+def test_new_rows_cases_units_and_names(cli, book):
+    line = book.lines["cn0"]
+    book.sheet.insert_rows(line, 2)  # openpyxl moves cells, but leaves their formulas as they were
+    for at, cells in enumerate(
+        (["rate", "Rate", "Mbit/s", None, "2000 kbit/s"], ["ebn0", "", "dB", "cn0 - dB(rate)"])
+    ):
+        for column, value in enumerate(cells, 1):
+            book.sheet.cell(line + at, column, value)
+    book.sheet.cell(book.header, book.status + 1, "Storm")
+    book.sheet.cell(book.lines["fade"], book.status + 1, 20)
+    book["eirp", "Unit"], book["eirp", "Clear"] = "dBm", 80.8
+    book.sheet.title = "Ka band"
+    assert "verride" not in cli("recompute", book.save()).stderr
+    expected = pytest.approx([35.2004, 28.1004, 15.2004], abs=1e-4)
+    assert linkcalc.load("book.xlsx").name == "Ka band"
+    for read in (Grid("book.xlsx", values=True).__getitem__, by_libreoffice(["book.xlsx"])[0]):
+        assert [read(("ebn0", case)) for case in ("Clear", "Rain", "Storm")] == expected
+        assert read(("Name", book.status)) == FRESH
+    after = Grid("book.xlsx")
+    assert after.cell("ebn0", "Storm").number_format == "0.00"
+    assert after.cell("rate", "Clear").fill.fgColor.rgb == after.cell("d", "Clear").fill.fgColor.rgb
+
+
+def test_a_number_typed_over_a_result_is_kept_and_marked(cli, book):
+    book["cn0", "Rain"] = 85
+    assert "cn0 (Rain)" in cli("recompute", book.save()).stderr
+    after = Grid("book.xlsx")
+    assert after["cn0", "Rain"] == 85
+    assert Grid("book.xlsx", values=True)["margin", "Rain"] == -5
+    assert after.cell("cn0", "Rain").fill.fgColor.rgb == "FFFCD5B4"
+    after["cn0", "Rain"] = None
+    cli("recompute", after.save())
+    assert Grid("book.xlsx")["cn0", "Rain"].startswith("=")
+
+
+@pytest.mark.parametrize("link", ["=budget!E11", "=budget!E11+0"])
+def test_one_budget_feeding_another_never_uses_a_stale_value(cli, book, link):
+    second = book.book.create_sheet("Next")
+    for cells in (
+        ["Name", "Unit", "Formula", "A"],
+        ["x", "dBHz", None, link],
+        ["y", "dBHz", "x + 1 dB"],
+    ):
+        second.append(cells)
+    path = convert([book.save()], "xlsx")[0]
+    edit_xml(path, b"eirp - fspl", b"eirp + 5 dB - fspl", "xl/sharedStrings.xml")
+    if link.endswith("+0"):
+        assert "out of date" in cli("run", path, status=2).stderr
+        assert "Open the workbook in Excel" in cli("recompute", path).stderr
+        assert Grid(path, values=True, sheet=2)["y", "A"] is None
+        path = convert([path], "xlsx", "again")[0]
+    assert linkcalc.load(path, "Next").run()["y"] == [pytest.approx(104.2107, abs=1e-4)]
+    cli("recompute", path)
+    assert Grid(path, values=True, sheet=2)["y", "A"] == pytest.approx(104.2107, abs=1e-4)
+
+
+def test_curves_intervals_and_tolerances_are_refreshed(cli):
+    def cells(name, sheet):
+        return list(openpyxl.load_workbook(name, data_only=True)[sheet].values)
+
+    for study, row, value, sheets in (
+        ("sfcg29-1", "duration", 9, ["Curve", "Confidence"]),
+        ("leo-uplink", "tx_power", 3, ["Tolerances"]),
+    ):
+        cli("new", study, "--set", f"{row}=5", "-o", "a.xlsx", "--force")
+        cli("new", study, "--set", f"{row}={value}", "-o", "b.xlsx", "--force")
+        grid = Grid("a.xlsx")
+        cell = grid.cell(row, 5).coordinate.encode()
+        edit_xml("a.xlsx", rb'(<c r="%b"[^>]*><v>)5<' % cell, rb"\g<1>%d<" % value)
+        stale = convert(["a.xlsx"], "xlsx")[0]
+        cli("recompute", "a.xlsx")
+        for sheet in sheets:
+            assert cells(stale, sheet)[1][0] == STALE
+            for got, wanted in zip(cells("a.xlsx", sheet), cells("b.xlsx", sheet), strict=True):
+                assert got == pytest.approx(wanted)
+        assert ("xl/charts/chart1.xml" in parts("a.xlsx")) == ("Curve" in sheets)
