@@ -20,6 +20,12 @@ def run(*command: object, folder: Path = Path()) -> int:
     return subprocess.run([str(each) for each in command], cwd=folder).returncode
 
 
+def point_at_source(environment: Path, source: Path) -> None:
+    """pip writes this path in UTF-8, which Python 3.11 on Windows reads in the local code page."""
+    for pointer in environment.glob("[Ll]ib/**/site-packages/*linkcalc*.pth"):
+        pointer.write_text(f"import sys; sys.path.append({str(source)!a})\n", encoding="ascii")
+
+
 def set_up(extra: str) -> None:
     """Install again only when the dependencies have changed."""
     stamp, wanted = ENVIRONMENT / f"installed{extra}.txt", (ROOT / "pyproject.toml").read_bytes()
@@ -29,6 +35,7 @@ def set_up(extra: str) -> None:
     install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extra}")
     if run(sys.executable, "-m", "venv", ENVIRONMENT) or run(PYTHON, *install, folder=ROOT):
         sys.exit("The set-up failed, as shown above. Check the network or proxy, and try again.")
+    point_at_source(ENVIRONMENT, ROOT)
     stamp.write_bytes(wanted)
 
 

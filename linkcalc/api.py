@@ -17,7 +17,7 @@ from linkcalc.engine import budget as table
 from linkcalc.engine import result as outcome
 from linkcalc.engine.calculator import calculate
 from linkcalc.engine.evaluator import Evaluator
-from linkcalc.engine.plan import Plan
+from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.errors import LinkcalcError, located
 from linkcalc.jobs import formats, opening
@@ -174,7 +174,7 @@ class Budget:
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return evaluator_for(Plan(self._inner))
+        return evaluator_for(sound_plan(self._inner))
 
     @property
     def name(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -17,6 +17,11 @@ class LinkcalcError(ValueError):
         self.cell: str | None = None
         self.row: str | None = None
         self.case: str | None = None
+
+    @property
+    def errors(self) -> tuple[LinkcalcError, ...]:
+        """Every fault found, each with its own place. This error's fields are the first's."""
+        return (self,)
 
     def _at(self, **place: str | None) -> LinkcalcError:
         """Fill in the parts of the place that are still unknown."""
@@ -35,6 +40,44 @@ class LinkcalcError(ValueError):
         ]
         place = ", ".join(part for part in parts if part)
         return f"{place}: {self.cause}" if place else self.cause
+
+
+class _Several(LinkcalcError):
+    def __init__(self, errors: Sequence[LinkcalcError]) -> None:
+        super().__init__(errors[0].cause)
+        vars(self).update(vars(errors[0]))
+        self._errors = tuple(errors)
+
+    @property
+    def errors(self) -> tuple[LinkcalcError, ...]:
+        return self._errors
+
+    def _at(self, **place: str | None) -> LinkcalcError:
+        for each in self._errors:
+            each._at(**place)
+        return super()._at(**place)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self._errors))
+
+
+class Faults(list[LinkcalcError]):
+    """Errors gathered so that the user learns of them all at once."""
+
+    @contextmanager
+    def gathering(self, **place: str | None) -> Iterator[None]:
+        try:
+            yield
+        except LinkcalcError as error:
+            self.extend(error._at(**place).errors)
+
+    def as_one(self) -> LinkcalcError:
+        unique = list({str(each): each for each in self}.values())
+        return unique[0] if len(unique) == 1 else _Several(unique)
+
+    def raise_if_any(self) -> None:
+        if self:
+            raise self.as_one() from None
 
 
 class NoBudgetError(LinkcalcError):

@@ -26,7 +26,8 @@ def main() -> None:
     try:
         recompute_live(xlwings.Book.caller(), evaluate)
     except LinkcalcError as error:
-        print(f"linkcalc: {error}", file=sys.stderr)
+        for each in error.errors:
+            print(f"linkcalc: {each}", file=sys.stderr)
         raise SystemExit(2) from None
 
 

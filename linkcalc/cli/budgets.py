@@ -21,7 +21,7 @@ from linkcalc.cli.arguments import (
 from linkcalc.engine.result import Result
 from linkcalc.errors import error_at
 from linkcalc.jobs import formats
-from linkcalc.jobs.opening import evaluate, open_budgets, set_values
+from linkcalc.jobs.opening import evaluate_all, open_budgets, set_values
 from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.columns import table
 from linkcalc.report.data import json_text
@@ -158,7 +158,7 @@ def run(
     formats.refuse_to_overwrite(output, source, template)
     budgets = set_values(open_budgets(source, budget), pairs(settings, "--set"))
     with console.progress() as progress:
-        results = [evaluate(each.with_cases(cases or []), progress) for each in budgets]
+        results = evaluate_all([each.with_cases(cases or []) for each in budgets], progress)
     deliver(results, kind, options, output)
 
 

@@ -11,7 +11,10 @@ import typer
 
 from linkcalc.cli import budgets, console, questions
 from linkcalc.errors import LinkcalcError
+from linkcalc.report.data import error_json
 from linkcalc.version import __version__
+
+_MOST_ERRORS = 50
 
 app = typer.Typer(
     add_completion=False,
@@ -40,13 +43,22 @@ def _options(
     """
 
 
+def _report(error: LinkcalcError, as_json: bool) -> None:
+    for each in error.errors[:_MOST_ERRORS]:
+        console.tell(f"Error: {each}")
+    if len(error.errors) > _MOST_ERRORS:
+        console.tell(f"... and {len(error.errors) - _MOST_ERRORS} more.")
+    if as_json:
+        console.emit([error_json(error)], "json")
+
+
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
             command(**arguments)
         except LinkcalcError as error:
-            console.tell(f"Error: {error}")
+            _report(error, arguments.get("kind") == "json" and not arguments.get("output"))
             raise typer.Exit(2) from None
         except KeyboardInterrupt:
             console.tell("Stopped. No file was left half written.")

@@ -20,7 +20,7 @@ from linkcalc.cli.arguments import (
     pairs,
 )
 from linkcalc.cli.budgets import deliver
-from linkcalc.engine.plan import Plan
+from linkcalc.engine.faults import sound_plan
 from linkcalc.errors import LinkcalcError, nearest, quoted
 from linkcalc.jobs import formats
 from linkcalc.report.columns import table
@@ -118,7 +118,7 @@ def sweep(
     chosen = one_budget(source, budget, settings, cases)
     with console.progress() as progress:
         swept = run_sweep(
-            evaluator_for(Plan(chosen), progress), pairs(vary, "--vary"), names(rows), paired
+            evaluator_for(sound_plan(chosen), progress), pairs(vary, "--vary"), names(rows), paired
         )
     if output:
         formats.write_sweep(swept, kind, output)
@@ -146,7 +146,7 @@ def explain(
     chosen = one_budget(source, budget, settings, cases or ["1"])
     chosen.row(row)
     with console.progress() as progress:
-        evaluator = evaluator_for(Plan(chosen), progress)
+        evaluator = evaluator_for(sound_plan(chosen), progress)
         result = evaluator.result()
         texts = [
             explained(evaluator, result, row, case, console.width())

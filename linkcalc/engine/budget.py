@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.tokens import KEYWORDS, NAME
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.spelling import parse_unit
@@ -17,6 +17,7 @@ from linkcalc.units.values import number_in
 MAX_ROWS = 20_000
 MAX_CASES = 1_000
 MAX_VALUES = 1_000_000
+BLANK_INPUT = "the input is blank. Type a value, or give the row a formula."
 
 # A number in the row's unit, a yes or no, text, or a blank.
 Entry = float | bool | str | None
@@ -172,20 +173,24 @@ class Budget:
     @contextmanager
     def locating(self) -> Iterator[None]:
         """Add the file, sheet and cell to errors that name one of our rows."""
-        origin = self.origin
         try:
             yield
         except LinkcalcError as error:
-            row = self.by_name.get(error.row or "")
-            column = origin.case_columns.get(error.case or "")
-            if row and row.formula:
-                column = origin.formula_column
-            if not NAME.fullmatch(error.row or ""):
-                column = origin.name_column
-            line = origin.lines.get(error.row or "")
-            cell = f"{column}{line}" if column and line else None
-            error._at(file=origin.file, sheet=origin.sheet, cell=cell)
+            for each in (error, *error.errors):
+                self.locate(each)
             raise
+
+    def locate(self, error: LinkcalcError) -> None:
+        origin, row = self.origin, self.by_name.get(error.row or "")
+        column = origin.case_columns.get(error.case or "")
+        if row and row.formula:
+            column = origin.formula_column
+        if not NAME.fullmatch(error.row or ""):
+            column = origin.name_column
+        line = origin.lines.get(error.row or "")
+        cell = f"{column}{line}" if column and line else None
+        # Without passing it on: each of several errors has a cell of its own.
+        LinkcalcError._at(error, file=origin.file, sheet=origin.sheet, cell=cell)
 
     def with_values(self, settings: Mapping[str, object]) -> Budget:
         """Set rows in every case. A computed row is overridden."""
@@ -228,8 +233,8 @@ class Budget:
             cases=tuple(self.cases[index] for index in kept),
         )
 
-    def validate(self) -> None:
-        """Refuse a table that is not whole. Formulas are the unit check's business."""
+    def validate(self, faults: Faults) -> None:
+        """Find where the table is not whole. Formulas are the unit check's business."""
         size = len(self.rows) + sum(len(row.points) for row in self.rows)
         if size > MAX_ROWS or len(self.cases) > MAX_CASES or size * len(self.cases) > MAX_VALUES:
             raise LinkcalcError(
@@ -245,7 +250,7 @@ class Budget:
         seen: set[str] = set()
         for row in self.rows:
             if row.name:
-                with located(row=row.name):
+                with faults.gathering(row=row.name):
                     self._validate_row(row, seen)
                 seen.add(row.name)
 
@@ -258,9 +263,7 @@ class Budget:
         if row.name in seen:
             raise LinkcalcError("duplicate name: two rows are called this. Rename one of them.")
         if row.is_input and row.typed(0) is None:
-            raise error_at(
-                "the input is blank. Type a value, or give the row a formula.", case=self.cases[0]
-            )
+            raise error_at(BLANK_INPUT, case=self.cases[0])
         if row.table_unit is not None:
             arguments = [x for x, _ in row.points]
             if len(arguments) < 2 or arguments != sorted(set(arguments)):

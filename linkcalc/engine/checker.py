@@ -11,9 +11,9 @@ from linkcalc.engine.algebra import Term
 from linkcalc.engine.builtins import BUILTINS
 from linkcalc.engine.calls import call_model
 from linkcalc.engine.nodes import FALSE, NONE, TRUE, constant
-from linkcalc.errors import LinkcalcError, nearest, quoted
+from linkcalc.errors import Faults, LinkcalcError, nearest, quoted
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import Call, Expression, Name, Number, Text
+from linkcalc.language.syntax import Call, Expression, Name, Number, Text, names_in
 from linkcalc.models.declaration import Model, catalogue
 from linkcalc.units.limits import Limits
 from linkcalc.units.registry import is_unit_word
@@ -29,6 +29,10 @@ _WORDS = {
     "no": Term(FALSE, kind="flag"),
     "false": Term(FALSE, kind="flag"),
 }
+
+
+class RestsOnFaultError(Exception):
+    """The formula uses a row whose own fault leaves its unit unknown."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,14 @@ class Checker:
                 f"'{clashes[0]}' could be the row or part of the unit before it. Put spaces "
                 "round the operator for the row; for the unit, rename the row."
             )
+        names = names_in(formula.expression)
+        unknown = Faults()
+        for name in (each for each in names if each not in self.limits):
+            with unknown.gathering():
+                Checker({}, self.limits)._named(name)
+        unknown.raise_if_any()
+        if any(each in self.limits and each not in self.rows for each in names):
+            raise RestsOnFaultError
         return self.term(formula.expression)
 
     def term(self, expression: Expression) -> Term:

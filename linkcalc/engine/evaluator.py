@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from linkcalc.engine.plan import Plan
 from linkcalc.engine.program import KernelError, Program
 from linkcalc.engine.result import Measurement, Result, as_entry, as_leaf
 from linkcalc.engine.series import Statistic
-from linkcalc.errors import LinkcalcError, error_at
+from linkcalc.errors import Faults, LinkcalcError, error_at
 
 BLOCK = 32_768  # elements at a time, so that the intermediate arrays stay in cache
 
@@ -39,6 +39,7 @@ class Evaluator:
         columns: dict[str, Any]
         measurements = {}
         if plan.clock:
+            self.check_static_rows()
             columns = {name: [] for name in self._valued}
             curves = [name for name, step in plan.steps.items() if step.kind == "curve"]
             for case in range(count):
@@ -54,6 +55,13 @@ class Evaluator:
             for name, column in columns.items()
         }
         return Result(plan, entries, measurements)
+
+    def check_static_rows(self) -> None:
+        """Raise the faults, in every case, of the rows that need no simulation or integral."""
+        plan = self.plan
+        slow = plan.descendants(name for name, step in plan.steps.items() if step.needs_python)
+        rows = [name for name in self._valued if name not in slow]
+        self._run(self._leaves(range(len(plan.budget.cases))), rows, None, strict=True)
 
     def evaluate(
         self,
@@ -129,7 +137,7 @@ class Evaluator:
                 raise error._at(row=culprit, case=self.plan.budget.cases[case or 0]) from None
         values = dict(zip(names, outputs, strict=True))
         if failures and strict:
-            self._raise_first_failure(leaves, values, case)
+            self._raise_failures(leaves, values, case)
         failed: Any = False
         for failure in failures:
             failed = failed | failure.where
@@ -206,13 +214,25 @@ class Evaluator:
             )
         return np.float64(measurement.value)
 
-    def _raise_first_failure(self, leaves: Leaves, values: Leaves, case: int | None) -> None:
+    def _raise_failures(self, leaves: Leaves, values: Leaves, case: int | None) -> None:
+        """Each row that fails in a case where the rows that feed it do not."""
+        faults, spoilt = Faults(), dict[str, Any]()
         for name in values:
+            above = (spoilt.get(each, False) for each in self.plan.steps[name].feeds_on)
+            spoilt[name] = reduce(np.logical_or, above, np.False_)
+            if np.all(spoilt[name]):
+                continue
             _, failures = Program([self._node(name, leaves)]).run(leaves | values)
-            if failures:
-                index = int(np.argmax(failures[0].where)) if case is None else case
-                with self.plan.budget.locating():
-                    raise error_at(failures[0].cause, row=name, case=self.plan.budget.cases[index])
+            for failure in failures:
+                if np.any(fresh := failure.where & ~spoilt[name]):
+                    index = int(np.argmax(fresh)) if case is None else case
+                    faults.append(
+                        error_at(failure.cause, row=name, case=self.plan.budget.cases[index])
+                    )
+                    break
+            spoilt[name] = reduce(np.logical_or, (each.where for each in failures), spoilt[name])
+        with self.plan.budget.locating():
+            faults.raise_if_any()
 
 
 def _spread(column: Any, count: int) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -11,15 +12,15 @@ from linkcalc.engine.algebra import Term, expect, in_unit, ordinary
 from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.builtins import settled
 from linkcalc.engine.calls import within
-from linkcalc.engine.checker import Checker, ModelUse
+from linkcalc.engine.checker import Checker, ModelUse, RestsOnFaultError
 from linkcalc.engine.lookups import table_term
 from linkcalc.engine.nodes import Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
 from linkcalc.engine.series import STATISTICS, TIME_AXIS
-from linkcalc.errors import LinkcalcError, error_at, located
+from linkcalc.errors import Faults, LinkcalcError, error_at
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk
-from linkcalc.units.limits import parse_limits
+from linkcalc.units.limits import Limits, parse_limits
 from linkcalc.units.spelling import parse_unit, reading_note
 from linkcalc.units.unit import PLAIN, Unit
 
@@ -49,24 +50,42 @@ class Step:
 class Plan:
     """`steps` holds every named row, each after those that it uses."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, faults: Faults | None = None) -> None:
+        """With `faults`, they are gathered there, and the rows that they spoil are left out."""
         self.budget = budget
         self.steps: dict[str, Step] = {}
         self.notes: list[str] = []
         self.clock: str | None = None
         self._terms: dict[str, Term] = {}
+        self._limits = dict.fromkeys(budget.by_name, Limits())
         self._groups = 0
+        self._faults = Faults() if faults is None else faults
         with budget.locating():
-            budget.validate()
-            self._limits = {name: parse_limits(row.limits) for name, row in budget.by_name.items()}
-            feeds = self._dependencies()
-            for name in self._ordered(feeds):
-                try:
-                    self._add(budget.by_name[name], feeds[name])
-                except LinkcalcError as error:
-                    # A formula is shared by all cases, so its fault shows in the first.
-                    raise error._at(row=name, case=self.budget.cases[0]) from None
+            budget.validate(self._faults)
+            self._check_rows()
+            if faults is None:
+                self._faults.raise_if_any()
         self.notes += self._likely_slips()
+
+    def _gathering(self, name: str) -> AbstractContextManager[None]:
+        # A formula is shared by all cases, so its fault shows in the first.
+        return self._faults.gathering(row=name, case=self.budget.cases[0])
+
+    def _check_rows(self) -> None:
+        rows = self.budget.by_name
+        for name, row in rows.items():
+            with self._gathering(name):
+                self._limits[name] = parse_limits(row.limits)
+        feeds = self._dependencies()
+        order = self._ordered(feeds)
+        for name in order:
+            if name in feeds:
+                with self._gathering(name), suppress(RestsOnFaultError):
+                    self._add(rows[name], feeds[name])
+        spoilt = {each.row for each in self._faults}
+        for name in order if spoilt else ():
+            if name in spoilt or not all(each in self.steps for each in feeds.get(name, ())):
+                self.steps.pop(name, None)
 
     def _likely_slips(self) -> Iterator[str]:
         steps = self.steps.values()
@@ -105,43 +124,53 @@ class Plan:
         return found
 
     def _dependencies(self) -> dict[str, list[str]]:
-        rows = self.budget.by_name
-        feeds: dict[str, list[str]] = {name: [] for name in rows}
+        """The rows that each uses. One whose formula cannot be read is left out."""
+        feeds: dict[str, list[str]] = {}
         sampled = []
-        for name, row in rows.items():
-            if row.formula and row.table_unit is None:
-                with located(row=name, case=self.budget.cases[0]):
-                    expression = parse(row.formula).expression
-                feeds[name] = [each for each in names_in(expression) if each in rows]
+        for name, row in self.budget.by_name.items():
+            if not row.formula or row.table_unit is not None:
+                feeds[name] = []
+                continue
+            with self._gathering(name):
+                expression = parse(row.formula).expression
                 called = {each.function for each in walk(expression) if isinstance(each, Call)}
                 if "clock" in called:
                     if self.clock:
-                        raise error_at(f"a budget has one clock: '{self.clock}'.", row=name)
+                        raise LinkcalcError(f"a budget has one clock: '{self.clock}'.")
                     self.clock = name
                 elif called & STATISTICS:
                     sampled.append(name)
+                feeds[name] = [each for each in names_in(expression) if each in self._limits]
+        unread = (row for name, row in self.budget.by_name.items() if name not in feeds)
+        clock = self.clock or next((row.name for row in unread if "clock" in row.formula), None)
+        if sampled and not clock:
+            cause = (
+                "a statistic needs the times to run over. Add a row whose formula is "
+                "clock(duration, step)."
+            )
+            self._faults.append(error_at(cause, row=sampled[0], case=self.budget.cases[0]))
         for name in sampled:
-            if not self.clock:
-                raise error_at(
-                    "a statistic needs the times to run over. Add a row whose formula is "
-                    "clock(duration, step).",
-                    row=name,
-                )
-            feeds[name].append(self.clock)
+            if clock:
+                feeds[name].append(clock)
+            else:
+                del feeds[name]
         return feeds
 
     def _ordered(self, feeds: dict[str, list[str]]) -> list[str]:
-        try:
-            return list(TopologicalSorter(feeds).static_order())
-        except CycleError as error:
-            chain = error.args[1][::-1]
+        """Rows in a cycle are reported, and dropped from `feeds`."""
+        while True:
+            try:
+                return list(TopologicalSorter(feeds).static_order())
+            except CycleError as error:
+                chain = error.args[1][::-1]
             shown = chain if len(chain) < 20 else [*chain[:9], "...", *chain[-9:]]
-            raise error_at(
+            cause = (
                 f"circular reference (a cycle): {' -> '.join(shown)}. "
-                "Make one of these rows an input.",
-                row=chain[0],
-                case=self.budget.cases[0],
-            ) from None
+                "Make one of these rows an input."
+            )
+            self._faults.append(error_at(cause, row=chain[0], case=self.budget.cases[0]))
+            for name in chain[1:]:
+                del feeds[name]
 
     def _add(self, row: Row, feeds_on: list[str]) -> None:
         kind = "text" if self._limits[row.name].choices else kind_of(row.unit)
@@ -150,6 +179,8 @@ class Plan:
             self.notes.append(f"{row.name}: {note}")
         step, axes = Step(row, kind, unit, None), frozenset[str]()
         if row.table_unit is not None:
+            if any(each.row == row.name for each in self._faults):
+                raise RestsOnFaultError
             self._terms[row.name] = table_term(Table(row.name, row.points), row.table_unit, unit)
             self.steps[row.name] = replace(step, kind="table")
             return
@@ -175,7 +206,14 @@ class Plan:
     def _checked(self, step: Step) -> tuple[Step, frozenset[str]]:
         row = step.row
         checker = Checker(self._terms, self._limits)
-        term = checker.check(row.formula)
+        try:
+            term = checker.check(row.formula)
+        except (LinkcalcError, RestsOnFaultError):
+            if row.unit.strip() and step.kind in ("number", "flag"):
+                # The rows after it can still be checked, against the unit that it declares.
+                declared = ordinary(reference(row.name), step.unit)
+                self._terms[row.name] = replace(declared, kind=step.kind)
+            raise
         self.notes += [f"{row.name}: {note}" for note in checker.notes]
         kind = step.kind if row.unit.strip() and term.kind != "curve" else term.kind
         if step.unit.offset:

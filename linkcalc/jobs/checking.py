@@ -74,7 +74,7 @@ def check_source(
         budgets = []
     except LinkcalcError as error:
         if error.cell:
-            error.cause += " If this is someone else's table, add --foreign."
+            error.errors[-1].cause += " If this is someone else's table, add --foreign."
         raise
     # Without a formula, a table with our headings is just printed figures.
     if budgets and not any(row.formula for each in budgets for row in each.rows):

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from linkcalc.engine.budget import Budget
-from linkcalc.engine.plan import Plan
+from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
-from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.sheets.disk import read_bytes
 from linkcalc.simulation.sampler import Progress, evaluator_for
 from linkcalc.table.studies import load_study, study_names
@@ -19,7 +19,16 @@ Source = str | os.PathLike[str]
 
 
 def evaluate(budget: Budget, progress: Progress | None = None) -> Result:
-    return evaluator_for(Plan(budget), progress).result()
+    return evaluator_for(sound_plan(budget), progress).result()
+
+
+def evaluate_all(budgets: Sequence[Budget], progress: Progress | None = None) -> list[Result]:
+    results, faults = [], Faults()
+    for each in budgets:
+        with faults.gathering():
+            results.append(evaluate(each, progress))
+    faults.raise_if_any()
+    return results
 
 
 def open_budgets(source: Source, only: str | None = None) -> list[Budget]:

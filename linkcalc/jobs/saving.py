@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from linkcalc.engine.budget import Budget
-from linkcalc.engine.plan import Plan
+from linkcalc.engine.faults import sound_plan
 from linkcalc.errors import LinkcalcError
 from linkcalc.jobs.formats import Output, choose_format, write_output
 from linkcalc.jobs.opening import evaluate
@@ -38,7 +38,7 @@ def save_budgets(
             else "a CSV file holds one budget. Choose one with --budget NAME."
         )
     for each in budgets:
-        Plan(each)
+        sound_plan(each)
     return write_output(
         Output(toml_text(budgets) if kind == "toml" else budget_csv(budgets[0])), kind, path
     )

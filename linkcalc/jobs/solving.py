@@ -7,7 +7,7 @@ from typing import Any
 
 from linkcalc.analysis.solve import Root, solve
 from linkcalc.engine.budget import Budget
-from linkcalc.engine.plan import Plan
+from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import shown_unit
 from linkcalc.errors import error_at
@@ -52,7 +52,7 @@ def solve_budget(
     between: tuple[object, object] | None,
     progress: Progress | None = None,
 ) -> Solved:
-    evaluator = evaluator_for(Plan(budget), progress)
+    evaluator = evaluator_for(sound_plan(budget), progress)
     roots = solve(evaluator, name, target, goal, between)
     found = [each for each in roots if each.value is not None]
     if not found:

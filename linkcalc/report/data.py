@@ -12,6 +12,7 @@ from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import DesignControl
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, flag_words, shown_unit
+from linkcalc.errors import LinkcalcError
 from linkcalc.report.selection import chosen_rows
 from linkcalc.sheets.delimited import csv_text
 
@@ -25,6 +26,15 @@ def _finite(value: float) -> float | None:
 
 def json_text(document: dict[str, Any]) -> str:
     return json.dumps({"format": JSON_FORMAT} | document, indent=1, allow_nan=False) + "\n"
+
+
+def error_json(error: LinkcalcError) -> str:
+    parts = ("cause", "file", "sheet", "cell", "row", "case")
+    listed = [
+        {"message": str(each)} | {part: getattr(each, part) for part in parts}
+        for each in error.errors
+    ]
+    return json_text({"errors": listed})
 
 
 def _row_data(result: Result, name: str, case: int) -> dict[str, Any]:

@@ -85,6 +85,8 @@ def decode(data: bytes) -> tuple[str, list[str]]:
 def lock_file(path: Path) -> Path | None:
     """The marker that Excel, Word or LibreOffice leaves beside a file that it has open."""
     names = ["~$" + path.name, f".~lock.{path.name}#"]
+    if path.suffix.casefold().startswith(".do"):  # Word keeps the name to eight letters, if it can
+        names.append("~$" + path.name[max(0, min(2, len(path.stem) - 6)) :])
     return next((each for each in map(path.with_name, names) if each.exists()), None)
 
 

@@ -17,12 +17,13 @@ from linkcalc.engine.budget import (
     read_entry,
     read_tolerance,
 )
-from linkcalc.errors import LinkcalcError, error_at, located, quoted
+from linkcalc.errors import Faults, LinkcalcError, error_at, located, quoted
 from linkcalc.sheets.grid import Cell, Position, Sheet, address, format_kind, letters
 from linkcalc.table.layout import Layout, reserved_key
 from linkcalc.table.metadata import MARKER, fields_from, metadata_in
 from linkcalc.table.migration import migrated
 from linkcalc.table.signature import Signatures
+from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import decimal_mark_of, plain_signs
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import SECOND, tidy
@@ -80,6 +81,7 @@ class TableReader:
         self.excel_formulas: set[tuple[str, str]] = set()
         self.metadata: dict[str, Any] = {}
         self.titles: list[str] = []
+        self.faults = Faults()
         numeric = {*layout.case_columns, *map(layout.columns.get, ("favourable", "adverse"))}
         self.mark = decimal_mark_of(
             cell.value
@@ -101,7 +103,8 @@ class TableReader:
                 self.titles += [c.text for c in cells.values() if not c.formula][:1]
             elif line > layout.header and not self._repeats_header(cells):
                 self._read_line(line, cells, rows)
-        self._refuse_merged_values()
+        with self.faults.gathering():
+            self._refuse_merged_values()
         if "formula" not in layout.columns:
             self.notes.append("There is no Formula column, so every row is a fixed number.")
         origin = Origin(
@@ -151,7 +154,10 @@ class TableReader:
 
     def _read_line(self, line: int, cells: dict[int, Cell], rows: list[Row]) -> None:
         layout = self.layout
-        texts: dict[str, Any] = {key: self._text(line, key) for key in _TEXT_FIELDS}
+        texts: dict[str, Any] = {}
+        for key in _TEXT_FIELDS:
+            with self.faults.gathering(row=texts.get("name")):
+                texts[key] = self._text(line, key)
         row = Row(**texts)
         filled = [
             at
@@ -163,7 +169,7 @@ class TableReader:
             if row.name or row.label:
                 rows.append(Row(label=row.name or row.label))
             return
-        with located(row=row.name):
+        with self.faults.gathering(row=row.name):
             self._refuse_stray(line, cells)
             if row.name:
                 if layout.lines.setdefault(row.name, line) != line:
@@ -180,6 +186,11 @@ class TableReader:
                     "this line has a unit, formula or value, but no name. Name it, or clear it.",
                     cell=address((line, layout.columns["name"])),
                 )
+            return
+        if row.name and not any(each.name == row.name for each in rows):
+            # It could not be read, but the formulas that use it are not at fault for that.
+            layout.lines[row.name] = line
+            rows.append(Row(row.name, unit=row.unit))
 
     def _refuse_stray(self, line: int, cells: dict[int, Cell]) -> None:
         header, known = (
@@ -203,9 +214,14 @@ class TableReader:
 
     def _quantity(self, row: Row, line: int, filled: list[int]) -> Row:
         layout = self.layout
-        with located(cell=address((line, layout.columns["unit"])), case=next(iter(layout.cases))):
-            if kind_of(row.unit) == "number":
-                parse_unit(row.unit)
+        known = len(self.faults)
+        for key, read in (("unit", parse_unit), ("limits", parse_limits)):
+            cell_at = address((line, layout.columns.get(key, 1)))
+            with self.faults.gathering(row=row.name, cell=cell_at, case=next(iter(layout.cases))):
+                if key == "limits" or kind_of(row.unit) == "number":
+                    read(getattr(row, key))
+        if len(self.faults) > known:
+            return row
         if (self.mark == "," or ";" in row.formula) and re.search(r"(?<![\w.])\d+,\d", row.formula):
             raise error_at(
                 "a comma between digits is ambiguous in a formula. Write decimals with a point "
@@ -225,7 +241,7 @@ class TableReader:
                 else:
                     values[index] = self.entry(row, (line, column), case)
             except LinkcalcError as error:
-                raise error._at(cell=address((line, column)), case=case) from None
+                self.faults.append(error._at(row=row.name, cell=address((line, column)), case=case))
         first = self.sheet[line, layout.case_columns[0]].formula
         own_column = rf"(?<![\w$!]){letters(layout.case_columns[0])}\$?\d"
         if row.is_input and None in values[1:] and re.search(own_column, first):
@@ -237,7 +253,7 @@ class TableReader:
         for key in ("favourable", "adverse"):
             position = (line, layout.columns.get(key, 0))
             if not self.sheet[position].is_blank:
-                with located(cell=address(position)):
+                with self.faults.gathering(row=row.name, cell=address(position)):
                     given = displayed(self.sheet[position], row.unit)
                     tolerances[key] = read_tolerance(given, row.unit, self.mark)
         return replace(row, values=tuple(values), **tolerances)

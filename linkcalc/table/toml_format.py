@@ -10,7 +10,8 @@ from datetime import time
 from typing import Any
 
 from linkcalc.engine.budget import Budget, Entry, Origin, Row, read_entry, read_tolerance
-from linkcalc.errors import LinkcalcError, located
+from linkcalc.engine.faults import sound_plan
+from linkcalc.errors import Faults, LinkcalcError, located
 from linkcalc.sheets.disk import decode
 from linkcalc.table.metadata import (
     KEYS,
@@ -76,6 +77,14 @@ def _row(table: object, cases: Sequence[str]) -> Row:
         )
 
 
+def _row_or_stub(table: object, cases: Sequence[str], faults: Faults) -> Row | None:
+    """A row that cannot be read keeps its name, so that formulas which use it are not blamed."""
+    with faults.gathering():
+        return _row(table, cases)
+    name = faults[-1].row
+    return Row(name, unit=str(table.get("unit", ""))) if name and isinstance(table, dict) else None
+
+
 def _spelt_out(table: dict[str, Any], rows: Sequence[Row]) -> dict[str, Any]:
     """Without the shorthands of a file written by hand: named reasons, and omit = "the rest"."""
     reasons, report = table.get("reasons", {}), table.get("report", {})
@@ -96,7 +105,12 @@ def _budget(table: object, name: str, origin: Origin) -> Budget:
     cases = tuple(str(each).strip() for each in table.get("cases") or ["Value"])
     if not all(cases):
         raise LinkcalcError("a case has no name. Name each one in 'cases'.")
-    rows = tuple(_row(each, cases) for each in table.get("rows", []))
+    faults = Faults()
+    rows = tuple(
+        row for each in table.get("rows", []) if (row := _row_or_stub(each, cases, faults))
+    )
+    if faults:
+        sound_plan(Budget(name, rows, cases, origin=origin), faults)
     table = _spelt_out(table, rows)
     budget = Budget(
         table.get("name") or name, rows, cases, origin=origin, **fields_from(table, cases)

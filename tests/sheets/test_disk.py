@@ -32,3 +32,12 @@ def test_a_kill_in_mid_write_leaves_the_original(book):
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 9
     assert book.path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "marker"),
+    [("contribution", "~$ntribution"), ("annex12", "~$nnex12"), ("annex", "~$annex")],
+)
+def test_a_document_open_in_word_is_left_alone(cli, name, marker):
+    Path(f"{marker}.docx").touch()
+    assert "locked" in cli("run", "blank", "-o", f"{name}.docx", status=2).stderr

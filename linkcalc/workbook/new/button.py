@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import keyword
 import re
+import shlex
 import sys
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -27,4 +28,10 @@ def importable(path: Path) -> Path:
 
 
 def add_in_settings() -> dict[str, str]:
-    return {"INTERPRETER_MAC" if sys.platform == "darwin" else "INTERPRETER_WIN": sys.executable}
+    if sys.platform != "darwin":
+        return {"INTERPRETER_WIN": sys.executable}
+    # The add-in puts this into an AppleScript string, and from there unquoted into a shell
+    # command. So it must still start with a slash, and backslashes are doubled.
+    rest = sys.executable[1:]
+    quoted = rest if shlex.quote(rest) == rest else "'" + rest.replace("'", r"'\\''") + "'"
+    return {"INTERPRETER_MAC": sys.executable[0] + quoted}

@@ -8,10 +8,10 @@ from functools import partial
 from itertools import pairwise
 
 from linkcalc.engine.budget import MAX_ROWS, Budget, Entry
-from linkcalc.engine.plan import Plan
+from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, cell_value
-from linkcalc.errors import NoBudgetError, error_at, located
+from linkcalc.errors import Faults, NoBudgetError, error_at, located
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import address
 from linkcalc.sheets.references import followed
@@ -34,18 +34,24 @@ def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
 
 
 def read_tables(book: Book, file: str) -> list[Table]:
-    tables = []
+    tables, faults = [], Faults()
     for sheet in book.sheets:
-        with located(file=file, sheet=None if sheet.separator else sheet.name):
+        with faults.gathering(file=file, sheet=None if sheet.separator else sheet.name):
             if layout := find_layout(sheet):
                 reader = TableReader(sheet, layout, file, partial(followed, book))
                 table = reader.read()
+                if reader.faults:
+                    sound_plan(table.budget, reader.faults)
                 if table.doubtful:
                     table.budget = (_by_value if sheet.by_value else _by_formula)(table, reader)
                 notes = _visible_notes(book, reader.metadata.get("name", ""))
                 if notes is not None:
                     table.budget = replace(table.budget, notes=notes)
                 tables.append(table)
+    for table in tables if faults else ():
+        with faults.gathering():
+            sound_plan(table.budget)
+    faults.raise_if_any()
     if not tables:
         raise NoBudgetError(
             "no budget found. A budget needs a header row with Name, Unit and Formula, then a "
@@ -76,7 +82,7 @@ def _noted(budget: Budget, notes: list[str]) -> Budget:
 
 def _by_formula(table: Table, reader: TableReader) -> Budget:
     """A formula that we have no record of is still ours if it is what we would write."""
-    plan = Plan(table.budget)
+    plan = sound_plan(table.budget)
     translator, own = Translator(plan, table.layout), []
     for (name, case), position in table.doubtful.items():
         step, found = plan.steps[name], normal_form(table.sheet[position].formula)
@@ -127,7 +133,7 @@ def _by_value(table: Table, reader: TableReader) -> Budget:
         )
     kept: list[tuple[str, int]] = []
     while True:
-        result = evaluator_for(Plan(budget)).result()
+        result = evaluator_for(sound_plan(budget)).result()
         wrong = [
             each
             for each in table.doubtful
