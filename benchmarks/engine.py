@@ -59,6 +59,23 @@ def large_workbooks(folder):
     report("Recompute 2000 rows by 50", recompute_time(2000), recompute_time(200), "200 by 50")
 
 
+def recalculation(folder):
+    """What the checks cost a spreadsheet, in formualizer."""
+    import formualizer
+
+    def time_of(source):
+        return best(lambda: formualizer.load_workbook(str(source)).evaluate_all(), 5)
+
+    linkcalc.load("s1324-case1").save(folder / "new.xlsx")
+    unchecked = Path(__file__).parents[1] / "tests/frozen/format-1/s1324-case1.xlsx"
+    report(
+        "Load and recalculate s1324-case1",
+        time_of(folder / "new.xlsx"),
+        time_of(unchecked),
+        "without checks",
+    )
+
+
 def formatted_to_the_bottom(folder):
     plain, padded = folder / "plain.xlsx", folder / "padded.xlsx"
     linkcalc.load("sfcg38-1-rstt").save(plain)
@@ -78,4 +95,5 @@ if __name__ == "__main__":
     million_cases()
     with tempfile.TemporaryDirectory() as scratch:
         large_workbooks(Path(scratch))
+        recalculation(Path(scratch))
         formatted_to_the_bottom(Path(scratch))

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from linkcalc.cli.main import app
 from tests.support.budgets import DOWNLINK, written
+from tests.support.live_office import running_office
 from tests.support.office import Grid
 from tests.support.packages import edit_xml
 
@@ -27,6 +28,12 @@ settings.load_profile("seeded")
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
+
+
+@pytest.fixture(scope="module")
+def office(tmp_path_factory):
+    with running_office(tmp_path_factory.mktemp("office")) as running:
+        yield running
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from linkcalc.engine.result import Result
 from linkcalc.jobs.opening import evaluate
+from linkcalc.sheets.references import normal_form
 from linkcalc.sheets.xlsx import XlsxFile
-from linkcalc.table.signature import normal_form
 from linkcalc.table.studies import load_study, study_names
 from linkcalc.workbook.new.writer import workbook_bytes
 from tools.pages import generated_pages

@@ -172,12 +172,12 @@ def recompute(
     Only the cells that must change are touched.
     """
     with console.progress() as progress:
-        update = recompute_file(book, progress)
+        update = recompute_file(book, progress, console.tell)
     console.note(update.notes)
     _note_results(update.results)
     console.tell(
-        f"Recomputed {book}: {len(update.changes)} cell(s) changed."
-        if update.changes
+        f"Recomputed {book}: {len(update.shown_changes())} cell(s) changed."
+        if update.is_needed
         else f"{book} is up to date."
     )
 

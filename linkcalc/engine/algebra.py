@@ -47,6 +47,7 @@ class Term:
     # Its unit is one that the user can see: that of a row, a typed number or a model.
     visible_unit: bool = False
     times_100: bool = False
+    stand_in: Term | None = None  # what a workbook shows while this waits for a recompute
 
     def describe(self) -> str:
         return self.unit.describe() if self.kind == "number" else _KIND_NAMES[self.kind]

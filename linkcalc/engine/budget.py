@@ -204,12 +204,12 @@ class Budget:
                     raise LinkcalcError("no value is given. Write NAME=VALUE.")
             blanks: tuple[Entry, ...] = (None if row.is_input else entry,) * (len(self.cases) - 1)
             changed[name] = replace(row, values=(entry, *blanks))
-        notes = tuple(self.frozen_formulas(settings))
-        return replace(
-            self,
-            rows=tuple(changed.get(row.name, row) for row in self.rows),
-            origin=replace(self.origin, notes=self.origin.notes + notes),
-        )
+        rows = tuple(changed.get(row.name, row) for row in self.rows)
+        return replace(self, rows=rows).with_notes(self.frozen_formulas(settings))
+
+    def with_notes(self, notes: Sequence[str]) -> Budget:
+        """With remarks on how it was read."""
+        return replace(self, origin=replace(self.origin, notes=(*self.origin.notes, *notes)))
 
     def frozen_formulas(self, varied: Collection[str]) -> list[str]:
         return [

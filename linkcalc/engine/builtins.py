@@ -198,6 +198,15 @@ def _require(condition: Term, value: Term, message: Term) -> Term:
     return derived(node, value.unit, [condition, value], value.kind)
 
 
+@builtin(
+    "meanwhile(verdict, stand_in)",
+    "The verdict. While it waits for a recompute, a workbook shows the stand-in, if that exists",
+    "meanwhile(1 < 2, 1 < 3)",
+)
+def _meanwhile(verdict: Term, stand_in: Term) -> Term:
+    return replace(expect(verdict, "flag"), stand_in=expect(stand_in, "flag"))
+
+
 def _logic(operation: str, *terms: Term) -> Term:
     tests = [expect(each, "flag").node for each in terms]
     node = make("not", *tests) if operation == "not" else reduce(partial(make, operation), tests)

@@ -71,7 +71,9 @@ def _inline(model: Model, arguments: Sequence[Node]) -> tuple[Node, dict[str, No
     return make("kernel", *([TIME] if model.timed else []), *values, TRUE, detail=model), scope
 
 
-def within(limits: Limits, value: Node) -> Node:
+def within(limits: Limits, value: Node, unit: str) -> Node:
+    if unit == "deg" and limits.low == 0 and not limits.low_open:
+        limits = replace(limits, low=-1e-12)  # some engines give cos(90°) as -1e-18
     if limits.choices:
         return any_of(make("same_text", value, constant(each)) for each in limits.choices)
     tests = [make("==", make("floor", value), value)] if limits.whole else []
@@ -89,7 +91,7 @@ def _guards(model: Model, scope: Mapping[str, Node]) -> Iterator[tuple[Node, Nod
             f"{model.name}() is not valid for {each.name} = {f'{{value}} {unit}'.strip()}. "
             f"It must be {parse_limits(each.limits).describe(unit)}."
         )
-        yield within(parse_limits(each.limits), scope[each.name]), scope[each.name], message
+        yield within(parse_limits(each.limits), scope[each.name], unit), scope[each.name], message
     for condition, meaning in model.requires.items():
         test = _lower(parse(condition).expression, scope)
         yield test, FALSE, f"{model.name}() is not valid here: {meaning}."

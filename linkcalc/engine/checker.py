@@ -61,7 +61,7 @@ class Checker:
             )
         names = names_in(formula.expression)
         unknown = Faults()
-        for name in (each for each in names if each not in self.limits):
+        for name in (each for each in names if each not in self.limits and each not in self.rows):
             with unknown.gathering():
                 Checker({}, self.limits)._named(name)
         unknown.raise_if_any()

@@ -41,6 +41,7 @@ class Step:
     needs_python: bool = False
     is_default: bool = False  # its formula is assume(...)
     uses: tuple[ModelUse, ...] = ()
+    stand_in: Node | None = None  # see meanwhile()
 
     @property
     def has_value(self) -> bool:
@@ -200,7 +201,7 @@ class Plan:
         if term.kind != ("text" if limits.choices else "number"):
             return term
         outside = Requirement(f"{{value}} is out of range. It must be {limits.describe(row.unit)}.")
-        test = within(limits, term.node)
+        test = within(limits, term.node, row.unit)
         return replace(term, node=make("require", term.node, test, term.node, detail=outside))
 
     def _checked(self, step: Step) -> tuple[Step, frozenset[str]]:
@@ -253,4 +254,5 @@ class Plan:
             ),
             is_default=isinstance(expression, Call) and expression.function == "assume",
             uses=tuple(checker.uses),
+            stand_in=settled(term.stand_in) if term.stand_in else None,
         ), axes

@@ -10,7 +10,7 @@ from linkcalc.engine.result import Result
 from linkcalc.units.rounding import decimals_for, fixed, shortest
 
 NO_VALUE = "none"
-_PLACEHOLDERS = {"place": "place", "clock": "clock", "curve": "curve"}
+PLACEHOLDERS = (NO_VALUE, "varies", "place", "clock", "curve")  # words in the place of a value
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -38,7 +38,7 @@ def cell_value(result: Result, step: Step, case: int) -> float | str:
     """A number, or the word that stands in its place."""
     entry = result.value(step.row.name, case)
     if entry is None:
-        return NO_VALUE if step.has_value else _PLACEHOLDERS.get(step.kind, "varies")
+        return NO_VALUE if step.has_value else step.kind if step.kind in PLACEHOLDERS else "varies"
     return flag_words(step.row.unit)[not entry] if isinstance(entry, bool) else entry
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
-from linkcalc.errors import error_at
+from linkcalc.errors import error_at, located
 from linkcalc.jobs.opening import evaluate
 from linkcalc.simulation.sampler import Progress
 
@@ -15,10 +16,13 @@ if TYPE_CHECKING:
     from linkcalc.workbook.update.changes import Update
 
 
-def recompute_file(path: Path, progress: Progress | None = None) -> Update:
+def recompute_file(
+    path: Path, progress: Progress | None = None, tell: Callable[[str], None] | None = None
+) -> Update:
     """Through Excel if the workbook is open there, and otherwise by patching the file."""
     from linkcalc.workbook.update.closed import recompute_closed
-    from linkcalc.workbook.update.live import find_open_book, recompute_live
+    from linkcalc.workbook.update.live import recompute_live
+    from linkcalc.workbook.update.open_books import find_open_book
 
     if path.suffix.casefold() not in (".xlsx", ".xlsm"):
         raise error_at(
@@ -33,6 +37,8 @@ def recompute_file(path: Path, progress: Progress | None = None) -> Update:
             known.append(evaluate(budget, progress))
         return next(each for each in known if each.budget == budget)
 
-    if book := find_open_book(path):
-        return recompute_live(book, once)
+    with located(file=str(path)):
+        book = find_open_book(path, tell)
+    if book:
+        return recompute_live(book, once, tell)
     return recompute_closed(path, once)

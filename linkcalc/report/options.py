@@ -14,7 +14,7 @@ LAYOUTS = ("side-by-side", "value-db", "value-notes", "cases-down")
 PLOTS = ("waterfall", "curve", "pattern", "spectrum")
 _BUDGET_KEYS = {
     "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
-    "case_names": bool, "intervals": list, "printed": bool,
+    "case_names": bool, "intervals": list, "printed": bool, "headline": list, "folded": list,
 }  # fmt: skip
 
 

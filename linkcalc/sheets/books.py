@@ -19,6 +19,8 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".ods")
 class Book:
     sheets: list[Sheet]
     defined_names: list[tuple[str, str]] = field(default_factory=list)
+    tabs: list[str] = field(default_factory=list)  # every sheet in order, charts too
+    is_manual: bool = False  # its formulas are calculated only on request
 
 
 def read_book(path: Path, data: bytes) -> Book:
@@ -39,8 +41,7 @@ def read_book(path: Path, data: bytes) -> Book:
         if b"encryption-data" in package.read("META-INF/manifest.xml"):
             raise LinkcalcError("the file is encrypted. Save a copy without its password.")
         return _by_value(data, ods_number_formats(package))
-    file = XlsxFile(data)
-    return Book(file.sheets, file.defined_names)
+    return XlsxFile(data).book()
 
 
 def _plain(value: Any, number_format: str) -> Cell:

@@ -1,18 +1,28 @@
-"""What to put into a cell, and how it should look."""
+"""What to put into a workbook: cells, their looks, rules, sheets and charts."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
-from linkcalc.sheets.grid import Position
+from linkcalc.sheets.grid import Area, Position
 
 
 @dataclass(frozen=True)
 class Look:
-    colour: str
+    """Where a look is laid over an existing cell, a part that is None stays as it was."""
+
+    colour: str | None = None
     fill: str | None = None
     number_format: str = "General"
     keeps_digits: bool = False  # a plain number format that the cell already has wins
+    bold: bool | None = None
+    struck: bool | None = None
+    size: int | None = None
+    align: str | None = None  # with it go the indent, the fit and centring on the line
+    indent: int = 0
+    fit: str = ""  # 'wrap' or 'shrink'
+    rule: str | None = None  # the colour of a line under the cell
 
 
 @dataclass(frozen=True)
@@ -30,4 +40,37 @@ class Change:
     rewrites: bool  # the formula or typed value itself, and not only a formula's stored result
     new_value: bool
     look: Look | None = None
-    widens: bool = False  # its column, if the cell is new
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """A conditional format. The formula is that of the area's first cell."""
+
+    area: Area
+    formula: str
+    look: Look
+
+
+@dataclass(frozen=True)
+class Validation:
+    area: Area
+    kind: str  # list, decimal or whole
+    operator: str  # as in the file: between, greaterThan, ...
+    formulas: tuple[str, ...]
+    title: str
+    error: str
+    prompt: str = ""
+
+
+@dataclass
+class SheetEdits:
+    """What changes on a sheet besides its cells."""
+
+    is_new: bool = False
+    is_hidden: bool = False
+    widths: dict[int, float] = field(default_factory=dict)  # where the user has set none
+    highlights: Sequence[Highlight] = ()
+    replaces_highlight: Callable[[str], bool] | None = None  # by its formula
+    validations: Sequence[Validation] = ()
+    validation_title: str = ""  # those that have it are replaced
+    charts: Callable[[], bytes] | None = None  # a workbook whose one sheet has the charts wanted

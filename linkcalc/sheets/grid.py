@@ -44,6 +44,7 @@ class Sheet:
     name: str
     cells: dict[Position, Cell]
     merged: list[Area] = field(default_factory=list)
+    tables: list[Area] = field(default_factory=list)  # ranges formatted as an Excel Table
     separator: str = ""  # for a sheet read from text
     by_value: bool = False  # it may hold formulas, but only their results can be seen
     notes: list[str] = field(default_factory=list)
@@ -84,6 +85,14 @@ def column_number(text: str) -> int:
 
 def address(position: Position) -> str:
     return f"{letters(position[1])}{position[0]}"
+
+
+def area_address(area: Area) -> str:
+    return f"{address(area[:2])}:{address(area[2:])}"
+
+
+def holds(area: Area, position: Position) -> bool:
+    return area[0] <= position[0] <= area[2] and area[1] <= position[1] <= area[3]
 
 
 def position_of(text: str) -> Position:

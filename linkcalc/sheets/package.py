@@ -78,7 +78,7 @@ class Package:
         return found
 
     def with_parts(self, replaced: dict[str, bytes | None]) -> bytes:
-        """The same file with some parts replaced, or dropped if None."""
+        """The same file with some parts replaced or added, or dropped if None."""
         output = io.BytesIO()
         with zipfile.ZipFile(output, "w") as archive:
             archive.comment = self.archive.comment
@@ -92,6 +92,9 @@ class Package:
                         entry.external_attr,
                     )
                     archive.writestr(copy, data)
+            for name, data in replaced.items():
+                if name not in self.names and data is not None:
+                    archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
         return output.getvalue()
 
 

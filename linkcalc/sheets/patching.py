@@ -4,19 +4,28 @@ from __future__ import annotations
 
 import re
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from linkcalc.sheets.edits import Change, Content
+from linkcalc.sheets.charts import complete_charts
+from linkcalc.sheets.edits import Change, Content, SheetEdits
 from linkcalc.sheets.grid import Position, address, area_of, letters
-from linkcalc.sheets.package import parse_xml, relationships_part, split_idle_rows, xml_bytes
-from linkcalc.sheets.stylesheet import Styles, child
+from linkcalc.sheets.package import parse_xml, split_idle_rows, xml_bytes
+from linkcalc.sheets.parts import RELATIONSHIPS, Parts, child, child_in_order
+from linkcalc.sheets.rules import replace_highlights, replace_validations
+from linkcalc.sheets.stylesheet import Styles
 from linkcalc.sheets.xlsx import XlsxFile, positioned_cells
 
-_AFTER_CALCULATION = (
-    "oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes",
+_BOOK_ORDER = (
+    "calcPr", "oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes",
     "webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst",
 )  # fmt: skip
+_EMPTY_SHEET = (
+    b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    b'<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><dimension ref="A1"/>'
+    b'<sheetViews><sheetView showGridLines="0" workbookViewId="0"/></sheetViews><sheetData/>'
+    b'<pageSetup paperSize="9" fitToHeight="0"/></worksheet>'
+)
 
 
 class _SheetPatch:
@@ -41,12 +50,14 @@ class _SheetPatch:
         line, column = position
         if line not in self._rows:
             at = bisect(self._lines, line)
-            self._rows[line] = child(self.root.find("{*}sheetData"), "row", at, r=str(line))
+            index = at if at < len(self._lines) else None
+            self._rows[line] = child(self.root.find("{*}sheetData"), "row", index, r=str(line))
             self._lines.insert(at, line)
             self._columns[line] = []
         if position not in self.cells:
             at = bisect(self._columns[line], column)
-            self.cells[position] = child(self._rows[line], "c", at, r=address(position))
+            index = at if at < len(self._columns[line]) else None
+            self.cells[position] = child(self._rows[line], "c", index, r=address(position))
             self._columns[line].insert(at, column)
             self._rows[line].attrib.pop("spans", None)
         return self.cells[position]
@@ -68,13 +79,28 @@ class _SheetPatch:
                 formula.attrib.clear()
                 formula.text = formulas[position]
 
-    def widen(self, column: int) -> None:
-        """Make room for a new status column, unless the user has sized it."""
+    def widen(self, column: int, width: float) -> None:
+        """Unless the user has sized the column."""
         columns = self.root.find("{*}cols")
         if columns is None:
             columns = child(self.root, "cols", self.root.index(self.root.find("{*}sheetData")))
         if all(int(each.get("max")) < column for each in columns):
-            child(columns, "col", min=str(column), max=str(column), width="18", customWidth="1")
+            at = str(column)
+            child(columns, "col", min=at, max=at, width=str(width), customWidth="1")
+
+    def apply(self, changes: Sequence[Change], styles: Styles | None) -> bool:
+        """Whether any cell has changed."""
+        touched = False
+        for change in sorted(changes, key=lambda each: each.position):
+            cell = self.cell(change.position)
+            if change.rewrites or change.new_value:
+                _write(cell, change.content, change.rewrites)
+                touched = True
+            if change.look and styles:
+                style = styles.restyled(int(cell.get("s", 0)), change.look)
+                touched |= style != int(cell.get("s", 0))
+                cell.set("s", str(style))
+        return touched
 
     def bytes(self) -> bytes:
         size = self.root.find("{*}dimension")
@@ -113,62 +139,59 @@ def _write(cell: Any, content: Content, rewrites: bool) -> None:
         text.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
 
 
-def _recalculating(file: XlsxFile, formulas_changed: bool) -> dict[str, bytes | None]:
-    """Have Excel recalculate on opening, and drop its list of formula cells if that is outdated."""
-    package, parts = file.package, dict[str, bytes | None]()
-    root = parse_xml(package.read(file.main_part))
+def _recalculate_on_opening(parts: Parts, file: XlsxFile, formulas_changed: bool) -> None:
+    """Excel's list of formula cells is dropped too, if it is outdated."""
+    root = parts.xml(file.main_part)
     settings = root.find("{*}calcPr")
-    if settings is None:
-        later = [
-            at
-            for at, each in enumerate(root)
-            if str(each.tag).rpartition("}")[2] in _AFTER_CALCULATION
-        ]
-        settings = child(root, "calcPr", min(later, default=len(root)))
+    settings = child_in_order(root, "calcPr", _BOOK_ORDER) if settings is None else settings
     if settings.get("fullCalcOnLoad") not in ("1", "true"):
         settings.set("fullCalcOnLoad", "1")
-        parts[file.main_part] = xml_bytes(root)
+        parts.put(file.main_part, root)
     if formulas_changed and (chain := file.shared_parts.get("calcChain")):
-        parts[chain] = None
-        for part in ("[Content_Types].xml", relationships_part(file.main_part)):
-            listing = parse_xml(package.read(part))
-            for each in list(listing):
-                if "calcChain" in each.get("Type", "") + each.get("ContentType", ""):
-                    listing.remove(each)
-            parts[part] = xml_bytes(listing)
-    return parts
+        parts.drop(chain, file.main_part, "calcChain")
 
 
-def patched(file: XlsxFile, changes: Sequence[Change]) -> bytes | None:
+def _add_sheet(parts: Parts, file: XlsxFile, name: str, is_hidden: bool) -> str:
+    """At the end, so that no other sheet changes its number."""
+    part = parts.add("xl/worksheets/sheet{}.xml", _EMPTY_SHEET, "spreadsheetml.worksheet")
+    root = parts.xml(file.main_part)
+    listing = root.find("{*}sheets")
+    number = 1 + max(int(each.get("sheetId")) for each in listing)
+    entry = child(listing, "sheet", name=name, sheetId=str(number))
+    entry.set("state", "hidden" if is_hidden else "visible")
+    entry.set(f"{{{RELATIONSHIPS}}}id", parts.link(file.main_part, "worksheet", part))
+    parts.put(file.main_part, root)
+    return part
+
+
+def patched(
+    file: XlsxFile, changes: Sequence[Change], sheet_edits: Mapping[str, SheetEdits]
+) -> bytes | None:
     """The new file, or None if it would be the same."""
-    parts: dict[str, bytes | None] = {}
-    style_part = file.shared_parts.get("styles")
+    parts, style_part = Parts(file.package), file.shared_parts.get("styles")
     styles = Styles(file.package.read(style_part)) if style_part else None
-    for sheet in file.sheets:
-        mine = [each for each in changes if each.sheet == sheet.name]
-        if not mine:
-            continue
-        part = file.sheet_parts[sheet.name]
-        patch = _SheetPatch(file.package.read(part), max(each.position[0] for each in mine))
-        patch.unshare(mine, {position: cell.formula for position, cell in sheet.cells.items()})
-        touched = False
-        for change in mine:
-            is_new = change.position not in patch.cells
-            cell = patch.cell(change.position)
-            if change.rewrites or change.new_value:
-                _write(cell, change.content, change.rewrites)
-                touched = True
-            if change.look and styles:
-                style = styles.restyled(int(cell.get("s", 0)), change.look)
-                touched |= style != int(cell.get("s", 0))
-                cell.set("s", str(style))
-                if is_new and change.widens:
-                    patch.widen(change.position[1])
+    sheets = {sheet.name: sheet for sheet in file.sheets}
+    by_sheet: dict[str, list[Change]] = {name: [] for name in sheet_edits}
+    for change in changes:
+        by_sheet.setdefault(change.sheet, []).append(change)
+    for name, mine in by_sheet.items():
+        edits = sheet_edits.get(name, SheetEdits())
+        is_new = name not in file.sheet_parts
+        part = _add_sheet(parts, file, name, edits.is_hidden) if is_new else file.sheet_parts[name]
+        patch = _SheetPatch(parts.read(part), max((each.position[0] for each in mine), default=0))
+        if not is_new:
+            patch.unshare(mine, {at: cell.formula for at, cell in sheets[name].cells.items()})
+        touched = patch.apply(mine, styles)
+        for column, width in sorted(edits.widths.items()):
+            patch.widen(column, width)
+        touched |= bool(styles and replace_highlights(patch.root, edits, styles))
+        touched |= replace_validations(patch.root, edits)
+        touched |= bool(edits.charts and complete_charts(parts, part, patch.root, edits.charts()))
         if touched:
-            parts[part] = patch.bytes()
-    if not parts:
+            parts.replaced[part] = patch.bytes()
+    if not parts.replaced:
         return None
     if style_part and styles and styles.changed:
-        parts[style_part] = xml_bytes(styles.root)
-    parts |= _recalculating(file, any(each.rewrites for each in changes))
-    return file.package.with_parts(parts)
+        parts.put(style_part, styles.root)
+    _recalculate_on_opening(parts, file, any(each.rewrites for each in changes))
+    return file.package.with_parts(parts.replaced)

@@ -19,6 +19,7 @@ _REFERENCE = re.compile(
     re.IGNORECASE,
 )
 _UNTRACEABLE = re.compile(r"INDIRECT\(|OFFSET\(|\w\[|\[@|\w:[\w ]+'?!", re.IGNORECASE)
+NUMBER = re.compile(r"(?<![\w.$])\d*\.?\d+(?:E[-+]?\d+)?")
 _EVERYWHERE = 2**31
 
 
@@ -27,12 +28,54 @@ def _sheet_name(match: re.Match[str], own: str) -> str:
 
 
 def quoted_sheet(name: str) -> str:
-    return "'" + name.replace("'", "''") + "'"
+    """With quotes only where Excel would keep them."""
+    is_plain = re.fullmatch("[A-Za-z_]{4,}[0-9]*", name) and name.upper() not in ("TRUE", "FALSE")
+    return name if is_plain else "'" + name.replace("'", "''") + "'"
+
+
+def outside_text(formula: str, change: Callable[[str], str]) -> str:
+    """Change all of a formula but its quoted texts."""
+    parts = formula.split('"')
+    parts[::2] = map(change, parts[::2])
+    return '"'.join(parts)
+
+
+def normal_form(formula: str) -> str:
+    """A formula as every spreadsheet program would save it."""
+
+    def normal(code: str) -> str:
+        code = re.sub(r"\s+|(?<=TRUE)\(\)|(?<=FALSE)\(\)|_XLFN\.", "", code.upper())
+        return NUMBER.sub(lambda found: f"{float(found[0]):.13G}", code)
+
+    return outside_text(re.sub(r"'(\w+)'!", r"\1!", formula), normal)
+
+
+def on_sheet(formula: str, sheet: str) -> str | None:
+    """A formula as another sheet must write it, or None if that would change its meaning."""
+    if _UNTRACEABLE.search(formula) or re.search(
+        r"(?i)\b(ROW|COLUMN|CELL|SHEET|RAND\w*|NOW)\(", formula
+    ):
+        return None
+
+    def qualified(match: re.Match[str]) -> str:
+        return match[0] if match[1] or match[2] else f"{quoted_sheet(sheet)}!{match[0]}"
+
+    return outside_text(formula, lambda code: _REFERENCE.sub(qualified, code))
+
+
+def cells_in(formula: str, sheet: str) -> list[Place]:
+    """The cells, and corners of ranges, that a formula names."""
+    return [
+        (_sheet_name(match, sheet), (int(line), column_number(column)))
+        for match in _REFERENCE.finditer(re.sub('"[^"]*"', "", formula))
+        for column, line in (match.group(3, 4), match.group(5, 6))
+        if column
+    ]
 
 
 def first_sheet_in(formula: str) -> str:
-    """The sheet of a formula's first reference, in lower case; nothing if it names none."""
-    link = _REFERENCE.search(formula)
+    """The first sheet that a formula names, in lower case."""
+    link = re.search(r"(?:'((?:[^']|'')+)'|(?<![#\w])([\w.]+))!", formula)
     return _sheet_name(link, "") if link else ""
 
 

@@ -5,26 +5,51 @@ from __future__ import annotations
 from copy import deepcopy
 from typing import Any
 
-from lxml import etree
-
 from linkcalc.sheets.edits import Look
 from linkcalc.sheets.grid import format_kind
 from linkcalc.sheets.package import parse_xml
+from linkcalc.sheets.parts import child, child_in_order
 
-_AFTER_COLOUR = ("name", "family", "charset", "scheme")
+_FONT_ORDER = (
+    "b", "i", "strike", "condense", "extend", "outline", "shadow", "u", "vertAlign", "sz", "color",
+    "name", "family", "charset", "scheme",
+)  # fmt: skip
+_LISTINGS = ("dxfs", "tableStyles", "colors", "extLst")
 _PLAIN_FORMAT_IDS = {"1", "2", "3", "4", "11"}
-
-
-def child(parent: Any, tag: str, index: int | None = None, **attributes: str) -> Any:
-    """A new element in its parent's namespace."""
-    element = etree.SubElement(parent, f"{{{etree.QName(parent).namespace}}}{tag}", attributes)
-    if index is not None and index < len(parent) - 1:
-        parent.insert(index, element)
-    return element
 
 
 def _essence(element: Any) -> object:
     return element.tag, sorted(element.items()), [_essence(each) for each in element]
+
+
+def _rgb(colour: str) -> str:
+    return "FF" + colour[1:]
+
+
+def _with_look(font: Any, look: Look) -> Any:
+    wanted: dict[str, Any] = {
+        "b": look.bold and {"val": "1"},
+        "strike": look.struck and {"val": "1"},
+        "sz": look.size and {"val": str(look.size)},
+        "color": look.colour and {"rgb": _rgb(look.colour)},
+    }
+    for tag, attributes in wanted.items():
+        for each in font.findall("{*}" + tag) if attributes is not None else ():
+            font.remove(each)
+        if attributes:
+            child_in_order(font, tag, _FONT_ORDER, **attributes)
+    return font
+
+
+def _align(xf: Any, look: Look) -> None:
+    for each in xf.findall("{*}alignment"):
+        xf.remove(each)
+    alignment = child(xf, "alignment", 0, horizontal=str(look.align), vertical="center")
+    if look.indent:
+        alignment.set("indent", str(look.indent))
+    if look.fit:
+        alignment.set("wrapText" if look.fit == "wrap" else "shrinkToFit", "1")
+    xf.set("applyAlignment", "1")
 
 
 class Styles:
@@ -34,17 +59,36 @@ class Styles:
         self._known: dict[tuple[int, Look], int] = {}
 
     def restyled(self, style: int, look: Look) -> int:
-        """A cell's format with our colours. Its borders, typeface and chosen digits stay."""
+        """A cell's format with a look laid over it. Its typeface stays."""
         if (style, look) not in self._known:
             formats = self.root.find("{*}cellXfs")
             xf = deepcopy(formats[style if style < len(formats) else 0])
-            xf.set("fontId", str(self._font(int(xf.get("fontId", 0)), look.colour)))
+            font = deepcopy(self.root.find("{*}fonts")[int(xf.get("fontId", 0))])
+            xf.set("fontId", str(self._index("fonts", _with_look(font, look))))
             xf.set("fillId", str(self._fill(look.fill)))
             if not look.keeps_digits or not self._shows_plainly(xf.get("numFmtId", "0")):
                 xf.set("numFmtId", self._format_id(look.number_format))
             xf.attrib.update(dict.fromkeys(("applyFont", "applyFill", "applyNumberFormat"), "1"))
+            if look.rule:
+                xf.attrib.update({"borderId": str(self._border(look.rule)), "applyBorder": "1"})
+            if look.align:
+                _align(xf, look)
             self._known[style, look] = self._index("cellXfs", xf)
         return self._known[style, look]
+
+    def differential(self, look: Look) -> int:
+        """The format of a highlight."""
+        listing = self.root.find("{*}dxfs")
+        listing = child_in_order(self.root, "dxfs", _LISTINGS) if listing is None else listing
+        dxf = child(listing, "dxf")
+        listing.remove(dxf)
+        if look.colour:
+            _with_look(child(dxf, "font"), look)
+        if (code := look.number_format) != "General":
+            child(dxf, "numFmt", numFmtId=self._format_id(code), formatCode=code)
+        if look.fill:
+            child(child(child(dxf, "fill"), "patternFill"), "bgColor", rgb=_rgb(look.fill))
+        return self._index("dxfs", dxf)
 
     def _index(self, listing: str, element: Any) -> int:
         parent, wanted = self.root.find("{*}" + listing), _essence(element)
@@ -56,20 +100,20 @@ class Styles:
         self.changed = True
         return len(parent) - 1
 
-    def _font(self, index: int, colour: str) -> int:
-        font = deepcopy(self.root.find("{*}fonts")[index])
-        for each in font.findall("{*}color"):
-            font.remove(each)
-        later = [at for at, each in enumerate(font) if etree.QName(each).localname in _AFTER_COLOUR]
-        child(font, "color", min(later, default=len(font)), rgb="FF" + colour[1:])
-        return self._index("fonts", font)
+    def _border(self, colour: str) -> int:
+        border = deepcopy(self.root.find("{*}borders")[0])
+        border.clear()
+        for side in ("left", "right", "top"):
+            child(border, side)
+        child(child(border, "bottom", style="thin"), "color", rgb=_rgb(colour))
+        return self._index("borders", border)
 
     def _fill(self, colour: str | None) -> int:
         if not colour:
             return 0
         fill = deepcopy(self.root.find("{*}fills")[0])
         fill.clear()
-        child(child(fill, "patternFill", patternType="solid"), "fgColor", rgb="FF" + colour[1:])
+        child(child(fill, "patternFill", patternType="solid"), "fgColor", rgb=_rgb(colour))
         return self._index("fills", fill)
 
     def _codes(self) -> dict[str, str]:

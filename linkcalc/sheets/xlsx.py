@@ -11,6 +11,7 @@ from datetime import datetime
 from typing import Any
 
 from linkcalc.errors import LinkcalcError
+from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Cell, Position, Sheet, address, area_of, position_of
 from linkcalc.sheets.package import DAMAGED, Package, parse_xml, split_idle_rows
 
@@ -53,6 +54,8 @@ class XlsxFile:
         self.defined_names = [
             (each.get("name", ""), each.text or "") for each in root.iterfind(".//{*}definedName")
         ]
+        self.tabs = [each.get("name") for each in root.iterfind("{*}sheets/{*}sheet")]
+        self.is_manual = root.find("{*}calcPr[@calcMode='manual']") is not None
         self.sheet_parts: dict[str, str] = {}
         self._strings = [_rich_text(each) for each in self._children("sharedStrings", "{*}si")]
         try:
@@ -66,6 +69,9 @@ class XlsxFile:
             raise
         except (ValueError, LookupError, TypeError, StopIteration):
             raise LinkcalcError(DAMAGED) from None
+
+    def book(self) -> Book:
+        return Book(list(self.sheets), self.defined_names, list(self.tabs), self.is_manual)
 
     def _children(self, kind: str, path: str) -> list[Any]:
         part = self.shared_parts.get(kind)
@@ -99,7 +105,13 @@ class XlsxFile:
                 if top <= line <= bottom and left <= column <= right:
                     cells[line, column] = Cell(cell.value, formula, cell.number_format)
         merged = [area_of(each.get("ref")) for each in root.iterfind("{*}mergeCells/{*}mergeCell")]
-        return Sheet(name, cells, merged)
+        links = self.package.related(part) if root.find("{*}tableParts/*") is not None else {}
+        tables = [
+            area_of(parse_xml(self.package.read(target)).get("ref"))
+            for kind, target in links.values()
+            if kind == "table"
+        ]
+        return Sheet(name, cells, merged, tables)
 
     def _cell(self, element: Any, parts: dict[str, Any], formula: str) -> Cell:
         kind, text = element.get("t", "n"), parts["v"].text if "v" in parts else None

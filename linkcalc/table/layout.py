@@ -8,12 +8,14 @@ from functools import cached_property
 from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.row_text import typed_text
 from linkcalc.errors import LinkcalcError, error_at
-from linkcalc.sheets.grid import Cell, Sheet, address
+from linkcalc.sheets.grid import Cell, Position, Sheet, address
 from linkcalc.units.numbers import plain_signs
 
 FRESH = "Up to date"
 STALE = "recompute needed"
 NOTES_HEADING = "Notes on "
+DESCRIPTIONS = "What each case is"
+BANNERS = ("Checked: ", "Recompute needed: ")
 
 # Row's field: its heading.
 HEADINGS = {
@@ -34,6 +36,10 @@ class Layout:
     cases: dict[str, int]
     lines: dict[str, int] = field(default_factory=dict)
     point_lines: dict[str, list[int]] = field(default_factory=dict)
+    headings: list[int] = field(default_factory=list)  # the lines of sections
+    # Above the header of a workbook.
+    banner: Position | None = None
+    headline: list[int] = field(default_factory=list)
 
     @cached_property
     def case_columns(self) -> list[int]:
@@ -111,6 +117,8 @@ def plan_layout(budget: Budget, header: int, always: tuple[str, ...] = ()) -> La
         line += 1
         if row.name:
             layout.lines[row.name] = line
+        else:
+            layout.headings.append(line)
         if row.points:
             layout.point_lines[row.name] = list(range(line + 1, line + 1 + len(row.points)))
             line += len(row.points)

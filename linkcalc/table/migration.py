@@ -15,7 +15,7 @@ _FORMAT_1_SOURCES = re.compile(
 
 
 def migrated(budget: Budget, metadata: Mapping[str, object]) -> Budget:
-    if "printed_sources" in metadata:
+    if metadata.get("format", 1) != 1:
         return budget
     rows = (row for row in budget.rows if row.name in budget.printed_inputs)
     sources = {row.name: row.source for row in rows if _FORMAT_1_SOURCES.match(row.source)}

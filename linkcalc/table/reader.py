@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
 from linkcalc.engine.budget import (
     MAX_ROWS,
@@ -17,12 +16,13 @@ from linkcalc.engine.budget import (
     read_entry,
     read_tolerance,
 )
+from linkcalc.engine.row_text import PLACEHOLDERS
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, quoted
 from linkcalc.sheets.grid import Cell, Position, Sheet, address, format_kind, letters
-from linkcalc.table.layout import Layout, reserved_key
+from linkcalc.sheets.titles import sheet_title
+from linkcalc.table.layout import BANNERS, DESCRIPTIONS, STALE, Layout, reserved_key
 from linkcalc.table.metadata import MARKER, fields_from, metadata_in
 from linkcalc.table.migration import migrated
-from linkcalc.table.signature import Signatures
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import decimal_mark_of, plain_signs
 from linkcalc.units.spelling import parse_unit
@@ -56,6 +56,23 @@ def displayed(cell: Cell, unit: str) -> object:
     )
 
 
+def _is_placeholder(text: str, row: Row) -> bool:
+    """A word that stood for a result, and was pasted as a value, overrides nothing."""
+    return text == STALE or (text in PLACEHOLDERS and kind_of(row.unit) != "text")
+
+
+class FormulaOrigins(Protocol):
+    """What a workbook knows about the Excel formulas in its cells."""
+
+    def is_ours(self, position: Position, is_result: bool) -> bool: ...
+
+    def followed(self, position: Position) -> Cell:
+        """The cell, with the value of the one that it merely points to."""
+
+    def follows_a_case(self, position: Position) -> bool:
+        """Whether we wrote it to follow a case that is no longer the first."""
+
+
 @dataclass
 class Table:
     """A budget, and the sheet that it lies on."""
@@ -63,24 +80,22 @@ class Table:
     budget: Budget
     sheet: Sheet
     layout: Layout
-    signatures: Signatures
+    metadata: dict[str, Any]
     # Cells of formula rows that are neither blank, nor ours, nor plainly an override.
     doubtful: dict[tuple[str, int], Position] = field(default_factory=dict)
 
 
 class TableReader:
-    def __init__(
-        self, sheet: Sheet, layout: Layout, file: str, follow: Callable[[Sheet, Cell], Cell]
-    ) -> None:
-        """`follow` gives a cell with the value of the cell that it merely points to."""
-        self.sheet, self.layout, self.file, self.follow = sheet, layout, file, follow
-        self.signatures = Signatures(sheet, layout)
+    def __init__(self, sheet: Sheet, layout: Layout, file: str, origins: FormulaOrigins) -> None:
+        self.sheet, self.layout, self.file = sheet, layout, file
+        self.origins = origins
         self.lines = sheet.lines()
         self.notes = list(sheet.notes)
         self.doubtful: dict[tuple[str, int], Position] = {}
         self.excel_formulas: set[tuple[str, str]] = set()
         self.metadata: dict[str, Any] = {}
         self.titles: list[str] = []
+        self.descriptions: list[dict[str, str]] | None = None
         self.faults = Faults()
         numeric = {*layout.case_columns, *map(layout.columns.get, ("favourable", "adverse"))}
         self.mark = decimal_mark_of(
@@ -100,7 +115,7 @@ class TableReader:
                 with located(cell=address((line, min(cells)))):
                     self.metadata = metadata_in(texts)
             elif line < layout.header:
-                self.titles += [c.text for c in cells.values() if not c.formula][:1]
+                self._read_above(cells)
             elif line > layout.header and not self._repeats_header(cells):
                 self._read_line(line, cells, rows)
         with self.faults.gathering():
@@ -119,7 +134,7 @@ class TableReader:
         )
         cases = tuple(layout.cases)
         budget = Budget(self._name(), tuple(rows), cases, origin=origin, **self._about(cases))
-        return Table(migrated(budget, self.metadata), sheet, layout, self.signatures, self.doubtful)
+        return Table(migrated(budget, self.metadata), sheet, layout, self.metadata, self.doubtful)
 
     def _name(self) -> str:
         """The sheet's name, unless that is just the budget's own cut to fit."""
@@ -133,7 +148,20 @@ class TableReader:
             about["title"] = self.titles[0]
         if self.metadata and self.titles:
             about["source"] = "".join(self.titles[1:2])
+        if self.descriptions is not None:
+            about["report"] = about["report"] | {"titles": self.descriptions}
         return about
+
+    def _read_above(self, cells: dict[int, Cell]) -> None:
+        texts = [cell.text for cell in cells.values() if not cell.formula]
+        if DESCRIPTIONS in texts:
+            self.descriptions = [
+                {"case": case, "title": cells[at].text}
+                for case, at in self.layout.cases.items()
+                if at in cells
+            ]
+        elif texts and not self.metadata and not texts[0].startswith(BANNERS):
+            self.titles.append(texts[0])
 
     def _repeats_header(self, cells: dict[int, Cell]) -> bool:
         columns = self.layout.columns
@@ -159,15 +187,17 @@ class TableReader:
             with self.faults.gathering(row=texts.get("name")):
                 texts[key] = self._text(line, key)
         row = Row(**texts)
+        is_result = bool(row.name and row.formula)
         filled = [
             at
             for at in layout.case_columns
             if at in cells
-            and not (cells[at].formula and self.signatures.is_ours(cells[at].formula, (line, at)))
+            and not (cells[at].formula and self.origins.is_ours((line, at), is_result))
         ]
         if not (row.unit or row.formula or filled or (row.name and row.label)):
             if row.name or row.label:
                 rows.append(Row(label=row.name or row.label))
+                layout.headings.append(line)
             return
         with self.faults.gathering(row=row.name):
             self._refuse_stray(line, cells)
@@ -236,13 +266,27 @@ class TableReader:
             try:
                 if row.table_unit is not None:
                     raise LinkcalcError("a table's points go on the lines below. Clear this cell.")
+                if row.formula and not cell.formula and _is_placeholder(cell.text, row):
+                    continue
                 if row.formula and (cell.formula or self.sheet.by_value):
                     self.doubtful[row.name, index] = line, column
                 else:
-                    values[index] = self.entry(row, (line, column), case)
+                    kind = "verdict" * (bool(row.formula) and cell.text in ("PASS", "FAIL"))
+                    values[index] = self.entry(
+                        replace(row, unit=row.unit or kind), (line, column), case
+                    )
             except LinkcalcError as error:
                 self.faults.append(error._at(row=row.name, cell=address((line, column)), case=case))
         first = self.sheet[line, layout.case_columns[0]].formula
+        if row.is_input and first and layout.case_columns[0] not in filled:
+            cause = (
+                "this input has lost its value: the cell holds a formula of linkcalc's, left by a "
+                "deleted case or a moved cell. Type the value again."
+            )
+            where = address((line, layout.case_columns[0]))
+            self.faults.append(
+                error_at(cause, row=row.name, cell=where, case=next(iter(layout.cases)))
+            )
         own_column = rf"(?<![\w$!]){letters(layout.case_columns[0])}\$?\d"
         if row.is_input and None in values[1:] and re.search(own_column, first):
             self.notes.append(
@@ -262,7 +306,7 @@ class TableReader:
         cell = self.sheet[position]
         if not cell.formula:
             return read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
-        cell = self.follow(self.sheet, cell)
+        cell = self.origins.followed(position)
         entry = read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
         if isinstance(entry, float) and f"{entry:.15g}" != cell.text:
             raise LinkcalcError(
@@ -273,7 +317,8 @@ class TableReader:
             raise LinkcalcError(
                 "this Excel formula gives a blank or an error. Make it give a value, or clear it."
             )
-        self.excel_formulas.add((row.name, case))
+        if not self.origins.follows_a_case(position):
+            self.excel_formulas.add((row.name, case))
         return entry
 
     def _with_point(self, table: Row, line: int, filled: list[int]) -> Row:
@@ -306,8 +351,3 @@ class TableReader:
                         cell=address((top, left)),
                         row=names[0],
                     )
-
-
-def sheet_title(name: str) -> str:
-    """A budget's name as Excel allows it on a tab."""
-    return re.sub(r"[\[\]:*?/\\\x00-\x1f]", "_", name)[:31].strip("'") or "Budget"

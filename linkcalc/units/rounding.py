@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from linkcalc.units.unit import Unit
+from linkcalc.units.unit import DEGREE, Unit
 
 _SIGNIFICANT = 4
 DUST = 5e-10  # dB; less than this is a rounding error
@@ -17,6 +17,8 @@ def decimals_for(values: Iterable[object], unit: Unit, exact: bool = False) -> i
     An input is `exact`: it keeps the digits that were typed, up to a point.
     """
     sizes = [abs(each) for each in values if isinstance(each, float) and each]
+    if unit.dimensions == DEGREE.dimensions:
+        sizes = [size for size in sizes if size > DUST]
     needed = max((len(f"{size:.6f}".rstrip("0").partition(".")[2]) for size in sizes), default=0)
     if unit.level:
         return needed if exact and 2 < needed <= 4 else 2

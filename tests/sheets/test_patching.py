@@ -13,10 +13,20 @@ def test_only_what_must_change_changes(cli, rich_book, resaved):
     before = parts(path)
     cli("recompute", path)
     after = parts(path)
-    assert list(after) == list(before)
+    assert list(after) == [*before, "xl/worksheets/sheet4.xml"]  # the hidden checks
     changed = {name for name in before if before[name] != after[name]}
     sheets = {"xl/worksheets/sheet1.xml", "xl/worksheets/sheet2.xml"}
-    assert sheets <= changed <= {*sheets, "xl/styles.xml", "xl/workbook.xml"}
+    assert (
+        sheets
+        <= changed
+        <= {
+            *sheets,
+            "xl/styles.xml",
+            "xl/workbook.xml",
+            "xl/_rels/workbook.xml.rels",
+            "[Content_Types].xml",
+        }
+    )
     assert b"sparkline" in after["xl/worksheets/sheet1.xml"]
     assert [Grid(path, values=True)["cn0", case] for case in ("Clear", "Rain")] == CN0
     once = path.read_bytes()

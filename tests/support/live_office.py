@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -25,10 +26,10 @@ def _python_with_uno():
 
 class Office:
     def __init__(self, server):
-        self.server, self.calls, self.selected = server, 0, None
+        self.server, self.calls, self.selected = server, Counter(), None
 
     def __call__(self, *request):
-        self.calls += 1
+        self.calls[request[0]] += 1
         self.server.stdin.write(json.dumps(request) + "\n")
         self.server.stdin.flush()
         return json.loads(self.server.stdout.readline())
@@ -72,7 +73,7 @@ class _Book:
         )
 
     def activate(self):
-        self.office.calls += 1
+        self.office.calls["activate"] += 1
 
     @property
     def sheets(self):
@@ -80,6 +81,12 @@ class _Book:
 
 
 class _Sheets(list):
+    active = property(lambda self: self[0])
+
+    def add(self, before, after, name):
+        after.book.office("add_sheet", name)
+        return _Sheet(after.book, name)
+
     def __call__(self, key):
         return self[key - 1] if isinstance(key, int) else next(s for s in self if s.name == key)
 
@@ -87,6 +94,8 @@ class _Sheets(list):
 class _Sheet:
     def __init__(self, book, name):
         self.book, self.name = book, name
+
+    visible = property(fset=lambda self, shown: self.book.office("show_sheet", self.name, shown))
 
     def range(self, first, last=None):
         first, last = (
@@ -100,7 +109,7 @@ class _Sheet:
         return _Range(self, 1, 1, *self.book.office("corner", self.name))
 
     def activate(self):
-        self.book.office.calls += 1
+        self.book.office.calls["activate"] += 1
 
 
 class _Font:

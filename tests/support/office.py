@@ -1,14 +1,18 @@
 """Real spreadsheet engines, as oracles."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
 import formualizer
+import ironcalc
 import openpyxl
 import pytest
+
+from tests.support.packages import parts, rezip
 
 # A plain conversion keeps stale stored values, so the private profile forces a recalculation.
 _PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
@@ -86,4 +90,29 @@ def by_formualizer(paths):
     return [reader(each) for each in paths]
 
 
-ENGINES = pytest.mark.parametrize("engine", [by_formualizer, by_libreoffice])
+def by_ironcalc(paths):
+    def reader(path):
+        # openpyxl writes an empty cell as a number with no value, which IronCalc takes for zero.
+        contents = {
+            name: re.sub(rb' t="n"( ?/>|></c>)', rb"\1", data) for name, data in parts(path).items()
+        }
+        rezip("ironcalc.xlsx", contents)
+        grid, model = Grid(path), ironcalc.load_from_xlsx("ironcalc.xlsx", "en", "UTC")
+        model.evaluate()
+        return lambda where: model.get_cell_value(
+            0, grid.cell(*where).row, grid.cell(*where).column
+        )
+
+    return [reader(each) for each in paths]
+
+
+def recalculated_by_gnumeric(path):
+    program, target = (
+        shutil.which("ssconvert") or missing("Gnumeric"),
+        f"gnumeric-{Path(path).name}",
+    )
+    subprocess.run([program, "--recalc", path, target], check=True, capture_output=True)
+    return target
+
+
+ENGINES = pytest.mark.parametrize("engine", [by_formualizer, by_libreoffice, by_ironcalc])

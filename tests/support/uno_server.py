@@ -12,6 +12,8 @@ from pathlib import Path
 import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
+from com.sun.star.sheet import TableFilterField
+from com.sun.star.table import TableSortField
 
 
 def outside_quotes(formula, change):
@@ -21,7 +23,7 @@ def outside_quotes(formula, change):
 
 
 def to_excel(text):
-    return re.sub(r"\$('[^']+'|\w+)\.(?=\$?[A-Z])", r"\1!", text.replace(";", ","))
+    return re.sub(r"\$('[^']+'|\w+)\.(?=\$?[A-Z#])", r"\1!", text.replace(";", ","))
 
 
 def from_excel(text):
@@ -102,12 +104,74 @@ class Document:
     def insert(self, sheet, axis, index):
         getattr(self.document.Sheets.getByName(sheet), axis).insertByIndex(index - 1, 1)
 
-    def delete(self, sheet, axis, index):
-        getattr(self.document.Sheets.getByName(sheet), axis).removeByIndex(index - 1, 1)
+    def delete(self, sheet, axis, index, count=1):
+        getattr(self.document.Sheets.getByName(sheet), axis).removeByIndex(index - 1, count)
 
     def copy(self, line, column, *area):
         target = self.block(area[0], line, column, line, column).getCellByPosition(0, 0)
         target.Spreadsheet.copyRange(target.CellAddress, self.block(*area).RangeAddress)
+
+    def move(self, line, column, *area):
+        """Cut and paste, or drag."""
+        target = self.block(area[0], line, column, line, column).getCellByPosition(0, 0)
+        target.Spreadsheet.moveRange(target.CellAddress, self.block(*area).RangeAddress)
+
+    def fill(self, direction, *area):
+        self.block(*area).fillAuto(uno.Enum("com.sun.star.sheet.FillDirection", direction), 1)
+
+    def shift(self, mode, *area):
+        """Insert cells (DOWN, RIGHT) or delete them (UP, LEFT)."""
+        block, inserts = self.block(*area), mode in ("DOWN", "RIGHT")
+        kind = uno.Enum(f"com.sun.star.sheet.Cell{'Insert' if inserts else 'Delete'}Mode", mode)
+        page = block.Spreadsheet
+        (page.insertCells if inserts else page.removeRange)(block.RangeAddress, kind)
+
+    def clear(self, *area):
+        self.block(*area).clearContents(1 | 2 | 4 | 16)
+
+    def paste_values(self, *area):
+        self.block(*area).setDataArray(tuple(map(tuple, self.values(*area))))
+
+    def sort(self, key, ascending, *area):
+        field = TableSortField()
+        field.Field, field.IsAscending = key, ascending
+        fields = uno.Any("[]com.sun.star.table.TableSortField", (field,))
+        self.block(*area).sort(
+            (
+                PropertyValue(Name="SortFields", Value=fields),
+                PropertyValue(Name="ContainsHeader", Value=False),
+            )
+        )
+
+    def replace(self, old, new, sheet):
+        page = self.document.Sheets.getByName(sheet)
+        wanted = page.createReplaceDescriptor()
+        wanted.SearchString, wanted.ReplaceString, wanted.SearchCaseSensitive = old, new, True
+        page.replaceAll(wanted)
+
+    def filter(self, key, text, *area):
+        block, field = self.block(*area), TableFilterField()
+        field.Field, field.StringValue = key, text
+        field.Operator = uno.Enum("com.sun.star.sheet.FilterOperator", "EQUAL")
+        wanted = block.createFilterDescriptor(True)
+        wanted.ContainsHeader = True
+        wanted.setFilterFields((field,))
+        block.filter(wanted)
+
+    def automatic(self, is_on):
+        self.document.enableAutomaticCalculation(is_on)
+
+    def add_sheet(self, name):
+        self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
+
+    def copy_sheet(self, sheet, name):
+        self.document.Sheets.copyByName(sheet, name, self.document.Sheets.Count)
+
+    def delete_sheet(self, sheet):
+        self.document.Sheets.removeByName(sheet)
+
+    def show_sheet(self, sheet, is_shown):
+        self.document.Sheets.getByName(sheet).IsVisible = is_shown
 
     def rename(self, sheet, name):
         self.document.Sheets.getByName(sheet).Name = name
@@ -126,6 +190,8 @@ def main():
         for request in sys.stdin:
             name, *arguments = json.loads(request)
             if name == "open":
+                if document:
+                    document.document.close(True)
                 document, answer = Document(desktop, *arguments), None
             else:
                 answer = getattr(document, name)(*arguments)

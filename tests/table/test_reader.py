@@ -26,7 +26,7 @@ def test_columns_are_found_by_their_heading():
         ("Name,Unit,Formula\nd,km,", ["no case"]),
         ("Name,Unit,Formula,A\n", ["no rows"]),
         ("just,some\ntext,here", ["no budget found"]),
-        ('Name,Unit,Formula,A\nd,km,,1\n#linkcalc,"~{""format"":2}~"', ["newer linkcalc"]),
+        ('Name,Unit,Formula,A\nd,km,,1\n#linkcalc,"~{""format"":99}~"', ["newer linkcalc"]),
         ("Name,Unit,Formula,A\nd,km,,1\n#linkcalc,~{~", ["damaged"]),
     ],
 )

@@ -1,219 +1,205 @@
-"""What linkcalc's own cells should hold: formulas, stored values and the status column."""
+"""What linkcalc's own cells on a budget's sheet should hold."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
 
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import cell_value, flag_words
-from linkcalc.sheets.edits import Content
-from linkcalc.sheets.grid import Position, Sheet, address, letters
-from linkcalc.table.layout import FRESH, STALE, Layout
-from linkcalc.table.signature import digests, record
-from linkcalc.workbook.cells.formulas import MAX_LENGTH, TooLongError, Translator, literal
-from linkcalc.workbook.cells.roles import look_of, number_format
+from linkcalc.engine.row_text import cell_value, is_margin, shown_unit
+from linkcalc.sheets.edits import Content, Look
+from linkcalc.sheets.grid import Position, address, letters
+from linkcalc.table.layout import BANNERS, FRESH, STALE, Layout
+from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells.check_plan import Tabs, block_column, check_layout
+from linkcalc.workbook.cells.formulas import RowFormulas, literal
+from linkcalc.workbook.cells.roles import BANNER, COLUMNS, header_look, look_of, number_format
+from linkcalc.workbook.cells.signatures import HEADLINE, Record, copy_mark, kept_mark, shape, unseen
 
 SPARE_LINES = 300  # watched below the table, for rows that a user adds
-_SPARE_COLUMNS = 30
+MOST_IN_HEADLINE = 6
+OVERRIDDEN = "overridden"
+ALL_IS_WELL = BANNERS[0] + "every result follows from the table as it now reads."
+_A_COPY = BANNERS[1] + "this sheet is a copy, and nothing checks it yet."
+_UNCHECKED = BANNERS[1] + "the hidden sheet that checks this one is gone."
+# A copied tab still points to the checks of the original, but has another number.
+THIS_SHEET = "_xlfn.SHEET()"
+IN_THIS_BOOK = "+1000*_xlfn.SHEETS()"
 
 
 def status_address(layout: Layout) -> str:
-    return f"${letters(layout.columns['status'])}${layout.header}"
+    return check_plan.fixed((layout.header, layout.columns["status"]))
+
+
+def headline_rows(result: Result) -> list[str]:
+    """The budget's own choice; else its margins and verdicts; else its last result."""
+    steps = [result.plan.steps[name] for name in result.budget.by_name]
+    shown = [step.row.name for step in steps if step.has_value]
+    listed = result.budget.report.get("headline")
+    computed = [step for step in steps if step.has_value and step.node and not step.is_default]
+    judged = [
+        step.row.name
+        for step in computed
+        if is_margin(step.row) or (step.kind == "flag" and step.row.unit != "yes/no")
+    ]
+    chosen = [each for each in listed if each in shown] if isinstance(listed, list) else []
+    return (chosen or judged or [step.row.name for step in computed[-1:]])[-MOST_IN_HEADLINE:]
 
 
 class Contents:
-    def __init__(self, result: Result, layout: Layout, sheet: Sheet) -> None:
-        """`sheet` holds what the user typed, which the status cells are to watch."""
-        self.result, self.layout, self.sheet = result, layout, sheet
-        self.plan = result.plan
-        self._translator = Translator(self.plan, layout)
-        self._names = {line: name for name, line in layout.lines.items()}
-        self._templates: dict[str, str] = {}
-        self.stored: set[str] = set()
-        for name, step in self.plan.steps.items():
-            if step.node and (step.needs_python or not step.has_value):
-                self.stored.add(name)
-            elif step.node:
-                try:
-                    self._templates[name] = self._translator.template(step)
-                except (TooLongError, RecursionError):
-                    self.stored.add(name)
+    def __init__(
+        self, result: Result, layout: Layout, tabs: Tabs, theirs: Mapping[Position, str]
+    ) -> None:
+        """`theirs` are the user's own Excel formulas, which stay."""
+        self.result, self.plan, self.layout = result, result.plan, layout
+        self.tabs, self.theirs = tabs, theirs
+        self.check_layout = check_layout(layout)
+        # The check's formulas are the longer, so they settle which rows Excel can compute.
+        self.check_formulas = RowFormulas(self.plan, self.check_layout, True, self._reading_gaps())
+        self.formulas = RowFormulas(self.plan, layout, stored=self.check_formulas.stored)
+
+    def _reading_gaps(self) -> list[str]:
+        """The rows that use a table with an empty line in it, which Excel's look-ups cannot."""
+        gapped = {name for name, at in self.layout.point_lines.items() if at[-1] - at[0] >= len(at)}
+        return [name for name, step in self.plan.steps.items() if gapped & set(step.feeds_on)]
 
     @cached_property
-    def _unsafe(self) -> set[str]:
-        """Rows that Excel alone cannot bring up to date."""
-        return self.plan.descendants(self.stored)
+    def headline(self) -> list[str]:
+        """The row of each line above the header; nothing for a line left over."""
+        names = headline_rows(self.result)[-len(self.layout.headline) :]
+        return [name for _, name in zip_longest(self.layout.headline, names, fillvalue="") if _]
 
-    @cached_property
-    def _watched(self) -> set[str]:
-        return self.plan.ancestors(self.stored) - self._unsafe
+    def guard(self, name: str, case: int) -> Position:
+        """The check that holds the sheet's number for as long as a stored figure is good."""
+        cases = len(self.layout.cases)
+        return self.check_layout.lines[name], block_column(check_plan.GUARD, case, cases)
 
     def formula(self, name: str, case: int) -> str:
-        step, column = self.plan.steps[name], self.layout.case_columns[case]
+        step, columns = self.plan.steps[name], self.layout.case_columns
         if step.row.is_input:
-            return f"${letters(self.layout.case_columns[0])}{self.layout.lines[name]}"
-        if name in self.stored:
-            text = literal(cell_value(self.result, step, case))
-        else:
-            text = self._translator.in_column(self._templates[name], column)
-        if name not in self._unsafe:
-            return text
-        status = status_address(self.layout)
-        return f'IF({status}="{FRESH}",{text},{status})'
+            return f"${letters(columns[0])}{self.layout.lines[name]}"
+        if name not in self.formulas.stored:
+            return self.formulas.of(name, columns[case])
+        guard = self.tabs.check_cell(self.guard(name, case))
+        return f'IF({guard}={THIS_SHEET},{literal(cell_value(self.result, step, case))},"{STALE}")'
+
+    def record(self, step: Step) -> Record:
+        name, line = step.row.name, self.layout.lines[step.row.name]
+        kept = tuple(
+            kept_mark(self.theirs[line, column], case)
+            for case, column in self.layout.cases.items()
+            if (line, column) in self.theirs
+        )
+        if not step.node or name in self.formulas.stored:
+            return Record(line, shape="stored" * bool(step.node), kept=kept)
+        formula = self.formula(name, 0)
+        return Record(
+            line, copy_mark(formula, (line, self.layout.case_columns[0])), shape(formula), kept
+        )
+
+    def remark(self, step: Step) -> str:
+        """What a row's status says while nothing is wrong."""
+        line = self.layout.lines[step.row.name]
+        is_theirs = step.node and any((line, at) in self.theirs for at in self.layout.case_columns)
+        doubted = dict.fromkeys(use.model.name for use in step.uses if use.model.unverified)
+        remarks = [OVERRIDDEN] * bool(is_theirs) + [f"unverified: {', '.join(doubted)}"] * bool(
+            doubted
+        )
+        return "; ".join(remarks)
 
     def cells(self) -> Iterator[tuple[Position, Content]]:
-        layout = self.layout
-        status = layout.columns["status"]
-        yield (layout.header, status), Content(FRESH, self._overall_status())
+        yield from self._top()
         for name, step in self.plan.steps.items():
-            line = layout.lines[name]
-            if step.kind == "table":
-                yield from self._points(step)
-            else:
-                yield from self._values(step, line)
-            yield (line, status), Content("", self._row_status(step, line), look_of("status"))
+            line = self.layout.lines[name]
+            yield from self._points(step) if step.kind == "table" else self._values(step, line)
+            record = self.record(step).text(most_kept=8)
+            yield self._status(line, self.check_layout.lines[name], record, self.remark(step))
+
+    def _status(
+        self, line: int, check_line: int, record: str, text: str = ""
+    ) -> tuple[Position, Content]:
+        home, status = (
+            self.tabs.check_cell((check_line, at)) for at in (check_plan.LINE, check_plan.STATUS)
+        )
+        formula = f'IFERROR(IF(ROW()={home},{status},NA()),"{STALE}"){unseen(record)}'
+        look = (
+            COLUMNS["status"]
+            if line > self.layout.header
+            else replace(COLUMNS["status"], rule=None)
+        )
+        return (line, self.layout.columns["status"]), Content(text, formula, look)
+
+    def _top(self) -> Iterator[tuple[Position, Content]]:
+        layout = self.layout
+        vouches, message = map(self.tabs.check_cell, (check_plan.VOUCHES, check_plan.MESSAGE))
+        is_sound = f"{vouches}={THIS_SHEET}{IN_THIS_BOOK}"
+        overall = f'IF(IFERROR({is_sound},FALSE),"{FRESH}","{STALE}")'
+        yield (
+            (layout.header, layout.columns["status"]),
+            Content(FRESH, overall, header_look("status")),
+        )
+        if layout.banner:
+            why = f'IF({vouches}>0,"{_A_COPY}",{message})'
+            banner = f'IFERROR(IF({is_sound},"{ALL_IS_WELL}",{why}),"{_UNCHECKED}")'
+            yield layout.banner, Content(ALL_IS_WELL, banner, BANNER)
+        for line, check_line, name in zip(
+            layout.headline, self.check_layout.headline, self.headline, strict=True
+        ):
+            yield from self._headline(line, name)
+            yield self._status(line, check_line, HEADLINE)
+
+    def _headline(self, line: int, name: str) -> Iterator[tuple[Position, Content]]:
+        layout, step = self.layout, self.plan.steps.get(name)
+        label = (line, layout.columns.get("label", layout.columns["name"]))
+        yield (
+            label,
+            Content(step.row.title if step else None, look=replace(COLUMNS["unit"], bold=True)),
+        )
+        yield (
+            (line, layout.columns["unit"]),
+            Content((step and shown_unit(step)) or None, look=COLUMNS["unit"]),
+        )
+        for case, column in enumerate(layout.case_columns):
+            content = Content(None)
+            if step:
+                look = replace(
+                    self._look(step, "result", number_format(self.result, step)), bold=True
+                )
+                pointer = address((layout.lines[name], column))
+                content = Content(cell_value(self.result, step, case), pointer, look)
+            yield (line, column), content
+
+    def _look(self, step: Step, role: str, digits: str) -> Look:
+        return look_of(
+            role, digits, step.kind != "number" or step.row.name in self.formulas.waiting
+        )
 
     def _values(self, step: Step, line: int) -> Iterator[tuple[Position, Content]]:
         name, digits = step.row.name, number_format(self.result, step)
+        untyped = {
+            "input": "inherited",
+            "computed": "stored" if name in self.formulas.stored else "result",
+        }
+        looks: dict[str, Look] = {}
         for case, column in enumerate(self.layout.case_columns):
-            role, value = self.result.status(name, case), cell_value(self.result, step, case)
-            if step.row.typed(case) is not None:
-                yield (line, column), Content(value, look=look_of(role, digits))
-                continue
-            if role != "assumed":
-                role = (
-                    "inherited"
-                    if role == "input"
-                    else "stored"
-                    if name in self.stored
-                    else "result"
-                )
-            yield (line, column), Content(value, self.formula(name, case), look_of(role, digits))
+            role, formula = self.result.status(name, case), ""
+            if step.row.typed(case) is None:
+                role, formula = untyped.get(role, role), self.formula(name, case)
+            look = looks.get(role) or looks.setdefault(role, self._look(step, role, digits))
+            yield (line, column), Content(cell_value(self.result, step, case), formula, look)
 
     def _points(self, step: Step) -> Iterator[tuple[Position, Content]]:
-        layout = self.layout
+        layout, name = self.layout, step.row.name
         columns = layout.columns["formula"], layout.case_columns[0]
-        for line, point in zip(layout.point_lines[step.row.name], step.row.points, strict=True):
-            tests = []
+        for line, check_line, point in zip(
+            layout.point_lines[name],
+            self.check_layout.point_lines[name],
+            step.row.points,
+            strict=True,
+        ):
             for column, value in zip(columns, point, strict=True):
                 yield (line, column), Content(value, look=look_of("input"))
-                cell = address((line, column))
-                tests.append(
-                    unchanged(cell, value)
-                    if step.row.name in self._watched
-                    else f"ISNUMBER({cell})"
-                )
-            if line - 1 in layout.point_lines[step.row.name][:-1]:
-                tests.append(f"{address((line, columns[0]))}>{address((line - 1, columns[0]))}")
-            yield (
-                (line, layout.columns["status"]),
-                Content("", stale_unless(tests), look_of("status")),
-            )
-
-    def _row_status(self, step: Step, line: int) -> str:
-        layout, name = self.layout, step.row.name
-        tests = []
-        for key in ("name", "unit", "formula"):
-            position = (line, layout.columns[key])
-            cell = self.sheet[position]
-            typed = cell.value if isinstance(cell.value, str) else cell.text
-            typed = step.row.formula if key == "formula" and cell.formula else typed
-            tests.append(f"EXACT({address(position)},{literal(typed)})")
-        marks = []
-        if step.kind != "table":
-            cells = [address((line, column)) for column in layout.case_columns]
-            tests += self._value_tests(step, cells)
-            marks = digests(self.formula(name, 0), (line, layout.case_columns[0]), self._names)
-        return f"{stale_unless(tests)}&{record(name, marks)}"
-
-    def _value_tests(self, step: Step, cells: list[str]) -> list[str]:
-        """Tests that Excel is working from the values that Python would."""
-        name, row = step.row.name, step.row
-        if name in self._watched or (
-            name in self._unsafe and any(v is not None for v in row.values)
-        ):
-            watched = [
-                unchanged(cell, cell_value(self.result, step, case))
-                for case, cell in enumerate(cells)
-                if name in self._watched or row.typed(case) is not None
-            ]
-            if len(watched) < 240 and sum(map(len, watched)) < MAX_LENGTH - 5000:
-                # An emptied cell counts as zero here, and would pass where the value is zero.
-                return [*watched, *(f'{c}<>""' for c in cells if f"ABS({c})<1E-12" in watched)]
-            if name in self._watched:
-                return [self._checksum(step, cells)]
-        columns = self.layout.case_columns
-        span = (
-            f"{cells[0]}:{cells[-1]}"
-            if columns[-1] - columns[0] < len(columns)
-            else ",".join(cells[:200])
-        )
-        if not row.is_input:
-            # An emptied result would count as zero. Rows that wait on this cell cannot be watched.
-            return [] if name in self._unsafe else [f"COUNTA({span})>={min(len(cells), 200)}"]
-        if step.kind == "number":
-            return [f"ISNUMBER({cells[0]})", f"COUNT({span})=COUNTA({span})"]
-        if step.kind == "flag":
-            words = flag_words(row.unit)
-            return [
-                f'OR({c}="{words[0]}",{c}="{words[1]}"' + f',{c}=""' * (c != cells[0]) + ")"
-                for c in cells[:100]
-            ]
-        return [f'{cells[0]}<>""']
-
-    def _checksum(self, step: Step, cells: list[str]) -> str:
-        """For more cases than one formula can list."""
-        span, first = f"{cells[0]}:{cells[-1]}", self.layout.case_columns[0]
-        values = [cell_value(self.result, step, case) for case in range(len(cells))]
-        weights = [column - first + 1 for column in self.layout.case_columns]
-        weight = f"COLUMN({span})-COLUMN({cells[0]})+1"
-        if step.kind == "number":
-            total = sum(w * v for w, v in zip(weights, values, strict=True) if isinstance(v, float))
-            return unchanged(f"SUMPRODUCT({span},{weight})", float(total))
-        sums: dict[str, int] = {}
-        for each, value in zip(weights, values, strict=True):
-            sums[str(value).casefold()] = sums.get(str(value).casefold(), 0) + each
-        return ",".join(
-            f"SUMPRODUCT(({span}={literal(text)})*({weight}))={total}"
-            for text, total in sums.items()
-        )
-
-    def _overall_status(self) -> str:
-        """Stale if any row is, or if a row or a case has been added or removed."""
-        layout, header = self.layout, self.layout.header
-        status, formula = layout.columns["status"], layout.columns["formula"]
-        bottom = layout.last_line + SPARE_LINES
-        areas = [
-            (header + 1, formula, bottom, formula),
-            (header, status + 1, header, status + _SPARE_COLUMNS),
-        ]
-        areas += [(header, 1, header, status - 1)] * (status > 1)
-        tests = [
-            f'SUMPRODUCT(--({address((header + 1, status))}:{address((bottom, status))}<>""))=0'
-        ]
-        for top, left, low, right in areas:
-            cells = (
-                self.sheet[line, at]
-                for line in range(top, low + 1)
-                for at in range(left, right + 1)
-            )
-            filled = sum(bool(cell.formula) or cell.value not in (None, "") for cell in cells)
-            tests.append(
-                f'SUMPRODUCT(--({address((top, left))}:{address((low, right))}<>""))={filled}'
-            )
-        return stale_unless(tests, FRESH)
-
-
-def unchanged(cell: str, value: float | str) -> str:
-    """A test that a cell holds a value, to within the rounding of another engine."""
-    if isinstance(value, str):
-        return f"{cell}={literal(value)}"
-    if not value:
-        return f"ABS({cell})<1E-12"
-    return f"ABS({cell}/{literal(value)}-1)<1E-10"
-
-
-def stale_unless(tests: list[str], otherwise: str = "") -> str:
-    return f'IF(IFERROR(AND({",".join(tests)}),FALSE),"{otherwise}","{STALE}")'
+            yield self._status(line, check_line, Record(line).text())

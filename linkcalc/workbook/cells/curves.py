@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from linkcalc.engine.result import Result
-from linkcalc.sheets.edits import Content
+from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, Sheet
 from linkcalc.sheets.references import quoted_sheet
 from linkcalc.simulation.statistics import CURVE_POINTS
 from linkcalc.table.layout import FRESH, Layout
+from linkcalc.workbook.cells import roles
 from linkcalc.workbook.cells.contents import status_address
 
 TITLE = "Exceedance curve: "
 _PERCENT = "Exceeded, %"
+_SERIES = Look(bold=True, size=10, align="left", fit="wrap")
+_FIGURES = Look(number_format="0.00", size=10), Look(number_format="0.000000", size=10)
 HEADER_LINE = 28  # below the charts
 
 
@@ -21,8 +24,8 @@ def curve_cells(
     result: Result, name: str, sheet: str, layout: Layout
 ) -> Iterator[tuple[Position, Content]]:
     """Every curve fills the same number of lines, so that the chart's ranges never change."""
-    yield (1, 1), Content(TITLE + name)
-    yield (2, 1), Content(FRESH, f"{quoted_sheet(sheet)}!{status_address(layout)}")
+    yield (1, 1), Content(TITLE + name, look=roles.TITLE)
+    yield (2, 1), Content(FRESH, f"{quoted_sheet(sheet)}!{status_address(layout)}", roles.STATE)
     curves = result.curves(name)
     criteria = sorted({mark for curve in curves.values() for mark in curve.criteria})
     series = {"Criteria": criteria[:CURVE_POINTS]} | {
@@ -33,12 +36,12 @@ def curve_cells(
     }
     for index, (heading, points) in enumerate(series.items()):
         column = 1 + 2 * index
-        yield (HEADER_LINE, column), Content(heading.strip())
+        yield (HEADER_LINE, column), Content(heading.strip(), look=_SERIES)
         for offset, text in enumerate((f"Level, {result.curve_unit(name)}", _PERCENT)):
-            yield (HEADER_LINE + 1, column + offset), Content(text)
+            yield (HEADER_LINE + 1, column + offset), Content(text, look=roles.header_look(""))
             for at in range(CURVE_POINTS):
                 value = points[at][offset] if at < len(points) else None
-                yield (HEADER_LINE + 2 + at, column + offset), Content(value)
+                yield (HEADER_LINE + 2 + at, column + offset), Content(value, look=_FIGURES[offset])
 
 
 def left_over_cells(sheet: Sheet, cases: int) -> list[Position]:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 
-from linkcalc.engine.nodes import NONE, Node
+from linkcalc.engine.nodes import NONE, Node, descend
 from linkcalc.engine.plan import Plan, Step
 from linkcalc.engine.row_text import NO_VALUE, flag_words
 from linkcalc.sheets.grid import letters
-from linkcalc.table.layout import Layout
+from linkcalc.table.layout import STALE, Layout
 
-MAX_LENGTH = 8000  # Excel allows 8192
-MAX_NESTING = 60  # and 64
+MAX_LENGTH = 7400  # Excel allows 8192, and the check of a cell adds to its formula
+MAX_NESTING = 54  # and 64
+MAX_ARGUMENTS = 250  # and 255
 OWN_COLUMN = "\0"
 _INPUT = re.compile("\1(\\d+)")
 
@@ -29,7 +31,8 @@ _FUNCTIONS = {
     "ceil": "(-INT(-({0})))", "round": "ROUND({0},{1})", "mod": "MOD({0},{1})",
     "sin": "SIN(RADIANS({0}))", "cos": "COS(RADIANS({0}))", "tan": "TAN(RADIANS({0}))",
     "asin": "DEGREES(ASIN({0}))", "acos": "DEGREES(ACOS({0}))", "atan": "DEGREES(ATAN({0}))",
-    "atan2": "DEGREES(ATAN2({1},{0}))",  # Excel takes x first
+    # Excel takes x first, and refuses the origin.
+    "atan2": "DEGREES(ATAN2({1}+1E-300,{0}))",
 }  # fmt: skip
 Piece = tuple[str, int]  # text, and how tightly it binds
 
@@ -47,29 +50,48 @@ def literal(value: float | str) -> str:
     return re.sub("[\0-\x1f]", lambda found: f'"&CHAR({ord(found[0])})&"', text)
 
 
+def joined(function: str, parts: Iterable[str]) -> str:
+    """AND, OR, SUM, MIN or MAX of any number of parts."""
+    rest = list(parts)
+    while len(rest) > MAX_ARGUMENTS:
+        rest = [joined(function, rest[:MAX_ARGUMENTS]), *rest[MAX_ARGUMENTS:]]
+    return rest[0] if len(rest) == 1 else f"{function}({','.join(rest)})"
+
+
 def _flattened(node: Node) -> Iterator[Node]:
     for each in node.arguments:
         yield from _flattened(each) if each.operation == node.operation else [each]
 
 
 class Translator:
-    def __init__(self, plan: Plan, layout: Layout) -> None:
-        self._plan, self._layout = plan, layout
+    def __init__(self, plan: Plan, layout: Layout, all_guards: bool = False) -> None:
+        """Without `all_guards`, rare conditions of a model are left out, for brevity."""
+        self._plan, self._layout, self._all_guards = plan, layout, all_guards
         self._first = letters(layout.case_columns[0])
         self._pieces: dict[Node, Piece] = {}
 
-    def template(self, step: Step) -> str:
-        """The row's formula, for `in_column` to place."""
+    def template(self, step: Step, waiting: Container[str] = ()) -> str:
+        """The row's formula, for `in_column` to place. `waiting` rows may be out of date."""
         assert step.node
-        if step.kind == "flag":
-            text = self._in_words(step.node, flag_words(step.row.unit))
-        else:
-            text = self._text(step.node)
+        words = flag_words(step.row.unit)
+        text = self._in_words(step.node, words) if step.kind == "flag" else self._text(step.node)
+        stale = f'"{STALE}"'
+        if tests := [f"{self._cell(each)}={stale}" for each in step.feeds_on if each in waiting]:
+            instead = stale
+            if step.stand_in and not any(
+                each.operation == "row" and each.detail in waiting
+                for each in descend([step.stand_in])
+            ):
+                instead = self._in_words(step.stand_in, words, STALE)
+            text = f"IF({joined('OR', tests)},{instead},{text})"
         depth = deepest = 0
         for bracket in re.findall("[()]", text):
             depth += 1 if bracket == "(" else -1
             deepest = max(depth, deepest)
-        if deepest > MAX_NESTING or len(self.in_column(text, 16_384)) > MAX_LENGTH:
+        if (
+            deepest > MAX_NESTING
+            or len(self.in_column(text, self._layout.case_columns[-1])) > MAX_LENGTH
+        ):
             raise TooLongError
         return text
 
@@ -81,19 +103,18 @@ class Translator:
             OWN_COLUMN, own
         )
 
-    def _in_words(self, node: Node, words: tuple[str, str]) -> str:
+    def _in_words(self, node: Node, words: tuple[str, str], none: str = NO_VALUE) -> str:
         if node is NONE:
-            return literal(NO_VALUE)
+            return literal(none)
         if node.is_constant:
             return literal(words[not node.detail])
         if node.operation == "if":
             test, yes, no = node.arguments
-            return (
-                f"IF({self._text(test)},{self._in_words(yes, words)},{self._in_words(no, words)})"
-            )
+            branches = ",".join(self._in_words(each, words, none) for each in (yes, no))
+            return f"IF({self._text(test)},{branches})"
         if node.operation == "require":
             value, test, _ = node.arguments
-            return f"IF({self._text(test)},{self._in_words(value, words)},NA())"
+            return f"IF({self._text(test)},{self._in_words(value, words, none)},NA())"
         return f'IF({self._text(node)},"{words[0]}","{words[1]}")'
 
     def _text(self, node: Node, binding: int = _COMPARISON) -> str:
@@ -122,12 +143,17 @@ class Translator:
         if operation in _INFIX:
             sign, strength = _INFIX[operation]
             left = self._text(arguments[0], strength + (strength in (_POWER, _COMPARISON)))
-            return f"{left}{sign}{self._text(arguments[1], strength + 1)}", strength
+            right = self._text(arguments[1], strength + 1)
+            if operation == "^" and not any(e.is_constant and e.detail for e in arguments):
+                return f"IF({right}=0,1,{left}^{right})", _ATOM  # Excel refuses 0^0
+            return f"{left}{sign}{right}", strength
         if operation == "neg":  # Excel's minus binds tighter than ^, so -2^2 there is 4
             return f"-{self._text(arguments[0], _ATOM)}", _SUM
-        if operation in ("and", "or", "min", "max"):
+        if operation == "and":
+            return self._all(list(_flattened(node)))
+        if operation in ("or", "min", "max"):
             parts = dict.fromkeys(map(self._text, _flattened(node)))
-            return f"{operation.upper()}({','.join(parts)})", _ATOM
+            return joined(operation.upper(), parts), _ATOM if len(parts) > 1 else _COMPARISON
         if operation == "require":
             return self._guarded(node)
         if operation == "kernel":
@@ -135,6 +161,28 @@ class Translator:
         if operation in _FUNCTIONS:
             return _FUNCTIONS[operation].format(*map(self._text, arguments)), _ATOM
         return self._table(node)
+
+    def _may_meet_none(self, node: Node) -> bool:
+        if node.operation == "row":
+            return self._plan.steps[node.detail].optional
+        return node.operation != "exists" and any(map(self._may_meet_none, node.arguments))
+
+    def _all(self, tests: list[Node]) -> Piece:
+        """Excel's AND works out every test, even one that an earlier test says has no value."""
+        tests = list(dict.fromkeys(tests))
+        split = next(
+            (
+                at
+                for at in range(1, len(tests))
+                if self._may_meet_none(tests[at])
+                and any(e.operation == "exists" for e in descend(tests[:at]))
+            ),
+            len(tests),
+        )
+        first = joined("AND", map(self._text, tests[:split]))
+        if split < len(tests):
+            return f"IF({first},{self._all(tests[split:])[0]},FALSE)", _ATOM
+        return first, _ATOM if len(tests) > 1 else _COMPARISON
 
     def _constant(self, node: Node) -> Piece:
         value = node.detail
@@ -152,17 +200,14 @@ class Translator:
         """Outside a model's range the cell shows #N/A, as Python would refuse."""
         tests: list[Node] = []
         while node.operation == "require":
-            if node.detail.in_excel:
+            if node.detail.in_excel or self._all_guards:
                 test = node.arguments[1]
                 tests = [*(_flattened(test) if test.operation == "and" else [test]), *tests]
             node = node.arguments[0]
         value, parts = self._text(node), list(dict.fromkeys(map(self._text, tests)))
         if not parts:
             return self._pieces[node]
-        return (
-            f"IF({parts[0] if len(parts) == 1 else 'AND(' + ','.join(parts) + ')'},{value},NA())",
-            _ATOM,
-        )
+        return f"IF({joined('AND', parts)},{value},NA())", _ATOM
 
     def _table(self, node: Node) -> Piece:
         table = node.detail[0] if node.operation == "table_edge" else node.detail
@@ -189,3 +234,29 @@ class Translator:
         last = f"SUMPRODUCT(MATCH(2,1/({ys}>={given}),1))"
         end = f"${self._first}${lines[-1]}>={given},${x_column}${lines[-1]}"
         return f"IF({end},{between(ys, xs, last)})", _ATOM
+
+
+class RowFormulas:
+    """Each row's Excel formula. A row that Excel cannot compute is `stored` instead."""
+
+    def __init__(
+        self, plan: Plan, layout: Layout, all_guards: bool = False, stored: Iterable[str] = ()
+    ) -> None:
+        self._translator = Translator(plan, layout, all_guards)
+        self._templates: dict[str, str] = {}
+        self.stored = set(stored)
+        self.waiting: set[str] = set()  # the stored rows, and those that they feed
+        for name, step in plan.steps.items():
+            if step.node and not step.needs_python and step.has_value and name not in self.stored:
+                with suppress(TooLongError, RecursionError):
+                    self._templates[name] = self._translator.template(step, self.waiting)
+            if step.node and name not in self._templates:
+                self.stored.add(name)
+            if name in self.stored or self.waiting.intersection(step.feeds_on):
+                self.waiting.add(name)
+
+    def is_live(self, name: str) -> bool:
+        return name in self._templates
+
+    def of(self, name: str, column: int) -> str:
+        return self._translator.in_column(self._templates[name], column)

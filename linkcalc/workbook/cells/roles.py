@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_decimals
 from linkcalc.sheets.edits import Look
+from linkcalc.units.unit import DEGREE
 
+NAVY, GREY = "#1F3864", "#595959"
 # Role: (text colour, fill).
 COLOURS: dict[str, tuple[str, str | None]] = {
     "input": ("#0000C0", "#FFF9DB"),
@@ -17,25 +19,56 @@ COLOURS: dict[str, tuple[str, str | None]] = {
     "result": ("#000000", None),
     "stored": ("#000000", "#E9E7F3"),
     "override": ("#7F3F00", "#FCD5B4"),
-    "heading": ("#1F3864", "#DDE4F0"),
-    "status": ("#C00000", None),
+    "marked": ("#9C0006", "#FFC7CE"),
+}
+
+PLAIN = Look("#000000", bold=False, size=10, align="left", rule="#D9D9D9")
+TITLE = Look(NAVY, bold=True, size=14)
+BANNER = Look("#C00000", bold=False, size=11)
+STATE = Look(GREY, size=10)
+HEADER = replace(PLAIN, colour="#FFFFFF", fill=NAVY, bold=True, fit="wrap")
+HEADING = replace(PLAIN, colour=NAVY, fill="#DDE4F0", bold=True)
+QUIET = replace(PLAIN, colour=GREY, size=9, fit="wrap")
+_TYPED = replace(PLAIN, colour=COLOURS["input"][0])
+# By the field of a row. Text format stops Excel from evaluating what is typed.
+COLUMNS = {
+    "name": replace(PLAIN, colour=GREY, number_format="@"),
+    "label": replace(PLAIN, fit="wrap"),
+    "unit": replace(PLAIN, number_format="@"),
+    "formula": replace(QUIET, number_format="@"),
+    "favourable": replace(_TYPED, align="right"),
+    "adverse": replace(_TYPED, align="right"),
+    "distribution": replace(_TYPED, indent=1),
+    "limits": replace(QUIET, number_format="@", indent=1),
+    "source": replace(QUIET, indent=1),
+    "note": replace(QUIET, indent=1),
+    "status": replace(QUIET, colour=COLOURS["override"][0], indent=1),
 }
 
 
-def look_of(role: str, digits: str = "General") -> Look:
-    return Look(*COLOURS[role], digits, keeps_digits=role == "override")
+def look_of(role: str, digits: str = "General", is_text: bool = False) -> Look:
+    """Excel fits a General number to its cell by rounding it, which shrinking would prevent."""
+    colour, fill = COLOURS[role]
+    return replace(
+        PLAIN,
+        colour=colour,
+        fill=fill,
+        number_format=digits,
+        keeps_digits=role == "override",
+        align="right",
+        fit="shrink" * (is_text or digits != "General"),
+    )
 
 
-def has_role(look: Look | None, role: str) -> bool:
-    return look is not None and (look.colour, look.fill) == COLOURS[role]
+def header_look(key: str) -> Look:
+    """`key` is a field of a row; anything else is a case."""
+    below = COLUMNS.get(key, look_of("result"))
+    return replace(HEADER, align=below.align, indent=below.indent)
 
 
-def properties(look: Look | None) -> dict[str, Any]:
-    """A look as XlsxWriter takes it."""
-    if look is None:
-        return {}
-    fill = {"bg_color": look.fill} if look.fill else {}
-    return {"font_color": look.colour, "num_format": look.number_format} | fill
+def colours_only(look: Look) -> Look:
+    """For a sheet that the user drew, whose type and borders are their own."""
+    return Look(look.colour, look.fill, look.number_format, look.keeps_digits)
 
 
 def number_format(result: Result, step: Step) -> str:
@@ -47,6 +80,8 @@ def number_format(result: Result, step: Step) -> str:
     decimals = row_decimals(result, step)
     if decimals is None:
         return "0.000E+00"
+    if decimals == 0 and step.unit.dimensions == DEGREE.dimensions:
+        return "0.00"  # General would show the rounding dust of an angle that is zero
     # A result that is whole today may not be after the next edit.
     whole = decimals == 0 and all(
         not isinstance(v, float) or abs(v) < 1000 for v in result.values.get(step.row.name, ())

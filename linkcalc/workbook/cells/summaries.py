@@ -4,57 +4,39 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from linkcalc.analysis.tolerances import DesignControl, design_controls
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, with_unit
 from linkcalc.sheets.edits import Content
-from linkcalc.sheets.grid import Position, Sheet, address, letters
+from linkcalc.sheets.grid import Position, Sheet
 from linkcalc.sheets.references import quoted_sheet
-from linkcalc.table.layout import FRESH, Layout
+from linkcalc.table.layout import FRESH, STALE, Layout
+from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.contents import (
-    SPARE_LINES,
-    stale_unless,
     status_address,
-    unchanged,
 )
 from linkcalc.workbook.cells.formulas import literal
-from linkcalc.workbook.cells.roles import look_of
+from linkcalc.workbook.cells.roles import COLOURS, HEADING, PLAIN, QUIET, STATE, TITLE, look_of
 
 TOLERANCES, CONFIDENCE = "Design control table", "How far to trust the statistics"
 TABS = {TOLERANCES: "Tolerances", CONFIDENCE: "Confidence"}
 COLUMNS = 6
-_MOST_WATCHED = 100
 
 
-def _status(result: Result, controls: list[DesignControl], sheet: str, layout: Layout) -> str:
-    """The figures are stored, so they are stale once a margin or a tolerance has moved."""
-    tab, top = quoted_sheet(sheet) + "!", layout.header + 1
-    tests = [f'{tab}{status_address(layout)}="{FRESH}"']
-    for each in controls[:_MOST_WATCHED]:
-        cell = address((layout.lines[each.row], layout.cases[each.case]))
-        tests.append(unchanged(tab + cell, each.nominal))
-    rows = result.budget.by_name
-    for key in ("favourable", "adverse", "distribution"):
-        if column := layout.columns.get(key):
-            span = f"{tab}{letters(column)}{top}:{letters(column)}{layout.last_line + SPARE_LINES}"
-            # Weighted by line, so that a change which leaves the sum alone still shows.
-            size = len if key == "distribution" else lambda value: value or 0.0
-            total = sum(size(getattr(row, key)) * layout.lines[name] for name, row in rows.items())
-            cells = f"LEN(TRIM({span}))" if key == "distribution" else span
-            tests.append(unchanged(f"SUMPRODUCT({cells},ROW({span}))", float(total)))
-    return stale_unless(tests, FRESH)
-
-
-def _stored(value: float | str | None, digits: str = "0.000") -> Content:
+def _stored(value: float | str | None, digits: str = "0.000", is_label: bool = False) -> Content:
+    look = replace(PLAIN, fit="wrap") if is_label else look_of("result", digits)
     if not isinstance(value, float):
-        return Content(value, look=look_of("result"))
+        return Content(value, look=look)
     value = round(value, 12) + 0.0
-    return Content(value, f'IF($A$2="{FRESH}",{literal(value)},$A$2)', look_of("result", digits))
+    return Content(value, f'IF($A$2="{FRESH}",{literal(value)},$A$2)', look)
 
 
-def _heading(*texts: str) -> list[list[Content]]:
-    return [[], [Content(text, look=look_of("heading")) for text in texts]]
+def _heading(first: str, *texts: str) -> list[list[Content]]:
+    right = replace(HEADING, align="right")
+    return [[], [Content(first, look=HEADING), *(Content(text, look=right) for text in texts)]]
 
 
 def _control_lines(result: Result, controls: list[DesignControl]) -> Iterator[list[Content]]:
@@ -63,10 +45,14 @@ def _control_lines(result: Result, controls: list[DesignControl]) -> Iterator[li
         title = f"Effect on {each.row}, {rows[each.row].unit}: {each.case}"
         yield from _heading(title, "Distribution", "Favourable", "Adverse", "Mean", "Variance")
         for term in each.contributions:
-            figures = term.distribution, term.favourable, term.adverse, term.mean, term.variance
-            yield [_stored(value) for value in (rows[term.row].title, *figures)]
+            figures = term.favourable, term.adverse, term.mean, term.variance
+            yield [
+                _stored(rows[term.row].title, is_label=True),
+                _stored(term.distribution),
+                *map(_stored, figures),
+            ]
         for label, value in each.summary():
-            yield [Content(label, look=look_of("stored")), _stored(value)]
+            yield [Content(label, look=replace(PLAIN, fill=COLOURS["stored"][1])), _stored(value)]
 
 
 def _confidence_lines(result: Result) -> Iterator[list[Content]]:
@@ -86,19 +72,24 @@ def _confidence_lines(result: Result) -> Iterator[list[Content]]:
             ]
             digits = "0.00" if step.unit.level else "0.0000"
             yield [
-                _stored(with_unit(step.row.title, step.row.unit)),
+                _stored(with_unit(step.row.title, step.row.unit), is_label=True),
                 *(_stored(NO_VALUE if math.isnan(x) else x, digits) for x in figures),
                 _stored(float(each.events or 0), "0"),
-                _stored("; ".join(each.brief_warnings) or None),
+                Content("; ".join(each.brief_warnings) or None, look=replace(QUIET, align="right")),
             ]
 
 
-def summaries(result: Result, sheet: str, layout: Layout) -> dict[str, dict[Position, Content]]:
+def toleranced(result: Result) -> set[str]:
+    """The rows that the sheet of tolerances rests on."""
+    return result.plan.ancestors({each.row for each in design_controls(result)})
+
+
+def summaries(result: Result, tabs: Tabs, layout: Layout) -> dict[str, dict[Position, Content]]:
     """The cells of each sheet, by its title. A sheet with nothing to say has its title only."""
-    controls = design_controls(result)
-    link = f"{quoted_sheet(sheet)}!{status_address(layout)}"
+    link = f"{quoted_sheet(tabs.budget)}!{status_address(layout)}"
+    unmoved = f'AND({link}="{FRESH}",{tabs.check_cell(check_plan.TOLERANCES)}=0)'
     return {
-        title: {(1, 1): Content(title), (2, 1): Content(FRESH, status)}
+        title: {(1, 1): Content(title, look=TITLE), (2, 1): Content(FRESH, status, STATE)}
         | {
             (line, column): content
             for line, contents in enumerate(lines, 3)
@@ -107,8 +98,8 @@ def summaries(result: Result, sheet: str, layout: Layout) -> dict[str, dict[Posi
         for title, status, lines in (
             (
                 TOLERANCES,
-                _status(result, controls, sheet, layout),
-                _control_lines(result, controls),
+                f'IF(IFERROR({unmoved},FALSE),"{FRESH}","{STALE}")',
+                _control_lines(result, design_controls(result)),
             ),
             (CONFIDENCE, link, _confidence_lines(result)),
         )

@@ -3,24 +3,41 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
 import xlsxwriter
 
-from linkcalc.sheets.edits import Content
+from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position
-from linkcalc.table.reader import sheet_title
+from linkcalc.sheets.titles import free_title
+from linkcalc.workbook.cells.roles import NAVY
 
-NAVY = "#1F3864"
-TITLE = {"bold": True, "font_size": 14, "font_color": NAVY}
-HEADING = {
-    "bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "valign": "vcenter"
-}  # fmt: skip
 LINE_HEIGHT = 13.5
 _DASHES = ("solid", "dash", "round_dot", "dash_dot", "long_dash", "square_dot")
 _INKS = (NAVY, "#B45F06", "#38761D", "#741B47", "#444444", "#0B8496")
 LINES_A_CHART = len(_DASHES)
+
+
+def properties(look: Look) -> dict[str, Any]:
+    """A look as XlsxWriter takes it."""
+    found = {
+        "font_color": look.colour,
+        "bg_color": look.fill,
+        "num_format": look.number_format != "General" and look.number_format,
+        "bold": look.bold,
+        "font_strikeout": look.struck,
+        "font_size": look.size,
+        "align": look.align,
+        "valign": look.align and "vcenter",
+        "indent": look.indent,
+        "text_wrap": look.fit == "wrap",
+        "shrink": look.fit == "shrink",
+        "bottom": int(bool(look.rule)),
+        "bottom_color": look.rule,
+    }
+    return {key: value for key, value in found.items() if value}
 
 
 class Canvas:
@@ -32,7 +49,7 @@ class Canvas:
         # A fixed date makes the same budget give the same bytes.
         self.book.set_properties({"title": title[:250], "created": datetime(2026, 1, 1)})
         self._formats: dict[str, Any] = {}
-        self._names = {"history"}  # Excel keeps this one for itself
+        self._styles: dict[Look | None, Any] = {}
 
     def format(self, **properties: Any) -> Any:
         key = repr(sorted(properties.items()))
@@ -40,13 +57,17 @@ class Canvas:
             self._formats[key] = self.book.add_format({"font_size": 10} | properties)
         return self._formats[key]
 
+    def style(self, look: Look | None) -> Any:
+        if look not in self._styles:
+            self._styles[look] = look and self.format(**properties(look))
+        return self._styles[look]
+
+    def fill(self, sheet: Any, cells: Iterable[tuple[Position, Content]]) -> None:
+        for position, content in cells:
+            put(sheet, position, content, self.style(content.look))
+
     def add_sheet(self, wanted: str) -> Any:
-        name, number = sheet_title(wanted), 1
-        while name.casefold() in self._names:
-            number += 1
-            name = f"{sheet_title(wanted)[:26]} ({number})"
-        self._names.add(name.casefold())
-        sheet = self.book.add_worksheet(name)
+        sheet = self.book.add_worksheet(free_title(wanted, self.book.sheetnames))
         sheet.hide_gridlines(2)
         sheet.set_paper(9)  # A4
         sheet.set_landscape()

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.edits import Content
-from linkcalc.workbook.new.empty_book import HEADING, LINE_HEIGHT, TITLE, Canvas, axis_title, put
+from linkcalc.workbook.cells.roles import TITLE, header_look
+from linkcalc.workbook.new.empty_book import LINE_HEIGHT, Canvas, axis_title, put
 
 _MAX_CELLS = 1_500_000
 _MAX_SERIES = 12
@@ -44,7 +45,7 @@ def sweep_workbook(sweep: Sweep) -> bytes:
         raise LinkcalcError("this sweep is too large for a workbook. Write it as .csv, or plot it.")
     canvas = Canvas(budget.title or budget.name)
     sheet = canvas.add_sheet("Sweep")
-    put(sheet, (1, 1), Content(budget.title or budget.name), canvas.format(**TITLE))
+    put(sheet, (1, 1), Content(budget.title or budget.name), canvas.style(TITLE))
     put(
         sheet,
         (2, 1),
@@ -63,7 +64,7 @@ def sweep_workbook(sweep: Sweep) -> bytes:
             for label, values in series
         ]
     for column, (heading, values, digits) in enumerate(table, 1):
-        put(sheet, (_HEADER, column), Content(heading), canvas.format(**HEADING, align="right"))
+        put(sheet, (_HEADER, column), Content(heading), canvas.style(header_look("")))
         style = canvas.format(num_format=digits, align="right")
         for line, value in enumerate(values.tolist(), _HEADER + 1):
             put(

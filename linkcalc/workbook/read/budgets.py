@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 from linkcalc.engine.budget import MAX_ROWS, Budget, Entry
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, cell_value
-from linkcalc.errors import Faults, NoBudgetError, error_at, located
+from linkcalc.errors import Faults, NoBudgetError, error_at
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import address
-from linkcalc.sheets.references import followed
+from linkcalc.sheets.grid import Position, Sheet, address
 from linkcalc.simulation.sampler import evaluator_for
-from linkcalc.table.layout import NOTES_HEADING, STALE, find_layout
+from linkcalc.table.layout import NOTES_HEADING, STALE, Layout, find_layout
 from linkcalc.table.reader import Table, TableReader
-from linkcalc.table.signature import normal_form
-from linkcalc.workbook.cells.formulas import TooLongError, Translator
+from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells.formulas import RowFormulas
+from linkcalc.workbook.cells.signatures import copy_mark, shape
+from linkcalc.workbook.read.ownership import Ownership, find_our_cells, linked_sheet
 
 
 def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
@@ -33,21 +33,29 @@ def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
     return None
 
 
+def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str) -> Table:
+    checks = linked_sheet(book, check_plan.TITLE, sheet.name)
+    find_our_cells(sheet, layout, checks)
+    owner = Ownership(book, sheet, layout, checks)
+    reader = TableReader(sheet, layout, file, owner)
+    table = reader.read()
+    if reader.faults:
+        sound_plan(table.budget, reader.faults)
+    if table.doubtful and sheet.by_value:
+        table.budget = _by_value(table, reader)
+    elif table.doubtful or (checks and not owner.records.vouches):
+        table.budget = _by_formula(table, reader, owner)
+    if (notes := _visible_notes(book, reader.metadata.get("name", ""))) is not None:
+        table.budget = replace(table.budget, notes=notes)
+    return table
+
+
 def read_tables(book: Book, file: str) -> list[Table]:
     tables, faults = [], Faults()
     for sheet in book.sheets:
         with faults.gathering(file=file, sheet=None if sheet.separator else sheet.name):
-            if layout := find_layout(sheet):
-                reader = TableReader(sheet, layout, file, partial(followed, book))
-                table = reader.read()
-                if reader.faults:
-                    sound_plan(table.budget, reader.faults)
-                if table.doubtful:
-                    table.budget = (_by_value if sheet.by_value else _by_formula)(table, reader)
-                notes = _visible_notes(book, reader.metadata.get("name", ""))
-                if notes is not None:
-                    table.budget = replace(table.budget, notes=notes)
-                tables.append(table)
+            if sheet[1, 1].text != check_plan.TITLE and (layout := find_layout(sheet)):
+                tables.append(_read_table(book, sheet, layout, file))
     for table in tables if faults else ():
         with faults.gathering():
             sound_plan(table.budget)
@@ -64,50 +72,57 @@ def _overridden(
     table: Table, reader: TableReader, cells: list[tuple[str, int]], budget: Budget
 ) -> Budget:
     values: dict[str, list[Entry]] = {}
+    faults = Faults()
     for name, case in cells:
         row, position = budget.by_name[name], table.doubtful[name, case]
         unit = row.unit or "verdict" * (table.sheet[position].text in ("PASS", "FAIL"))
-        with located(row=name, case=budget.cases[case], cell=address(position)):
+        with faults.gathering(row=name, case=budget.cases[case], cell=address(position)):
             entry = reader.entry(replace(row, unit=unit), position, budget.cases[case])
-        values.setdefault(name, list(row.values))[case] = entry
+            values.setdefault(name, list(row.values))[case] = entry
+    faults.raise_if_any()
     rows = tuple(
         replace(r, values=tuple(values[r.name])) if r.name in values else r for r in budget.rows
     )
     return replace(budget, rows=rows)
 
 
-def _noted(budget: Budget, notes: list[str]) -> Budget:
-    return replace(budget, origin=replace(budget.origin, notes=(*budget.origin.notes, *notes)))
+def _listed(cells: list[Position]) -> str:
+    return ", ".join(map(address, cells[:12])) + ", ..." * (len(cells) > 12)
 
 
-def _by_formula(table: Table, reader: TableReader) -> Budget:
+def _by_formula(table: Table, reader: TableReader, owner: Ownership) -> Budget:
     """A formula that we have no record of is still ours if it is what we would write."""
-    plan = sound_plan(table.budget)
-    translator, own = Translator(plan, table.layout), []
-    for (name, case), position in table.doubtful.items():
-        step, found = plan.steps[name], normal_form(table.sheet[position].formula)
-        ours = []
-        if step.has_value and not step.needs_python:
-            try:
-                template = translator.template(step)
-                ours = [translator.in_column(template, position[1])]
-                ours.append(translator.in_column(template.replace("\1", "\0"), position[1]))
-            except TooLongError:
-                pass
-        if found not in map(normal_form, ours):
-            own.append((name, case))
+    sheet, layout = table.sheet, table.layout
+    formulas, own, rewired = RowFormulas(sound_plan(table.budget), layout), [], []
+    live = [name for name in layout.lines if formulas.is_live(name)]
+    shapes = {shape(formulas.of(name, layout.case_columns[0])) for name in live}
+    for name, line in layout.lines.items():
+        for case, column in enumerate(layout.case_columns):
+            found = sheet[line, column].formula
+            ours = formulas.of(name, column) if found and formulas.is_live(name) else ""
+            if found == ours or copy_mark(found, (line, column)) == copy_mark(ours, (line, column)):
+                continue
+            if (name, case) in table.doubtful and (
+                owner.records.is_kept(found, (line, column))
+                or not (shape(found) in shapes and owner.may_be_rewired(found))
+            ):
+                own.append((name, case))
+            elif ours and "#REF!" not in found and shape(found) == shape(ours):
+                rewired.append((line, column))
     budget = _overridden(table, reader, own, table.budget)
     budget = replace(
         budget, origin=replace(budget.origin, excel_formulas=frozenset(reader.excel_formulas))
     )
-    cells = ", ".join(address(table.doubtful[each]) for each in own[:12]) + ", ..." * (
-        len(own) > 12
+    kept = (
+        f"Your own Excel formula in {_listed([table.doubtful[each] for each in own])} is kept, and "
+        "its stored value is used as an override. To go back to the Formula column, clear the "
+        "cell and recompute."
     )
-    note = (
-        f"Your own Excel formula in {cells} is kept, and its stored value is used as an "
-        "override. To go back to the Formula column, clear the cell and recompute."
+    ignored = (
+        f"The Excel formula in {_listed(rewired)} points to the wrong cells, as after a sort or "
+        "a move. The Formula column is used instead, and recompute writes it back."
     )
-    return _noted(budget, [note] * bool(own))
+    return budget.with_notes([kept] * bool(own) + [ignored] * bool(rewired))
 
 
 def _agrees(result: Result, table: Table, name: str, case: int) -> bool:
@@ -152,4 +167,4 @@ def _by_value(table: Table, reader: TableReader) -> Budget:
         kept += first
         budget = _overridden(table, reader, first, budget)
     note = "This file is read by value: a result that differs from its Formula is an override."
-    return _noted(budget, [note] * bool(kept))
+    return budget.with_notes([note] * bool(kept))

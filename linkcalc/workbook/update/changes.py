@@ -1,33 +1,45 @@
-"""The one list of cell changes that brings a workbook up to date, open or closed."""
+"""The one list of changes that brings a workbook up to date, open or closed."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
+from linkcalc.errors import Faults, error_at
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.edits import Change, Content
-from linkcalc.sheets.grid import Cell, Position, Sheet, address, format_kind
-from linkcalc.sheets.references import Place, first_sheet_in
-from linkcalc.table.layout import FRESH
+from linkcalc.sheets.edits import Change, Content, Look, SheetEdits
+from linkcalc.sheets.grid import Cell, Position, Sheet, address, holds
+from linkcalc.sheets.references import Place, normal_form
+from linkcalc.sheets.titles import free_title
 from linkcalc.table.reader import Table
-from linkcalc.table.signature import normal_form
-from linkcalc.workbook.cells import curves, summaries
+from linkcalc.workbook.cells import check_plan, rules
+from linkcalc.workbook.cells.check_plan import Tabs
+from linkcalc.workbook.cells.checks import check_cells
+from linkcalc.workbook.cells.companions import Companion, companions
 from linkcalc.workbook.cells.contents import Contents
-from linkcalc.workbook.cells.roles import has_role, look_of
+from linkcalc.workbook.cells.summaries import toleranced
+from linkcalc.workbook.read.ownership import linked_sheet
+from linkcalc.workbook.update.budget_cells import BudgetCells, own_formulas
 
-Cells = dict[Position, Content]
+_STATUS_WIDTH = 22
 
 
 @dataclass
 class Update:
     results: list[Result] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
+    sheets: dict[str, SheetEdits] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     ours: set[Place] = field(default_factory=set)
+    is_needed: bool = False  # whether anything had to be written
+
+    def shown_changes(self) -> list[Change]:
+        hidden = {name for name, each in self.sheets.items() if each.is_hidden}
+        return [each for each in self.changes if each.sheet not in hidden]
 
 
 def _same_value(old: object, new: object) -> bool:
@@ -36,129 +48,146 @@ def _same_value(old: object, new: object) -> bool:
     return old == new or (old is None and new == "")
 
 
-def _change(sheet: Sheet, position: Position, content: Content, restyle: bool) -> Change | None:
+def _change(sheet: Sheet, position: Position, content: Content, look: Look | None) -> Change | None:
     cell = sheet[position]
     same_formula = cell.formula == content.formula or (
-        normal_form(cell.formula) == normal_form(content.formula)
+        bool(cell.formula) and normal_form(cell.formula) == normal_form(content.formula)
     )
     same_value = _same_value(cell.value, content.value)
     rewrites = not same_formula or not (content.formula or same_value)
-    # A cell typed as 55 % or 22:30 is rewritten as the plain number that Excel's formulas need.
-    disguised = bool(format_kind(cell.number_format)) and not content.formula
-    look = content.look if restyle or disguised or (cell.is_blank and rewrites) else None
     if same_value and not rewrites and not look:
         return None
-    return Change(
-        sheet.name, position, content, rewrites, not same_value, look, has_role(look, "status")
-    )
+    return Change(sheet.name, position, content, rewrites, not same_value, look)
 
 
-def _table_changes(table: Table, result: Result, update: Update) -> Iterator[Change | None]:
-    sheet, layout, budget = table.sheet, table.layout, table.budget
-    has_status = "status" in layout.columns
-    if not has_status:
-        layout.columns["status"] = 1 + max(
-            column for (_, column), cell in sheet.cells.items() if not cell.is_blank
+def _model_charts(result: Result, companion: Companion, tab: str) -> bytes:
+    from linkcalc.workbook.new.curve_charts import model_charts
+
+    return model_charts(result, companion, tab)
+
+
+class _Planner:
+    def __init__(self, book: Book, tables: list[Table]) -> None:
+        self.book, self.update = book, Update()
+        self.tabs = list(book.tabs)
+        linked = {t.sheet.name: linked_sheet(book, check_plan.TITLE, t.sheet.name) for t in tables}
+        self.checks = {name: sheet for name, sheet in linked.items() if sheet}
+        used = {sheet.name for sheet in self.checks.values()}
+        # The checks of a budget that was deleted.
+        self.orphans = [
+            s for s in book.sheets if s[1, 1].text == check_plan.TITLE and s.name not in used
+        ]
+
+    def _new_sheet(self, wanted: str) -> Sheet:
+        self.tabs.append(free_title(wanted, self.tabs))
+        return Sheet(self.tabs[-1], {})
+
+    def _add(
+        self, sheet: Sheet, position: Position, content: Content, look: Look | None = None
+    ) -> None:
+        self.update.ours.add((sheet.name.casefold(), position))
+        if change := _change(sheet, position, content, look):
+            self.update.changes.append(change)
+
+    def _fill_checks(self, sheet: Sheet, cells: Mapping[Position, Content]) -> None:
+        self.update.sheets[sheet.name] = SheetEdits(
+            sheet.name not in self.book.tabs, is_hidden=True
         )
-    theirs = {
-        (layout.lines[name], layout.cases[case]) for name, case in budget.origin.excel_formulas
-    }
-    for position, content in Contents(result, layout, sheet).cells():
-        cell, line = sheet[position], position[0]
-        if position in theirs or (cell.formula and not content.formula):
-            continue
-        update.ours.add((sheet.name.casefold(), position))
-        status = sheet[line, layout.columns["status"]]
-        is_new = has_status and not status.formula
-        is_override = has_role(content.look, "override")
-        change = _change(sheet, position, content, restyle=is_new or is_override)
-        if change and change.rewrites and not content.formula and isinstance(content.value, float):
-            update.notes.append(
-                f"{sheet.name}!{address(position)} now holds {content.value:.12g}, "
-                "the same value as a plain number in the row's unit."
+        for position, content in (dict.fromkeys(sheet.cells, Content(None)) | dict(cells)).items():
+            self._add(sheet, position, content)
+
+    def add_companions(self, table: Table, result: Result) -> Tabs:
+        """Every sheet is named before any is filled, as the checks count them."""
+        name = table.sheet.name
+        _place_status(table)
+        if name not in self.checks:
+            self.checks[name] = (
+                self.orphans.pop() if self.orphans else self._new_sheet(check_plan.TAB)
             )
-        yield change
-    for (
-        name,
-        line,
-    ) in layout.lines.items():  # a formula typed with = becomes the text it was meant as
-        position = (line, layout.columns["formula"])
-        if sheet[position].formula:
-            yield Change(sheet.name, position, Content(budget.by_name[name].formula), True, True)
-    used = {
-        *layout.lines.values(),
-        *(each for lines in layout.point_lines.values() for each in lines),
-    }
-    for position, cell in sheet.cells.items():
-        line, column = position
-        if line < layout.header and f'="{FRESH}","",' in cell.formula:
-            update.ours.add((sheet.name.casefold(), position))
-            yield _change(sheet, position, Content("", cell.formula), restyle=False)
-        elif line > layout.header and line not in used and cell.formula:
-            left_over = column in layout.case_columns and table.signatures.is_ours(
-                cell.formula, position
+        tabs = Tabs(name, self.checks[name].name, self.tabs.index(name) + 1)
+        for each in companions(result, tabs, table.layout):
+            found = linked_sheet(self.book, each.title, name)
+            if not found and not each.is_needed:
+                continue
+            sheet = found or self._new_sheet(each.tab)
+            charts = partial(_model_charts, result, each, sheet.name) if each.curve else None
+            self.update.sheets[sheet.name] = SheetEdits(
+                not found, widths=each.widths, charts=charts
             )
-            if left_over or column == layout.columns["status"]:
-                yield Change(sheet.name, position, Content(None), True, True)
+            old = dict.fromkeys(
+                each.left_over(sheet, len(table.layout.cases)), Content(None, look=Look())
+            )
+            for position, content in (old | each.cells).items():
+                change = _change(sheet, position, content, None)
+                self._add(
+                    sheet, position, content, content.look if change and change.rewrites else None
+                )
+        return tabs
+
+    def add_budget(self, table: Table, result: Result, tabs: Tabs) -> None:
+        sheet, layout, checks = table.sheet, table.layout, self.checks[table.sheet.name]
+        contents = Contents(
+            result, layout, replace(tabs, total=len(self.tabs)), own_formulas(table)
+        )
+        cells, after = BudgetCells(table, contents, checks), Sheet(sheet.name, dict(sheet.cells))
+        for position, content, look in cells:
+            self._add(sheet, position, content, look)
+            after.cells[position] = Cell(content.value, content.formula)
+        self.update.ours -= {(sheet.name.casefold(), at) for at in cells.users}
+        self.update.notes += cells.notes
+        self.update.sheets[sheet.name] = SheetEdits(
+            widths={layout.columns["status"]: _STATUS_WIDTH},
+            highlights=list(rules.highlights(contents)),
+            replaces_highlight=rules.is_our_highlight,
+            validations=list(rules.validations(contents)),
+            validation_title=rules.VALIDATION_TITLE,
+        )
+        self._fill_checks(checks, check_cells(contents, after, toleranced(result)))
+
+    def empty_orphans(self) -> None:
+        """They still hold the deleted budget's texts and values."""
+        for sheet in self.orphans:
+            self._fill_checks(sheet, {(1, 1): Content(check_plan.TITLE)})
 
 
-def companion_sheet(book: Book, title: str, budget_sheet: str) -> Sheet | None:
-    """A sheet of ours, by its title and its link to the budget. Both survive a renamed tab."""
-    for sheet in book.sheets:
-        linked = first_sheet_in(sheet[2, 1].formula)
-        if sheet[1, 1].text == title and linked == budget_sheet.casefold():
-            return sheet
-    return None
-
-
-def _companions(
-    book: Book, table: Table, result: Result, notes: list[str]
-) -> Iterator[tuple[Sheet, Cells]]:
-    """The sheets of ours beside a budget, and what each should hold."""
-    tab, cases = table.sheet.name, len(result.budget.cases)
-    missing = "'{}' has no sheet here. 'linkcalc run FILE -o NEW.xlsx' makes a workbook with one."
-    for name in (name for name, step in result.plan.steps.items() if step.kind == "curve"):
-        if not (sheet := companion_sheet(book, curves.TITLE + name, tab)):
-            notes.append(missing.format(curves.TITLE + name))
-            continue
-        if sheet[curves.HEADER_LINE, 1 + 2 * cases].is_blank:
-            notes.append(f"Sheet '{sheet.name}' has data for a new case. Add it to the chart.")
-        old = dict.fromkeys(curves.left_over_cells(sheet, cases), Content(None))
-        yield sheet, old | dict(curves.curve_cells(result, name, tab, table.layout))
-    for title, cells in summaries.summaries(result, tab, table.layout).items():
-        if sheet := companion_sheet(book, title, tab):
-            blank = Content(None, look=look_of("result"))
-            yield sheet, dict.fromkeys(summaries.written_cells(sheet), blank) | cells
-        elif summaries.has_figures(cells):
-            notes.append(missing.format(title))
-
-
-def _companion_changes(
-    book: Book, table: Table, result: Result, update: Update
-) -> Iterator[Change | None]:
-    for sheet, cells in _companions(book, table, result, update.notes):
-        for position, content in cells.items():
-            update.ours.add((sheet.name.casefold(), position))
-            change = _change(sheet, position, content, restyle=False)
-            yield change and replace(change, look=content.look if change.rewrites else None)
+def _place_status(table: Table) -> None:
+    sheet, layout = table.sheet, table.layout
+    if "status" not in layout.columns:
+        # With a gap beside an Excel Table, which would otherwise grow to take the column in.
+        used = [column for (_, column), cell in sheet.cells.items() if not cell.is_blank]
+        layout.columns["status"] = 1 + max(used + [area[3] + 1 for area in sheet.tables])
+    position = (layout.header, layout.columns["status"])
+    if any(holds(area, position) for area in sheet.tables):
+        raise error_at(
+            "this heading must hold a formula, which an Excel Table does not allow. Click in the "
+            "table and choose Table Design, Convert to Range; then recompute.",
+            file=table.budget.origin.file,
+            sheet=sheet.name,
+            cell=address(position),
+        )
 
 
 def plan_update(book: Book, tables: list[Table], evaluate: Callable[[Budget], Result]) -> Update:
-    update = Update()
+    planner, faults = _Planner(book, tables), Faults()
+    results = planner.update.results
     for table in tables:
-        result = evaluate(table.budget)
-        update.results.append(result)
-        found = [
-            *_table_changes(table, result, update),
-            *_companion_changes(book, table, result, update),
-        ]
-        update.changes += [change for change in found if change]
-    return update
+        with faults.gathering():
+            results.append(evaluate(table.budget))
+    faults.raise_if_any()
+    tabs = [planner.add_companions(*each) for each in zip(tables, results, strict=True)]
+    for each in zip(tables, results, tabs, strict=True):
+        planner.add_budget(*each)
+    planner.empty_orphans()
+    return planner.update
 
 
 def apply_in_memory(book: Book, changes: list[Change]) -> None:
     sheets = {sheet.name: sheet for sheet in book.sheets}
     for change in changes:
+        if change.sheet not in sheets:
+            sheets[change.sheet] = Sheet(change.sheet, {})
+            book.sheets.append(sheets[change.sheet])
+            book.tabs.append(change.sheet)
         sheet, content = sheets[change.sheet], change.content
         digits = change.look.number_format if change.look else sheet[change.position].number_format
         sheet.cells[change.position] = Cell(content.value, content.formula, digits)

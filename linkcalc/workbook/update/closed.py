@@ -12,10 +12,13 @@ from linkcalc.errors import error_at, located
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.disk import read_bytes, replace_file
 from linkcalc.sheets.edits import Change, Content
-from linkcalc.sheets.grid import address
+from linkcalc.sheets.grid import Sheet, address
 from linkcalc.sheets.references import Place, dependents, followed
 from linkcalc.table.reader import Table
+from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.read.budgets import read_tables
+from linkcalc.workbook.read.stale_inputs import stale_notes
+from linkcalc.workbook.update.budget_cells import own_formulas
 from linkcalc.workbook.update.changes import Update, apply_in_memory, plan_update
 
 Evaluate = Callable[[Budget], Result]
@@ -23,11 +26,11 @@ _MAX_ROUNDS = 20
 
 
 def _own_formulas(table: Table) -> set[Place]:
-    layout = table.layout
-    return {
-        (table.sheet.name.casefold(), (layout.lines[name], layout.cases[case]))
-        for name, case in table.budget.origin.excel_formulas
-    }
+    return {(table.sheet.name.casefold(), position) for position in own_formulas(table)}
+
+
+def _check_sheets(book: Book) -> list[Sheet]:
+    return [sheet for sheet in book.sheets if sheet[1, 1].text == check_plan.TITLE]
 
 
 def _without_stale_values(book: Book, update: Update, changes: list[Change]) -> list[Change]:
@@ -54,12 +57,32 @@ def _without_stale_values(book: Book, update: Update, changes: list[Change]) -> 
     return found
 
 
+def _computed(book: Book, tables: list[Table]) -> set[Place]:
+    """The cells that hold our formulas."""
+    values = {
+        (table.sheet.name.casefold(), (line, column))
+        for table in tables
+        for name, line in table.layout.lines.items()
+        for column in table.layout.case_columns
+        if table.budget.by_name[name].formula or table.sheet[line, column].formula
+    }
+    checks = {(sheet.name.casefold(), at) for sheet in _check_sheets(book) for at in sheet.cells}
+    return (values | checks).difference(*map(_own_formulas, tables))
+
+
+def _stale_notes(book: Book, tables: list[Table]) -> list[str]:
+    own = set().union(*map(_own_formulas, tables))
+    return stale_notes(book, own, _computed(book, tables).__contains__) if own else []
+
+
 def settle(book: Book, file: str, evaluate: Evaluate) -> tuple[Update, list[Table]]:
     """Bring a book up to date in memory. Also gives the budgets that only Excel can finish."""
     total: dict[Place, Change] = {}
     notes: list[str] = []
     for _ in range(_MAX_ROUNDS):
         tables = read_tables(book, file)
+        if not total:
+            notes += _stale_notes(book, tables)
         update = plan_update(book, tables, evaluate)
         apply_in_memory(book, update.changes)
         theirs = _without_stale_values(book, update, update.changes)
@@ -99,6 +122,12 @@ def _unknown_results(book: Book, update: Update, unfinished: list[Table]) -> lis
                     changes.append(
                         Change(table.sheet.name, position, Content(None, formula), False, True)
                     )
+    for sheet in _check_sheets(book):
+        for position, cell in sheet.cells.items():
+            if cell.formula:
+                changes.append(
+                    Change(sheet.name, position, Content(None, cell.formula), False, True)
+                )
     apply_in_memory(book, changes)
     return changes + _without_stale_values(book, update, changes)
 
@@ -110,12 +139,14 @@ def recompute_closed(path: Path, evaluate: Evaluate) -> Update:
     data = read_bytes(path)
     with located(file=str(path)):
         file = XlsxFile(data)
-        book = Book(file.sheets, file.defined_names)
+        book = file.book()
         update, unfinished = settle(book, str(path), evaluate)
         if unfinished:
             update.changes += _unknown_results(book, update, unfinished)
             update.results = []
-        emptied = [c for c in update.changes if c.content.formula and c.content.value is None]
+        emptied = [
+            c for c in update.shown_changes() if c.content.formula and c.content.value is None
+        ]
         if emptied:
             cells = ", ".join(f"{each.sheet}!{address(each.position)}" for each in emptied[:5])
             update.notes.append(
@@ -123,7 +154,8 @@ def recompute_closed(path: Path, evaluate: Evaluate) -> Update:
                 "Excel formulas, whose stored values were stale and have been removed. "
                 "Open the workbook in Excel and save it, which fills them in."
             )
-        output = patched(file, update.changes)
+        output = patched(file, update.changes, update.sheets)
+        update.is_needed = output is not None
         if output is None:
             update.changes = []
         elif read_bytes(path) != data:
@@ -137,15 +169,9 @@ def read_budgets(book: Book, file: str, evaluate: Evaluate) -> list[Budget]:
     """The budgets of a book, never resting on a stale value of the user's own formulas."""
     tables = read_tables(book, file)
     own = set().union(*map(_own_formulas, tables))
-    computed = {
-        (table.sheet.name.casefold(), (line, column))
-        for table in (tables if own else [])
-        for name, line in table.layout.lines.items()
-        for column in table.layout.case_columns
-        if table.budget.by_name[name].formula or table.sheet[line, column].formula
-    } - own
+    notes, computed = _stale_notes(book, tables), _computed(book, tables) if own else set()
     if not own or not own & dependents(book, computed, computed.__contains__):
-        return [table.budget for table in tables]
+        return [table.budget.with_notes(notes) for table in tables]
     update, unfinished = settle(book, file, evaluate)
     if unfinished:
         raise error_at(
@@ -154,4 +180,4 @@ def read_budgets(book: Book, file: str, evaluate: Evaluate) -> list[Budget]:
             file=file,
             sheet=unfinished[0].sheet.name,
         )
-    return [result.budget for result in update.results]
+    return [result.budget.with_notes(notes) for result in update.results]

@@ -5,125 +5,30 @@ Every call crosses to another process, so cells are read and written in blocks.
 
 from __future__ import annotations
 
-import sys
+import itertools
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import datetime
-from pathlib import Path
+from functools import partial
 from typing import Any
 
-from linkcalc.engine.budget import MAX_CASES, MAX_ROWS, Budget
+from linkcalc.engine.budget import Budget
 from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.edits import Change, Look
-from linkcalc.sheets.grid import EXCEL_ERROR, Area, Cell, Position, Sheet, position_of
-from linkcalc.table.layout import Layout, find_layout
-from linkcalc.table.signature import record_in
-from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import PERCENT, SECOND
-from linkcalc.workbook.cells import curves, summaries
+from linkcalc.sheets.edits import Change
+from linkcalc.sheets.grid import Area, Position, Sheet, position_of
+from linkcalc.table.layout import STALE, find_layout
+from linkcalc.workbook.cells import check_plan, curves
 from linkcalc.workbook.cells.formulas import literal
 from linkcalc.workbook.read.budgets import read_tables
 from linkcalc.workbook.update.changes import Update, plan_update
 from linkcalc.workbook.update.closed import Evaluate
+from linkcalc.workbook.update.live_reading import read_live
+from linkcalc.workbook.update.open_books import Tell, patiently
 
-_FIRST_LOOK = 200  # lines in which a header must appear
-_MAX_RESTYLED = 40  # blocks; beyond that, new cells keep the format that Excel gave them
+_MAX_COLOURED = 120  # blocks; beyond that, new cells keep the colours that Excel gave them
 _MAX_ROUNDS = 20
-
-
-def find_open_book(path: Path) -> Any:
-    """The xlwings book for a file, if some Excel has it open."""
-    if sys.platform not in ("win32", "darwin"):
-        return None
-    import xlwings
-
-    with suppress(Exception):  # no Excel, or one that will not answer
-        for app in xlwings.apps:
-            for book in app.books:
-                with suppress(Exception):  # an unsaved or cloud book has no local path
-                    if Path(book.fullname).samefile(path):
-                        return book
-    return None
-
-
-def _as_grid(block: Any, lines: int) -> Sequence[Sequence[Any]]:
-    """.formula ignores ndim: one cell is a string, and on macOS one line is a flat list."""
-    if not isinstance(block, list | tuple):
-        return [[block]]
-    if isinstance(block[0], list | tuple):
-        return block
-    return [block] if lines == 1 else [[each] for each in block]
-
-
-def _cell(value: Any, entry: Any) -> Cell:
-    entry = "" if entry is None else str(entry)
-    # Text such as '=1+1 looks like a formula here, but is its own value.
-    formula = entry[1:] if entry.startswith("=") and entry != value else ""
-    if isinstance(value, datetime):
-        days = (value - datetime(1899, 12, 30)).total_seconds() / 86_400
-        return Cell(
-            days % 1 if days < 1463 else days, formula, "h:mm" if days < 1463 else "yyyy-mm-dd"
-        )
-    if value is None:
-        return Cell("" if formula else entry if EXCEL_ERROR.fullmatch(entry) else None, formula)
-    return Cell(value if isinstance(value, bool | str) else float(value), formula)
-
-
-def _read_block(sheet: Any, lines: int, columns: int) -> dict[Position, Cell]:
-    block = sheet.range((1, 1), (lines, columns))
-    # On macOS, xlwings 0.37 fails on err_to_str for more than one line. Errors are blank there.
-    values = block.options(ndim=2, err_to_str=sys.platform != "darwin").value
-    return {
-        (line, column): _cell(*pair)
-        for line, both in enumerate(zip(values, _as_grid(block.formula, lines), strict=True), 1)
-        for column, pair in enumerate(zip(*both, strict=True), 1)
-        if pair[0] is not None or pair[1]
-    }
-
-
-def _may_be_disguised(unit: str) -> bool:
-    """Whether 55 % or 22:30 in this unit would be read differently from the number held."""
-    try:
-        return parse_unit(unit) == PERCENT or parse_unit(unit).dimensions == SECOND.dimensions
-    except LinkcalcError:
-        return False
-
-
-def _read_formats(live: Any, sheet: Sheet, layout: Layout) -> None:
-    """Excel gives formats only where a block has just one, so ask only where they matter."""
-    for line, cells in sheet.lines().items():
-        if line <= layout.header or not _may_be_disguised(sheet[line, layout.columns["unit"]].text):
-            continue
-        computed = not sheet[line, layout.columns["formula"]].is_blank
-        columns = [
-            at
-            for at in layout.case_columns
-            if at in cells
-            and isinstance(cells[at].value, float)
-            and not (cells[at].formula and computed)
-        ]
-        common = columns and live.range((line, columns[0]), (line, columns[-1])).number_format
-        for at in columns:
-            digits = common or live.range((line, at)).number_format or ""
-            sheet.cells[line, at] = Cell(cells[at].value, cells[at].formula, digits)
-
-
-def read_live(book: Any) -> Book:
-    sheets = []
-    for live in book.sheets:
-        corner = live.used_range.last_cell
-        lines, columns = min(corner.row, MAX_ROWS + _FIRST_LOOK), min(corner.column, MAX_CASES + 50)
-        sheet = Sheet(live.name, _read_block(live, min(lines, _FIRST_LOOK), columns))
-        with suppress(LinkcalcError):  # the reader reports a faulty header, with its place
-            layout = find_layout(sheet)
-            if not layout and not sheet[1, 1].text.startswith((curves.TITLE, *summaries.TABS)):
-                continue  # the user's own sheet: Excel has already evaluated what points to it
-            sheet.cells = _read_block(live, lines, columns)
-            if layout:
-                _read_formats(live, sheet, layout)
-        sheets.append(sheet)
-    return Book(sheets)
+_CHARTS_WAIT = "A curve has new data. Recompute once more with the workbook closed, to chart it."
 
 
 def _blocks(positions: set[Position], barred: set[Position], bridge: bool) -> Iterator[Area]:
@@ -150,25 +55,61 @@ def _blocks(positions: set[Position], barred: set[Position], bridge: bool) -> It
 def _entry(value: object, formula: str) -> object:
     """What to type into a cell. An apostrophe keeps text as text."""
     if formula:
-        return "=" + formula
+        return "=" + formula.replace("_xlfn.", "")
     return "" if value is None else "'" + value if isinstance(value, str) else value
 
 
-def _write(live: Any, sheet: Sheet, changes: list[Change], update: Update) -> None:
-    looks: dict[Look, set[Position]] = {}
+def _restyle(live: Any, changes: list[Change]) -> None:
+    formats: dict[str, set[Position]] = {}
+    colours: dict[tuple[str | None, str | None, bool | None], set[Position]] = {}
     for each in changes:
-        if each.look:
-            looks.setdefault(each.look, set()).add(each.position)
-    blocks = [
-        (look, area) for look, cells in looks.items() for area in _blocks(cells, set(), False)
+        if look := each.look:
+            formats.setdefault(look.number_format, set()).add(each.position)
+            colours.setdefault((look.colour, look.fill, look.bold), set()).add(each.position)
+    # Every format is set: a cell formatted as text would show a formula instead of running it.
+    for digits, cells in formats.items():
+        for area in _blocks(cells, set(), False):
+            live.range(area[:2], area[2:]).number_format = digits
+    blocks = (
+        (look, area) for look, cells in colours.items() for area in _blocks(cells, set(), False)
+    )
+    for (colour, fill, bold), area in itertools.islice(blocks, _MAX_COLOURED):
+        block = live.range(area[:2], area[2:])
+        block.font.color, block.color = colour or "#000000", fill
+        if bold is not None:
+            block.font.bold = bold
+
+
+def _write_whole(live: Any, sheet: Sheet, changes: list[Change]) -> None:
+    """In one call, for a sheet that holds nothing of the user's."""
+    cells = {at: (cell.value, cell.formula) for at, cell in sheet.cells.items()}
+    cells |= {each.position: (each.content.value, each.content.formula) for each in changes}
+    lines, columns = (max(each) for each in zip(*cells, strict=True))
+    live.range((1, 1), (lines, columns)).formula = [
+        [_entry(*cells.get((line, at), (None, ""))) for at in range(1, columns + 1)]
+        for line in range(1, lines + 1)
     ]
-    # Formats come first, as a cell formatted as text would show a formula instead of running it.
-    disguised = {at for at, cell in sheet.cells.items() if cell.number_format}
-    blocks.sort(key=lambda block: block[1][:2] not in disguised)
-    for look, (top, left, bottom, right) in blocks[:_MAX_RESTYLED]:
-        block = live.range((top, left), (bottom, right))
-        block.number_format = look.number_format
-        block.font.color, block.color = look.colour, look.fill
+
+
+def _add_sheets(book: Any, update: Update) -> None:
+    new = {name: each for name, each in update.sheets.items() if each.is_new}
+    active = book.sheets.active if new else None
+    for name, edits in new.items():
+        live = book.sheets.add(name, after=list(book.sheets)[-1])
+        for column, width in edits.widths.items():
+            live.range((1, column)).column_width = width
+        live.visible = not edits.is_hidden
+    if active:
+        with suppress(Exception):  # Excel may refuse the focus
+            active.activate()
+
+
+def _write(live: Any, sheet: Sheet, changes: list[Change], update: Update) -> None:
+    if update.sheets[sheet.name].is_hidden:
+        if any(each.rewrites for each in changes):
+            _write_whole(live, sheet, changes)
+        return
+    _restyle(live, changes)
     entries = {
         c.position: _entry(c.content.value, c.content.formula) for c in changes if c.rewrites
     }
@@ -187,26 +128,48 @@ def _write(live: Any, sheet: Sheet, changes: list[Change], update: Update) -> No
         ]
 
 
-def _show(book: Any, snapshot: Book, error: LinkcalcError) -> None:
-    """Put the message in the status cell of the faulty row, and go to the faulty cell."""
-    sheet = next((each for each in snapshot.sheets if each.name == error.sheet), None)
-    if not sheet or not error.cell or not (layout := find_layout(sheet)):
-        return
-    live, (line, column) = book.sheets[sheet.name], position_of(error.cell)
-    status = layout.columns.get("status") or 1 + max(at for _, at in sheet.cells)
-    if "status" not in layout.columns:
-        live.range((layout.header, status)).formula = '="recompute needed"'
-    if line > layout.header:
-        message = literal(f"{error.cell}: {error.cause}")
-        live.range((line, status)).formula = f"={message}&{record_in(sheet[line, status].formula)}"
-    with suppress(Exception):  # Excel may refuse the focus, and the sheet may be in front anyway
-        live.activate()
-    live.range((line, column)).select()
+def _show(book: Any, snapshot: Book, errors: Sequence[LinkcalcError]) -> None:
+    """Put each message in the status cell of its row, and go to the first faulty cell."""
+    for sheet in reversed(snapshot.sheets):
+        placed = [(position_of(e.cell), e) for e in errors if e.cell and e.sheet == sheet.name]
+        if sheet[1, 1].text == check_plan.TITLE or not (layout := find_layout(sheet)):
+            continue
+        live = book.sheets[sheet.name]
+        status = layout.columns.get("status") or 1 + max(at for _, at in sheet.cells)
+        if placed and "status" not in layout.columns and not sheet.tables:
+            live.range((layout.header, status)).formula = f'="{STALE}"'
+        # The messages of the last attempt go, as their faults may have been mended.
+        messages = {
+            line: ""
+            for (line, at), cell in sheet.cells.items()
+            if at == status and cell.formula.startswith(f'"{STALE}: ')
+        }
+        for (line, _), error in placed:
+            messages[line] = f"{messages.get(line, '')} {error.cell}, {error.cause}"
+        for line, message in messages.items():
+            if line > layout.header:
+                record = re.search(r'&LEFT\("linkcalc[^"]*",0\)', sheet[line, status].formula)
+                text = literal(f"{STALE}:{message}"[:2000] if message else STALE)
+                live.range((line, status)).formula = f"={text}{record[0] if record else ''}"
+        if placed:
+            with suppress(Exception):  # Excel may refuse the focus
+                live.activate()
+            live.range(placed[0][0]).select()
+
+
+def _has_new_series(name: str, sheets: dict[str, Sheet], update: Update) -> bool:
+    headings = (
+        e.position
+        for e in update.changes
+        if e.sheet == name and e.position[0] == curves.HEADER_LINE
+    )
+    return any(sheets[name][position].is_blank for position in headings)
 
 
 def _recompute(book: Any, evaluate: Evaluate) -> Update:
     changes: list[Change] = []
     budgets: list[Budget] = []
+    notes: list[str] = []
     for _ in range(_MAX_ROUNDS):
         book.app.calculate()
         snapshot = read_live(book)
@@ -214,26 +177,35 @@ def _recompute(book: Any, evaluate: Evaluate) -> Update:
             update = plan_update(snapshot, read_tables(snapshot, book.name), evaluate)
         except LinkcalcError as error:
             with suppress(Exception):  # a protected sheet must not hide the real fault
-                _show(book, snapshot, error)
+                _show(book, snapshot, error.errors)
             raise
-        for sheet in snapshot.sheets:
-            if mine := [each for each in update.changes if each.sheet == sheet.name]:
-                _write(book.sheets[sheet.name], sheet, mine, update)
+        _add_sheets(book, update)
+        sheets = {sheet.name: sheet for sheet in snapshot.sheets}
+        for name in update.sheets:
+            if mine := [each for each in update.changes if each.sheet == name]:
+                _write(book.sheets[name], sheets.get(name) or Sheet(name, {}), mine, update)
+        if any(
+            each.charts and (each.is_new or _has_new_series(name, sheets, update))
+            for name, each in update.sheets.items()
+        ):
+            notes.append(_CHARTS_WAIT)
+        notes += update.notes
         changes += [each for each in update.changes if each.rewrites]
         # The user's own formulas may feed on what was just written, so read until nothing moves.
         before, budgets = budgets, [each.budget for each in update.results]
         if budgets == before or not any(each.origin.excel_formulas for each in budgets):
             book.app.calculate()
-            update.changes = changes
+            update.changes, update.is_needed = changes, bool(changes)
+            update.notes = list(dict.fromkeys(notes))
             return update
     raise error_at(
         "its Excel formulas and budget rows feed each other in a circle. Break it.", file=book.name
     )
 
 
-def recompute_live(book: Any, evaluate: Evaluate) -> Update:
+def recompute_live(book: Any, evaluate: Evaluate, tell: Tell | None = None) -> Update:
     try:
-        return _recompute(book, evaluate)
+        return patiently(partial(_recompute, book, evaluate), tell)
     except LinkcalcError:
         raise
     except Exception as error:

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 from linkcalc.table.layout import FRESH, STALE
 from tests.support.office import ENGINES, Grid, by_libreoffice
 
@@ -15,7 +17,8 @@ def test_the_sheet_itself_says_when_it_is_stale(cli, engine):
         ("gain_limit", case): 30,
         ("x", case): "one",
         ("acceptable", "Name"): "ok",
-        ("allowed_percent", case): 0.001,
+        ("cone_angle", case): 10,
+        ("allowed_percent", case): 0.003,
     }
     paths = []
     for at, (where, value) in enumerate(edits.items()):
@@ -25,7 +28,10 @@ def test_the_sheet_itself_says_when_it_is_stale(cli, engine):
     *stale, unrelated = engine(paths)
     for read in stale:
         assert read(("Name", grid.status)) == read(("time_percent", case)) == STALE
-    assert stale[0](("acceptable", case)) == STALE
+    # By hand, with the printed 1.11°: 0.0120 % against the 0.029 % allowed. The verdict is live.
+    assert stale[0](("closed_form_percent", case)) == pytest.approx(0.0120, abs=5e-4)
+    assert stale[0](("acceptable", case)) == "PASS"
+    assert stale[-1](("acceptable", case)) == STALE  # too wide a cone for the closed form
     assert unrelated(("Name", grid.status)) == FRESH
     assert unrelated(("acceptable", case)) == "FAIL"
 

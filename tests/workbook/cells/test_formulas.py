@@ -35,7 +35,9 @@ def assert_same(read, result, stale=()):
     compared = 0
     for name, step in result.plan.steps.items():
         for index, case in enumerate(result.budget.cases if step.has_value else ()):
-            expected = STALE if name in stale else cell_value(result, step, index)
+            expected = cell_value(result, step, index)
+            if name in stale and not (step.stand_in and read((name, case)) == expected):
+                expected = STALE
             if isinstance(expected, float):
                 floor = 1e-9 if step.unit.level or not 0 < abs(expected) < 1e-6 else 0
                 expected = pytest.approx(expected, rel=1e-11, abs=floor)
@@ -320,3 +322,19 @@ def test_the_first_cases_formulas_are_short_enough_to_audit():
     assert (
         max(len(str(grid[name, "Table 3"])) for name in quick_result("sfcg38-1-rstt").values) < 125
     )
+
+
+@ENGINES
+def test_what_excel_would_refuse(engine):
+    many = [f"x{at}" for at in range(300)]
+    rows = [Row(name, values=(float(at),)) for at, name in enumerate(many)]
+    rows += [
+        Row("most", formula=f"max(max({', '.join(many[:140])}), max({', '.join(many[140:])}))"),
+        Row("angle", unit="deg", formula="atan2(x0, x0)"),
+        Row("power", formula="x0^x0"),
+    ]
+    path = Grid(saved(evaluate(Budget("limits", tuple(rows))), "limits.xlsx")).save()
+    read = engine([path])[0]
+    assert [read((name, "Value")) for name in ("most", "angle", "power")] == [299, 0, 1]
+    formula = Grid(path)["most", "Value"]
+    assert formula.startswith("=MAX(MAX(") and formula.partition(")")[0].count(",") < 255

@@ -51,14 +51,17 @@ def test_an_excel_formula_in_a_new_row_is_said_to_be_an_input(cli, book):
 
 
 def test_percent_and_time_cells_mean_what_they_show(cli):
-    cli("new", written("Name,Unit,Formula,A\ne,%,,1\nr,,,1\nt,h,,1\nx,h,e*r*t\n"), "-o", "a.xlsx")
+    cli("new", written("Name,Unit,Formula,A\ne,%,,60\nr,,,1\nt,h,,10\nx,h,e*r*t\n"), "-o", "a.xlsx")
     grid = Grid("a.xlsx")
     for name, value, shown in (("e", 0.55, "0%"), ("r", 0.5, "0.0%"), ("t", 0.9375, "hh:mm")):
         grid[name, "A"], grid.cell(name, "A").number_format = value, shown
     expected = pytest.approx(0.55 * 0.5 * 22.5)
     assert linkcalc.load(grid.save()).run()["x"] == [expected]
-    shown = first_page("a.xlsx").split()
-    assert (shown.count("recompute"), shown.count("50.0%")) == (2, 1)
+    shown = first_page("a.xlsx")
+    assert all(
+        each in shown for each in ("Recompute needed", "recompute E6", "recompute E8", "50.0%")
+    )
+    assert "E7" not in shown
     cli("recompute", "a.xlsx")
     assert "recompute" not in first_page("a.xlsx")
     assert linkcalc.load("a.xlsx").run()["x"] == [expected]
@@ -84,3 +87,11 @@ def test_spoilt_cells_are_named_and_nothing_is_written(cli, book, spoil, words):
 def test_an_input_merged_across_the_cases_is_their_value(book):
     book.sheet.merge_cells("E7:F7")
     assert linkcalc.load(book.save()).run()["cn0"] == CN0
+
+
+def test_a_small_percentage_that_cannot_be_doubted_shows_what_the_formulas_use(cli):
+    cli("new", written("Name,Unit,Formula,A\np,%,,0.01\nx,,p\n"), "-o", "a.xlsx")
+    grid = Grid("a.xlsx")
+    grid["p", "A"], grid.cell("p", "A").number_format = 0.005, "0.0%"
+    shown = first_page(grid.save()).split()
+    assert "0.005" in shown and "0.5%" not in shown

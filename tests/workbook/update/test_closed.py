@@ -1,9 +1,15 @@
+import re
+import shutil
+from pathlib import Path
+
 import openpyxl
 import pytest
+from openpyxl.worksheet.table import Table
 
 import linkcalc
 from linkcalc.table.layout import FRESH, STALE
-from tests.support.office import Grid, by_libreoffice, convert
+from tests.support.budgets import CN0, ROOT
+from tests.support.office import Grid, by_formualizer, by_ironcalc, by_libreoffice, convert
 from tests.support.packages import edit_xml, parts
 
 
@@ -73,11 +79,11 @@ def test_one_budget_feeding_another_never_uses_a_stale_value(cli, book, link):
     if link.endswith("+0"):
         assert "out of date" in cli("run", path, status=2).stderr
         assert "Open the workbook in Excel" in cli("recompute", path).stderr
-        assert Grid(path, values=True, sheet=2)["y", "A"] is None
+        assert Grid(path, values=True, sheet=3)["y", "A"] is None
         path = convert([path], "xlsx", "again")[0]
     assert linkcalc.load(path, "Next").run()["y"] == [pytest.approx(104.2107, abs=1e-4)]
     cli("recompute", path)
-    assert Grid(path, values=True, sheet=2)["y", "A"] == pytest.approx(104.2107, abs=1e-4)
+    assert Grid(path, values=True, sheet=3)["y", "A"] == pytest.approx(104.2107, abs=1e-4)
 
 
 def test_curves_intervals_and_tolerances_are_refreshed(cli):
@@ -100,3 +106,84 @@ def test_curves_intervals_and_tolerances_are_refreshed(cli):
             for got, wanted in zip(cells("a.xlsx", sheet), cells("b.xlsx", sheet), strict=True):
                 assert got == pytest.approx(wanted)
         assert ("xl/charts/chart1.xml" in parts("a.xlsx")) == ("Curve" in sheets)
+
+
+@pytest.mark.parametrize("study", ["leo-downlink", "s1324-case1", "sfcg29-1"])
+def test_a_workbook_of_the_first_release_is_upgraded_in_place(cli, study):
+    path = Path(shutil.copy(ROOT / "tests/frozen/format-1" / f"{study}.xlsx", "old.xlsx"))
+    before, sheets = linkcalc.load(path)._inner, openpyxl.load_workbook(path).sheetnames
+    assert "verride" not in cli("recompute", path).stderr
+    assert linkcalc.load(path)._inner == before
+    assert openpyxl.load_workbook(path).sheetnames == [*sheets, "Checks"]
+    assert b"CELL(" not in parts(path)["xl/worksheets/sheet1.xml"]
+    assert "up to date" in cli("recompute", path).stderr
+    for engine in (by_libreoffice, by_ironcalc, by_formualizer):
+        assert engine([path])[0](("Name", Grid(path).status)) == FRESH
+
+
+def series_in(path):
+    charts = [
+        data for name, data in parts(path).items() if "charts/chart" in name and "rels" not in name
+    ]
+    return sorted(each for data in charts for each in re.findall(rb"<c:xVal>.*?!\$([A-Z]+)", data))
+
+
+def test_missing_sheets_are_added_and_charts_get_their_cases(cli, office):
+    book = openpyxl.Workbook()
+    book.create_sheet("Mine")["A1"] = "my own"
+    for line in (
+        ["Name", "Unit", "Formula", "Adverse", "A"],
+        ["t", "clock", "clock(100 s, 1 s)"],
+        ["gain", "dB", None, -1, 3],
+        ["x", "dB", "gain + random_normal(1) * 1 dB"],
+        ["c", "curve", "exceedance_curve(x)"],
+        ["margin", "dB", "gain - 1 dB"],
+    ):
+        book.active.append(line)
+    book.save("a.xlsx")
+    cli("recompute", "a.xlsx")
+    after = openpyxl.load_workbook("a.xlsx", data_only=True)
+    assert after.sheetnames == ["Sheet", "Mine", "Curve", "Tolerances", "Checks"]
+    assert (after["Tolerances"]["B8"].value, after["Mine"]["A1"].value) == (1, "my own")
+    assert series_in("a.xlsx") == [b"A", b"C"]
+    office.open("a.xlsx")
+    office("insert", "Sheet", "Columns", 6)
+    office("write", [["'B"]], "Sheet", 1, 6, 1, 6)
+    office("save", str(Path("b.xlsx").resolve()))
+    cli("recompute", "b.xlsx")
+    assert series_in("b.xlsx") == [b"A", b"C", b"E"]
+    assert "up to date" in cli("recompute", "b.xlsx").stderr
+    assert series_in(convert(["b.xlsx"], "xlsx")[0]) == [b"A", b"C", b"E"]
+
+
+def test_an_excel_table_keeps_its_plain_headings(cli, book):
+    book.sheet.cell(book.header, book.status).value = FRESH
+    book.sheet.add_table(Table(displayName="Link", ref="A5:H12"))
+    before = book.save().read_bytes()
+    assert "Convert to Range" in cli("recompute", "book.xlsx", status=2).stderr
+    assert book.path.read_bytes() == before
+    assert linkcalc.load("book.xlsx").run()["cn0"] == CN0
+    own = openpyxl.Workbook()
+    for line in (["Name", "Unit", "Formula", "A"], ["x", "dB", None, 1], ["y", "dB", "x + 1 dB"]):
+        own.active.append(line)
+    own.active.add_table(Table(displayName="Link", ref="A1:D3"))
+    own.save("own.xlsx")
+    cli("recompute", "own.xlsx")
+    values = list(openpyxl.load_workbook("own.xlsx", data_only=True).active.values)
+    assert (values[0][3:], values[2][3]) == (("A", None, FRESH), 2)
+
+
+def test_a_table_with_an_empty_line_is_read_by_python(cli):
+    book = openpyxl.Workbook()
+    lines = [
+        ["t", "dB", "table(deg)"],
+        [None, None, 0, 9],
+        [],
+        [None, None, 10, 4],
+        ["y", "dB", "interpolate(t, 2 deg)"],
+    ]
+    for line in (["Name", "Unit", "Formula", "A"], *lines):
+        book.active.append(line)
+    book.save("a.xlsx")
+    cli("recompute", "a.xlsx")
+    assert by_libreoffice(["a.xlsx"])[0](("y", "A")) == 8

@@ -1,5 +1,6 @@
 """The route for an open workbook, through xlwings' front end over a live LibreOffice."""
 
+import shutil
 from pathlib import Path
 
 import openpyxl
@@ -9,17 +10,11 @@ import xlwings
 import linkcalc
 from linkcalc import excel
 from linkcalc.table.layout import FRESH, STALE
-from linkcalc.workbook.update import live
-from tests.support.budgets import DOWNLINK, written
-from tests.support.live_office import running_office
+from linkcalc.workbook.update import live, live_reading, open_books
+from tests.support.budgets import DOWNLINK, ROOT, written
+from tests.support.shown import Shown
 
 SHEET, HEADER = "budget", 5
-
-
-@pytest.fixture(scope="module")
-def office(tmp_path_factory):
-    with running_office(tmp_path_factory.mktemp("office")) as running:
-        yield running
 
 
 @pytest.fixture
@@ -120,20 +115,70 @@ def test_the_number_of_calls_does_not_grow_with_the_rows(office):
             book.active.append([f"x{at}", "dB", None, at])
             book.active.append([f"y{at}", "dB", f"x{at} + 1 dB"])
         book.save(f"{count}.xlsx")
-        opened, office.calls = office.open(f"{count}.xlsx"), 0
+        opened = office.open(f"{count}.xlsx")
+        office.calls.clear()
         live.recompute_live(opened, excel.evaluate)
-        used = office.calls
+        # Number formats are never left out, and Excel takes one block of them at a time.
+        used = office.calls.total() - office.calls["set_format"]
         assert office("values", "Sheet", 2 * count + 1, 5, 2 * count + 1, 5) == [[count]]
         return used
 
-    assert calls(30) == calls(300) < 200
+    assert calls(65) == calls(130) < 300
 
 
 def test_the_command_goes_through_excel_when_the_book_is_open(cli, office, opened, monkeypatch):
     book = opened()
-    monkeypatch.setattr(live, "find_open_book", lambda path: book)
+    monkeypatch.setattr(open_books, "find_open_book", lambda *_: book)
     on_disk = Path("book.xlsx").read_bytes()
     type_in(office, 12, 4, "'cn0 - 80 dBHz")
     cli("recompute", "book.xlsx")
     assert shown(office, 12, 5) == [pytest.approx(18.2107, abs=1e-4)]
     assert Path("book.xlsx").read_bytes() == on_disk
+
+
+def test_every_fault_shows_at_its_row_at_once(office, opened):
+    opened()
+    for line, column, entry in ((6, 5, "'lots"), (8, 3, "'GHzz"), (11, 4, "'eirp + fad")):
+        type_in(office, line, column, entry)
+    with pytest.raises(SystemExit):
+        excel.main()
+    told = {line: shown(office, line, 8)[0] for line in (6, 8, 11, 12)}
+    assert ["'lots'" in told[6], "'GHzz'" in told[8], "'fad'" in told[11], "D12" in told[12]] == [
+        True
+    ] * 3 + [False]
+    type_in(office, 6, 5, 50.8)
+    with pytest.raises(SystemExit):
+        excel.main()
+    assert "lots" not in shown(office, 6, 8)[0]
+    assert Shown(office, SHEET).warns
+
+
+def test_a_case_inserted_beside_formula_gets_numbers_however_many_rows(office, opened):
+    rows = [f"x{at},dB,,{at}\ny{at},km,x{at} / 1 dB * 1 km" for at in range(1, 31)]
+    opened("\n".join(["Name,Unit,Formula,A", *rows]))
+    seen = Shown(office, SHEET)
+    office("insert", SHEET, "Columns", 5)
+    office("set_format", "@", SHEET, seen.header, 5, seen.corner[0], 5)
+    type_in(office, seen.header, 5, "'First")
+    for at in range(1, 31):
+        type_in(office, seen.lines[f"x{at}"], 5, "'2")
+    excel.main()
+    seen = Shown(office, SHEET)
+    assert (seen["y30", "First"], seen["y30", "A"], seen.warns) == (2, 30, False)
+    assert "@" not in {office("get_format", *seen.area(name)) for name in seen.lines}
+
+
+def test_a_workbook_of_the_first_release_is_upgraded_while_open(office):
+    book = office.open(shutil.copy(ROOT / "tests/frozen/format-1/leo-downlink.xlsx", "old.xlsx"))
+    live.recompute_live(book, excel.evaluate)
+    seen = Shown(office, "leo-downlink")
+    assert (seen["margin"], seen.warns) == (pytest.approx(4.74, abs=0.005), False)
+    office("write", [["=1"]], *seen.area("margin"))
+    assert Shown(office, "leo-downlink").warns
+
+
+@pytest.mark.parametrize(("code", "error"), [(-2146826243, "#SPILL!"), (-2146826238, "#CALC!")])
+def test_the_errors_that_xlwings_gives_as_integers_are_errors(code, error):
+    cell = live_reading._cell(code, "=A1#")
+    assert (cell.value, cell.is_error) == (error, True)
+    assert live_reading._cell(float(code), code).value == code

@@ -1,0 +1,157 @@
+"""The colour rules and validations of a budget's sheet.
+
+A colour rule reads only its own line, so it also serves the rows that a user adds.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from linkcalc.engine.plan import Step
+from linkcalc.engine.row_text import flag_words, is_margin
+from linkcalc.sheets.edits import Highlight, Look, Validation
+from linkcalc.sheets.grid import Area, address, letters
+from linkcalc.table.layout import BANNERS, STALE
+from linkcalc.units.limits import parse_limits
+from linkcalc.units.rounding import DUST
+from linkcalc.workbook.cells.contents import SPARE_LINES, Contents
+from linkcalc.workbook.cells.formulas import literal
+from linkcalc.workbook.cells.roles import BANNER, COLOURS, GREY
+from linkcalc.workbook.cells.row_checks import IN_DOUBT
+
+VALIDATION_TITLE = "Check this value"
+_OURS = '"linkcalc"<>""'
+_FORMAT_1 = (f'="{STALE}"', 'CELL("format"', '"assume("', '"Up to date"', 'SEARCH("margin"')
+_RED = Look(*COLOURS["marked"], bold=True)
+_GREEN = Look("#006100", "#C6EFCE", bold=True)
+_STRUCK = Look("#999999", struck=True)
+
+Rules = list[tuple[str, Look]]
+
+
+def is_our_highlight(formula: str) -> bool:
+    return any(each in formula for each in (_OURS, *_FORMAT_1))
+
+
+def _placed(area: Area, rules: Rules) -> Iterator[Highlight]:
+    for test, look in rules if area[1] <= area[3] else ():
+        yield Highlight(area, f"AND({_OURS},{test})", look)
+
+
+def _frozen(cell: str, words: str) -> tuple[str, Look]:
+    """Pasted as a value, a verdict of the checks would stand for ever."""
+    return f"NOT(_xlfn.ISFORMULA({cell}))", replace(_RED, number_format=f';;;"{words}"')
+
+
+def _marked(status: str) -> tuple[str, Look]:
+    return f'ISNUMBER(SEARCH(" "&ADDRESS(ROW(),COLUMN(),4)&" ",{status}&" "))', _RED
+
+
+def _result_rules(cell: str, status: str, is_result: str, is_a_margin: str) -> Rules:
+    signed = f"{is_a_margin},ISNUMBER({cell})"
+    return [
+        (f'{is_result},OR({status}="{IN_DOUBT}",ISNUMBER(SEARCH("recompute",{status})))', _STRUCK),
+        (f'OR({cell}="FAIL",AND({signed},N({cell})<-{DUST:G}))', _RED),
+        (f'OR({cell}="PASS",AND({signed}))', _GREEN),
+    ]
+
+
+def highlights(contents: Contents) -> Iterator[Highlight]:
+    layout = contents.layout
+    top, bottom = layout.header, layout.last_line + SPARE_LINES
+    first, last, end = layout.case_columns[0], layout.case_columns[-1], layout.columns["status"]
+    name, unit, formula, status = (
+        f"${letters(layout.columns[key])}{top}" for key in ("name", "unit", "formula", "status")
+    )
+    cell, below = address((top, first)), f"ROW()>ROW(${letters(layout.columns['name'])}${top})"
+    is_result = f'{name}<>"",{formula}<>"",{below}'
+    is_computed = f'{is_result},LEFT({formula},7)<>"assume("'
+    is_typed = f"NOT(_xlfn.ISFORMULA({cell}))"
+    unknown = f"{is_result},NOT(_xlfn.ISFORMULA({status}))", _RED
+    disguisable = ",".join(f'{unit}="{each}"' for each in ("%", "h", "min", "s"))
+    yield from _placed((top, 1, bottom, first - 1), [_marked(status), unknown])
+    yield from _placed(
+        (top, first, bottom, last),
+        [
+            _marked(status),
+            (f'{below},{cell}="{STALE}"', _RED),
+            (f'{is_computed},{cell}<>"",{is_typed}', Look(*COLOURS["override"])),
+            *_result_rules(
+                cell, status, is_result, f'{is_computed},ISNUMBER(SEARCH("margin",{name}))'
+            ),
+            # Show the 0.55 that the formulas use, and not the 55% that was typed.
+            (
+                f'OR({disguisable}),OR({formula}="",{is_typed})',
+                Look(number_format="General;-General"),
+            ),
+        ],
+    )
+    yield from _placed((top, last + 1, bottom, end - 1), [_marked(status)])
+    heading, told = address((top, end)), f'ISNUMBER(SEARCH("recompute",{status}))'
+    yield from _placed((top, end, top, end), [_frozen(heading, STALE), (told, _RED)])
+    yield from _placed(
+        (top + 1, end, bottom, end), [(told.replace(status, address((top + 1, end))), _RED)]
+    )
+    if layout.banner:
+        banner = address(layout.banner)
+        pasted = _frozen(banner, BANNERS[1] + "pasting values has switched the checks off.")
+        calm = f'LEFT({banner},7)="{BANNERS[0][:7]}"', Look(GREY)
+        yield from _placed(
+            (*layout.banner, *layout.banner),
+            [pasted, calm, ("1", Look(BANNER.colour, bold=True))],
+        )
+    for line, row in zip(layout.headline, contents.headline, strict=True):
+        cell, status = address((line, first)), f"${letters(end)}{line}"
+        signed = str(int(bool(row) and is_margin(contents.plan.steps[row].row)))
+        rules = [
+            _marked(status),
+            (f'{cell}="{STALE}"', _RED),
+            *_result_rules(cell, status, "1", signed),
+        ]
+        yield from _placed((line, first, line, last), rules)
+
+
+def _validation(step: Step, area: Area) -> Validation | None:
+    row, limits = step.row, parse_limits(step.row.limits)
+    if step.kind != "number":
+        options = limits.choices if step.kind == "text" else flag_words(row.unit)
+        listed = ",".join(options)
+        if not options or len(listed) >= 250 or set(',"') & set("".join(options)):
+            return None
+        return Validation(
+            area, "list", "", (f'"{listed}"',), VALIDATION_TITLE, "Choose from the list."
+        )
+    if math.isfinite(limits.low) and math.isfinite(limits.high):
+        operator, ends = "between", [limits.low, limits.high]
+    elif math.isfinite(limits.high):
+        operator, ends = "lessThan" + "OrEqual" * (not limits.high_open), [limits.high]
+    else:
+        operator, ends = (
+            "greaterThan" + "OrEqual" * (not limits.low_open),
+            [max(limits.low, -1e300)],
+        )
+    wanted = limits.describe(row.unit) or f"a number{' in ' * bool(row.unit)}{row.unit}"
+    return Validation(
+        area,
+        "whole" if limits.whole else "decimal",
+        operator,
+        tuple(map(literal, ends)),
+        VALIDATION_TITLE,
+        f"It must be {wanted}. A value with its own unit needs a recompute."[:255],
+        {"%": "Type 55 for 55 %, without the % sign.", "h": "Type 22.5 for 22:30."}.get(
+            row.unit.strip(), ""
+        ),
+    )
+
+
+def validations(contents: Contents) -> Iterator[Validation]:
+    layout = contents.layout
+    for name, line in layout.lines.items():
+        step, area = (
+            contents.plan.steps[name],
+            (line, layout.case_columns[0], line, layout.case_columns[-1]),
+        )
+        if (step.row.is_input or step.is_default) and (found := _validation(step, area)):
+            yield found
