@@ -97,7 +97,7 @@ class Result:
     def value(self, row: str, case: str | None = None) -> Value:
         budget = self._inner.budget
         step = self._inner.plan.steps[budget.row(row).name]
-        return Value(self._inner.value(row, _sole_case(budget, case)), shown_unit(step))
+        return Value(self._inner.value(step.row.name, _sole_case(budget, case)), shown_unit(step))
 
     def to_dict(self) -> dict[str, Any]:
         """What `linkcalc run --format json` prints, with intervals and tolerances."""
@@ -150,6 +150,8 @@ class Sweep:
     def __getitem__(self, row: str) -> NDArray[Any]:
         """A varied row's values, or a shown row's by case and then by each varied row."""
         found = self._inner.axes | self._inner.outputs
+        if self._inner.plan.budget.knows(row):
+            row = self._inner.plan.budget.row(row).name
         if row not in found:
             raise LinkcalcError(f"'{row}' is not in this sweep, which has {', '.join(found)}.")
         return np.asarray(found[row])
@@ -211,8 +213,9 @@ class Budget:
         Gives numpy values in each row's unit, with NaN for a value that does not exist.
         """
         steps, settings = self._evaluator.plan.steps, {}
-        for name, given in _given(values).items():
-            row = self._inner.row(name)
+        for key, given in _given(values).items():
+            row = self._inner.row(key)
+            name = row.name
             with located(row=name):
                 if np.ndim(getattr(given, "magnitude", given)):
                     settings[name] = sweeping.values_for(steps[name], given)
@@ -220,10 +223,13 @@ class Budget:
                     settings[name] = np.float64(entry) if not isinstance(entry, str) else entry
         if len({len(each) for each in settings.values() if isinstance(each, np.ndarray)}) > 1:
             raise LinkcalcError("the arrays differ in length. Use sweep() for every combination.")
-        for name in _listed(rows):
-            if not steps[self._inner.row(name).name].has_value:
+        asked = {name: self._inner.row(name).name for name in _listed(rows)}
+        for name in asked.values():
+            if not steps[name].has_value:
                 raise LinkcalcError(f"'{name}' has no single value. Choose another row.")
-        return self._evaluator.evaluate(_sole_case(self._inner, case), settings, _listed(rows))
+        index = _sole_case(self._inner, case)
+        found = self._evaluator.evaluate(index, settings, list(asked.values()))
+        return {given: found[name] for given, name in asked.items()} or found
 
     def solve(
         self,

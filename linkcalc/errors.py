@@ -98,18 +98,30 @@ def located(**place: str | None) -> Iterator[None]:
         raise
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence offering the closest known word, or nothing."""
-    from difflib import SequenceMatcher, get_close_matches
+def _slips_between(a: str, b: str) -> int:
+    """Letters added, dropped, changed or swapped with a neighbour."""
+    rows = [list(range(len(b) + 1))]
+    for i, x in enumerate(a, 1):
+        rows.append([i])
+        for j, y in enumerate(b, 1):
+            costs = [rows[-2][j] + 1, rows[-1][-1] + 1, rows[-2][j - 1] + (x != y)]
+            if i > 1 and j > 1 and (x, y) == (b[j - 2], a[i - 2]):
+                costs.append(rows[-3][j - 2] + 1)
+            rows[-1].append(min(costs))
+    return rows[-1][-1]
 
-    by_folded: dict[str, list[str]] = {}
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence offering a known word that this is plausibly a slip for, or nothing."""
+    folded, allowed = word.casefold()[:80], min(3, len(word) // 3)
+    found = []
     for name in known:
-        by_folded.setdefault(name.casefold(), []).append(name)
-    longer = [each for each in by_folded if len(word) > 2 and each.startswith(word.casefold())]
-    for folded in get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6) + longer:
-        best = max(by_folded[folded], key=lambda each: SequenceMatcher(None, word, each).ratio())
-        return f" Did you mean '{best}'?"
-    return ""
+        is_start = len(word) > 2 and name.casefold().startswith(folded)
+        if is_start or abs(len(name) - len(word)) <= allowed:
+            slips = _slips_between(folded, name.casefold()[:80])
+            if is_start or slips <= allowed:
+                found.append((slips, not is_start, _slips_between(word[:80], name[:80]), name))
+    return f" Did you mean '{min(found)[-1]}'?" if found else ""
 
 
 def quoted(text: object, width: int = 60) -> str:

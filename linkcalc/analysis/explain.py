@@ -35,7 +35,7 @@ def filled_in(result: Result, step: Step, case: int) -> str:
     text = plain_formula(step.row.formula)
     tokens = tokenise(text)
     for token, following in reversed(list(zip(tokens, [*tokens[1:], None], strict=True))):
-        name = token.item.name if isinstance(token.item, Name) else ""
+        name = token.item.name if isinstance(token.item, Name) and not token.is_label else ""
         used = result.plan.steps.get(name)
         if used and used.has_value and not (following and following.item == "("):
             value = _with_unit(result, used, case)
@@ -110,7 +110,8 @@ def sensitivities(evaluator: Evaluator, result: Result, name: str, case: int) ->
 
 
 def explain(evaluator: Evaluator, result: Result, name: str, case: int, width: int = 80) -> str:
-    step = result.plan.steps[result.budget.row(name).name]
+    name = result.budget.row(name).name
+    step = result.plan.steps[name]
     lines = [f"Case: {result.budget.cases[case]}", "", *_derivation(result, name, case, width)]
     moves = sensitivities(evaluator, result, name, case)
     if moves:

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.budget import read_entry
+from linkcalc.engine.budget import read_entry, warning
 from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import Plan, Step
+from linkcalc.engine.program import Program
 from linkcalc.engine.row_text import is_margin, with_unit
 from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DECIBEL, SECOND, Unit, convert
-from linkcalc.units.values import number_from_text, number_in, pint_parts
+from linkcalc.units.unit import SECOND, Unit, convert
+from linkcalc.units.values import difference_from_text, number_from_text, number_in, pint_parts
 
 MAX_VALUES = 20_000_000
 MAX_SIMULATIONS = 2_000
@@ -41,7 +43,7 @@ def _range(match: re.Match[str], unit: Unit) -> Any:
     first, last = (number_from_text(match[end], scale) for end in ("low", "high"))
     count = int(match["points"] or DEFAULT_POINTS)
     if match["step"]:
-        step = abs(number_from_text(match["step"], DECIBEL if scale.level else scale))
+        step = abs(difference_from_text(match["step"], scale))
         if match["log"] or not step:
             raise LinkcalcError(
                 f"a step must be above zero, and a log range takes points. {HOW_TO_WRITE}"
@@ -75,6 +77,9 @@ def values_for(step: Step, given: Any) -> Any:
         and (match := _RANGE.fullmatch(given.strip()))
     ):
         values = _range(match, step.unit)
+        ends = values[[0, -1]]
+        if parse_limits(row.limits).whole and not match["step"] and (ends == ends.round()).all():
+            values = np.array(list(dict.fromkeys(values.round().tolist())))
     elif hasattr(given, "magnitude"):
         magnitude, symbol = pint_parts(given)
         values = _converted(np.ravel(magnitude).astype(float), parse_unit(symbol), step.unit)
@@ -161,19 +166,26 @@ class Sweep:
         if values.dtype.kind != "f" or len(values) < 3 or values.min() <= 0:
             return False
         ratios = values[1:] / values[:-1]
-        return bool(values.max() >= 10 * values.min() and np.allclose(ratios, ratios[0]))
+        even = np.allclose(ratios, ratios[0])
+        if not even and (values == values.round()).all():  # as near as whole numbers come
+            rising = np.sort(values)
+            strays = abs(rising[1:] - rising[:-1] * rising[-1] / rising[-2])
+            even = (strays <= 2 + 0.05 * rising[1:]).all() and np.ptp(np.diff(rising)) > 1
+        return bool(values.max() >= 10 * values.min() and even)
 
-    def lines(self, name: str) -> list[tuple[str, Any]]:
+    def lines(self, name: str, merged: bool = False) -> list[tuple[str, Any]]:
         """A row against the first input: a labelled line for each case and each other value."""
         cases, others = self.plan.budget.cases, [] if self.paired else list(self.axes)[1:]
-        lines = []
+        lines, values = [], self.outputs[name]
+        if merged and all(np.array_equal(values[0], each, equal_nan=True) for each in values[1:]):
+            cases = cases[:1]  # one line serves them all
         for case, *indexes in np.ndindex(len(cases), *self.shape[1:]):
             parts = [cases[case]] * (len(cases) > 1)
             for other, index in zip(others, indexes, strict=True):
                 value, step = self.axes[other][index], self.plan.steps[other]
                 shown = f"{value:.6g} {step.row.unit}" if step.kind == "number" else value
                 parts.append(f"{other} = {shown}".strip())
-            lines.append((", ".join(parts), self.outputs[name][case, :, *indexes]))
+            lines.append((", ".join(parts), values[case, :, *indexes]))
         return lines
 
     def inputs(self, start: int, stop: int) -> dict[str, Any]:
@@ -191,11 +203,14 @@ def sweep(
     plan, budget = evaluator.plan, evaluator.plan.budget
     axes = {}
     for name, given in varied.items():
-        with located(file=budget.origin.file, row=budget.row(name).name):
-            axes[name] = values_for(plan.steps[name], given)
+        step = plan.steps[budget.row(name).name]
+        with located(file=budget.origin.file, row=step.row.name):
+            axes[step.row.name] = values_for(step, given)
     if not axes or (paired and len({len(each) for each in axes.values()}) > 1):
         raise LinkcalcError("vary at least one row; rows varied in step need equally many values.")
-    shown = [budget.row(name).name for name in rows] or default_rows(plan, list(axes))
+    shown = [budget.row(name).name for name in budget.names_in(rows)] or default_rows(
+        plan, list(axes)
+    )
     for name in shown:
         if not plan.steps[name].has_value or plan.steps[name].kind == "text":
             raise LinkcalcError(
@@ -210,7 +225,8 @@ def sweep(
             f"{size} points in {cases} case(s) is over the limit of {limit}. Use fewer."
         )
     outputs = {name: np.empty((cases, size)) for name in shown}
-    notes = [*budget.origin.notes, *budget.frozen_formulas(axes), *plan.notes]
+    notes = [*_warnings(plan, axes, shown), *budget.origin.notes]
+    notes += [*budget.frozen_formulas(axes), *plan.notes]
     for case in range(cases):
         for start in range(0, size, _BLOCK):
             values = evaluator.evaluate(
@@ -218,9 +234,51 @@ def sweep(
             )
             for name in shown:
                 outputs[name][case, start : start + _BLOCK] = values[name]
+        notes += _slips_met(evaluator, table, case, shown)
         notes += _why_blank(evaluator, table, case, {name: outputs[name][case] for name in shown})
     shaped = {name: values.reshape(cases, *table.shape) for name, values in outputs.items()}
     return Sweep(plan, axes, paired, shaped, tuple(dict.fromkeys([*notes, *evaluator.doubts])))
+
+
+def _slips_met(
+    evaluator: Evaluator, table: Sweep, case: int, shown: Sequence[str]
+) -> Iterator[str]:
+    """The warnings that depend on values, if any point meets them."""
+    plan, size = evaluator.plan, math.prod(table.shape)
+    for name in sorted(plan.ancestors(shown) - set(table.axes)):
+        for slip in plan.steps[name].slips:
+            if not slip.when or plan.steps[name].row.typed(case) is not None:
+                continue
+            rows = [each.detail for each in descend([slip.when]) if each.operation == "row"]
+            for start in range(0, size, _BLOCK):
+                points = table.inputs(start, start + _BLOCK)
+                leaves = evaluator.evaluate(case, points, rows, strict=False) if rows else {}
+                if np.any(Program([slip.when]).run(leaves)[0][0]):
+                    yield warning(name, slip.text)
+
+
+def _warnings(plan: Plan, varied: Collection[str], shown: Sequence[str]) -> Iterator[str]:
+    budget, feeding = plan.budget, plan.ancestors(shown)
+    for name, step in plan.steps.items():
+        if name in feeding:
+            yield from (warning(name, slip.text) for slip in step.slips if not slip.when)
+    differing = [
+        name
+        for name, row in budget.by_name.items()
+        if len({row.value(case) for case in range(len(budget.cases))}) > 1
+    ]
+    if replaced := [name for name in differing if name in varied]:
+        frozen = [name for name in differing if name in feeding and name not in varied]
+        rest = "They now give the same results."
+        if frozen:
+            rest = (
+                f"Each keeps its own {', '.join(frozen[:8])}, which may suit only the value "
+                "replaced. Choose one case, or give those rows formulas."
+            )
+        yield warning(
+            ", ".join(replaced),
+            f"the sweep replaces what tells the cases apart, so their names may mislead. {rest}",
+        )
 
 
 def _why_blank(evaluator: Evaluator, table: Sweep, case: int, outputs: dict[str, Any]) -> list[str]:

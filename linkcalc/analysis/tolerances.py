@@ -6,8 +6,10 @@ Tolerances are signed offsets from a row's value, and are taken as independent.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,12 +19,13 @@ from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import is_margin
-from linkcalc.errors import LinkcalcError, located, nearest, quoted
+from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.tokens import plain_formula
 from linkcalc.simulation.sampler import evaluator_for
 
 TRIALS = 200_000
 SEED = 1
+_PANELS = 65
 METHOD = (
     "Tolerances are independent offsets. The margins follow CCSDS 401 and ECSS-E-ST-50-05C "
     "practice as secondary sources give it; the standards were not seen, so this is unverified. "
@@ -109,11 +112,15 @@ def _with_offsets(result: Result, rows: list[Row]) -> Evaluator:
                 row=row.name
             )
         design = replace(row, name=f"{row.name}__design", formula=plain_formula(row.formula))
-        offset = Row(_offset(row.name), unit="dB" if step.unit.level else row.unit, values=(0.0,))
+        in_db = step.unit.level or row.tolerances_in_db
+        offset = Row(_offset(row.name), unit="dB" if in_db else row.unit, values=(0.0,))
+        applied = f"+ {offset.name}"
+        if row.tolerances_in_db:
+            applied = f"* linear({offset.name})" + "^0.5" * step.unit.is_amplitude
         added[row.name] = [
             design,
             offset,
-            Row(row.name, unit=row.unit, formula=f"{design.name} + {offset.name}"),
+            Row(row.name, unit=row.unit, formula=f"{design.name} {applied}"),
         ]
     budget = result.budget
     return evaluator_for(
@@ -125,16 +132,54 @@ def _with_offsets(result: Result, rows: list[Row]) -> Evaluator:
     )
 
 
-def _contribution(name: str, law: str, good: float, bad: float) -> Contribution:
-    if law == "triangular":
-        mean, variance = (good + bad) / 3, (good**2 + bad**2 - good * bad) / 18
-    else:
-        mean, variance = (good + bad) / 2, (good - bad) ** 2 / (12 if law == "uniform" else 36)
-    return Contribution(name, law, good, bad, mean, variance)
+def _limits(row: Row) -> tuple[float, float]:
+    low, high = sorted((row.favourable or 0.0, row.adverse or 0.0))
+    return low, high
+
+
+def _quadrature(row: Row) -> tuple[Any, Any]:
+    """Offsets and weights that integrate over the row's distribution."""
+    (low, high), law = _limits(row), _law(row)
+    middle, sigma = (low + high) / 2, (high - low) / 6
+    corners = (
+        (middle - 8 * sigma, middle, middle + 8 * sigma) if law == "gaussian" else (low, 0, high)
+    )
+    edges = np.unique([np.linspace(a, b, _PANELS) for a, b in pairwise(corners)])
+    nodes, shares = np.polynomial.legendre.leggauss(4)
+    halves = np.diff(edges)[:, None] / 2
+    offsets, weights = (edges[:-1, None] + halves * (1 + nodes)).ravel(), (halves * shares).ravel()
+    if law == "gaussian":
+        weights *= np.exp(-(((offsets - middle) / sigma) ** 2) / 2)
+    elif law == "triangular":
+        weights *= 1 - offsets / np.where(offsets < 0, low, high)
+    return offsets, weights
+
+
+def _effects(
+    row: Row, effect: Callable[[Any], Any], slow: bool
+) -> tuple[Contribution, float, float, bool]:
+    """A row's contribution, its best and worst offsets, and whether its limits are swapped.
+
+    The whole range is searched, as both limits may hurt: they do with a pointing error.
+    """
+    tried = np.union1d(np.linspace(*_limits(row), 5 if slow else 201), [] if slow else [0.0])
+    found = effect(tried)
+    if np.isnan(found).any():
+        raise error_at("the margin has no value at this tolerance. Narrow it.", row=row.name)
+    offsets, weights = _quadrature(row)
+    values = np.polynomial.Polynomial.fit(tried, found, 4)(offsets) if slow else effect(offsets)
+    valid = ~np.isnan(values)  # a Gaussian's far tail may leave a model's range
+    mean = float(np.average(values[valid], weights=weights[valid]))
+    variance = float(np.average((values[valid] - mean) ** 2, weights=weights[valid]))
+    towards = np.diff(found) * math.copysign(1, (row.favourable or 0.0) - (row.adverse or 0.0))
+    swapped = bool(towards.max() <= 1e-12 < -towards.sum())
+    tried, found = np.append(0.0, tried), np.append(0.0, found)
+    term = Contribution(row.name, _law(row), float(found.max()), float(found.min()), mean, variance)
+    return term, float(tried[found.argmax()]), float(tried[found.argmin()]), swapped
 
 
 def _draws(row: Row, generator: np.random.Generator) -> Any:
-    low, high = sorted((row.favourable or 0.0, row.adverse or 0.0))
+    low, high = _limits(row)
     if _law(row) == "triangular":
         return generator.triangular(low, 0, high, TRIALS)
     if _law(row) == "uniform":
@@ -152,19 +197,17 @@ def _control(
 
     nominal, best, worst, terms, notes = margin_at({}), {}, {}, [], []
     reversed_rows = []
+
+    def effect(name: str, offsets: Any) -> Any:
+        found = evaluator.evaluate(case, {_offset(name): offsets}, [margin], strict=False)
+        return found[margin] - nominal
+
     for row in rows:
-        ends = [
-            (margin_at({row.name: x}) - nominal, x)
-            for x in (row.adverse or 0.0, row.favourable or 0.0)
-        ]
-        if any(math.isnan(effect) for effect, _ in ends):
-            raise LinkcalcError(f"'{margin}' has no value at this tolerance. Narrow it.")._at(
-                row=row.name
-            )
-        if ends[0][0] > ends[1][0] + 1e-12:
-            reversed_rows.append(row.name)
-        (bad, worst[row.name]), (good, best[row.name]) = sorted(ends)
-        terms.append(_contribution(row.name, _law(row), good, bad))
+        term, best[row.name], worst[row.name], swapped = _effects(
+            row, partial(effect, row.name), slow=draws is None
+        )
+        terms.append(term)
+        reversed_rows += [row.name] * swapped
     if reversed_rows:
         notes.append(
             f"For {margin}, the favourable limit is the worse one, and counts as adverse, "

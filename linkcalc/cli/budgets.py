@@ -100,17 +100,19 @@ def deliver(results: Sequence[Result], kind: str, options: Options, path: Path |
     output = formats.render_results(results, kind, options, path, 120 if path else console.width())
     if not path:
         console.emit([str(output.content)], kind)
-    _note_results(results, formats.listed_rows(options))
+    _note_results(results, options)
     if path:
         console.wrote(formats.write_output(output, kind, path))
 
 
-def _note_results(results: Sequence[Result], rows: Sequence[str] = ()) -> None:
+def _note_results(results: Sequence[Result], options: Options | None = None) -> None:
     several = len(results) > 1
     console.note(
         f"{each.budget.name}: " * several + text
         for each in results
-        for text in formats.result_notes(each, [name for name in rows if name in each.values])
+        for text in formats.result_notes(
+            each, formats.listed_rows(options or Options(), each.budget)
+        )
     )
 
 

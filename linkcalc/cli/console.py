@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from linkcalc.engine.budget import WARNING
 from linkcalc.report.columns import one_line, paragraph
 from linkcalc.simulation.sampler import Progress
 
@@ -71,7 +72,7 @@ def tell(text: str) -> None:
 
 def note(notes: Iterable[str]) -> None:
     for each in dict.fromkeys(notes):
-        tell(f"Note: {each}")
+        tell(each if each.startswith(WARNING) else f"Note: {each}")
 
 
 def wrote(paths: Iterable[Path]) -> None:

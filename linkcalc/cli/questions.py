@@ -31,6 +31,7 @@ from linkcalc.simulation.sampler import evaluator_for
 
 
 def calc(
+    context: typer.Context,
     expression: Annotated[
         list[str], typer.Argument(metavar="EXPRESSION", help="A formula, in quotes.")
     ],
@@ -40,6 +41,9 @@ def calc(
 
     Example: linkcalc calc "dB(boltzmann * 290 K * 300 kHz)" --to dBm
     """
+    if expression == ["-h"]:  # not an option, or it would be found in "-height"
+        console.emit([context.get_help(), "\n"])
+        return
     if unknown := [each for each in expression if each.startswith("--") and each[2:3].isalpha()]:
         raise LinkcalcError(f"calc has no option {unknown[0]}. Its only one is --to UNIT.")
     from linkcalc import api
@@ -82,7 +86,8 @@ def solve(
     text = (
         json_text({"budgets": [solved.data()]})
         if kind == "json"
-        else solution_text(solved.result, solved.roots, unknown, aim, console.width()) + "\n"
+        else solution_text(solved.result, solved.roots, solved.name, solved.target, console.width())
+        + "\n"
     )
     if output:
         console.wrote(formats.write_output(formats.Output(text), kind, output))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from linkcalc.engine.nodes import (
     NONE,
     ZERO,
     Node,
+    constant,
     from_decibels,
     make,
     scaled,
@@ -17,16 +18,28 @@ from linkcalc.engine.nodes import (
     to_decibels,
     without_dust,
 )
-from linkcalc.errors import LinkcalcError
+from linkcalc.errors import LinkcalcError, quoted
+from linkcalc.language.syntax import Expression, text_of
+from linkcalc.units.rounding import DUST
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, DEGREE, PERCENT, PLAIN, Unit
+from linkcalc.units.unit import (
+    DECIBEL,
+    DECIBEL_COUNT,
+    DEGREE,
+    PERCENT,
+    PLAIN,
+    Unit,
+    amplitude_shift,
+)
 
 _KIND_NAMES = {
     "number": "a number", "flag": "a condition (yes or no)", "text": "text",
     "table": "a lookup table", "place": "a place", "clock": "a clock", "curve": "a curve",
 }  # fmt: skip
+TIME_NAME = "time()"  # the axis that no row can be named after
 _BOLTZMANN = parse_unit("J/K")
 _ANGLE_FACTORS = (math.pi, math.pi / 180, 180 / math.pi)
+CHECK_TERMS = "Check the units of its terms."
 POWER_SUM_HINT = "Adding two levels in dB multiplies them; to add powers, use power_sum(a, b)."
 
 
@@ -37,7 +50,7 @@ class Term:
     node: Node
     unit: Unit = PLAIN
     kind: str = "number"
-    # What it varies over besides the case: 'time', and the names of members() rows.
+    # What it varies over besides the case: TIME_NAME, and the names of members() rows.
     axes: frozenset[str] = frozenset()
     # Conditions under which it has a value; otherwise it is none.
     needs: tuple[Node, ...] = ()
@@ -49,8 +62,18 @@ class Term:
     times_100: bool = False
     stand_in: Term | None = None  # what a workbook shows while this waits for a recompute
 
+    is_difference: bool = False  # so that a zero may be rounding dust
+    expression: Expression | None = field(default=None, compare=False)  # as typed, for messages
+
     def describe(self) -> str:
         return self.unit.describe() if self.kind == "number" else _KIND_NAMES[self.kind]
+
+    @property
+    def subject(self) -> str:
+        return quoted(text_of(self.expression), 40) if self.expression else "this"
+
+    def named(self) -> str:
+        return f"{self.subject}, {self.describe()}," if self.expression else self.describe()
 
 
 def derived(node: Node, unit: Unit, operands: Sequence[Term], kind: str = "number") -> Term:
@@ -66,7 +89,9 @@ def derived(node: Node, unit: Unit, operands: Sequence[Term], kind: str = "numbe
 
 def expect(term: Term, kind: str) -> Term:
     if term.kind != kind:
-        raise LinkcalcError(f"this is {term.describe()}, but {_KIND_NAMES[kind]} is needed.")
+        raise LinkcalcError(
+            f"{term.subject} is {term.describe()}, but {_KIND_NAMES[kind]} is needed."
+        )
     return term
 
 
@@ -90,8 +115,11 @@ def in_unit(term: Term, target: Unit) -> Node:
         raise LinkcalcError("a ratio is turned into per cent for you. Remove the * 100.")
     if term.logarithm and target.level:
         source = DECIBEL
+    if (shift := amplitude_shift(source, target)) is not None:
+        level = shifted(node if source.level else to_decibels(node, source.is_amplitude), shift)
+        return level if target.level else from_decibels(level, target.is_amplitude)
     if source.dimensions != target.dimensions:
-        hint = "Check the units of its terms."
+        hint = CHECK_TERMS
         if any(source.times(_BOLTZMANN.power(n)).dimensions == target.dimensions for n in (-1, -2)):
             hint = "Subtract dB(boltzmann) for the 228.6 dB: it carries the missing unit."
         elif term.adds_levels:
@@ -101,7 +129,7 @@ def in_unit(term: Term, target: Unit) -> Node:
         elif source.dimensionless and node.is_constant:
             hint = "Write the unit after the number."
         raise LinkcalcError(
-            f"this is {source.describe()}, but {target.describe()} is needed. {hint}"
+            f"{term.subject} is {source.describe()}, but {target.describe()} is needed. {hint}"
         )
     if source.dimensionless and source.level != target.level:
         fix = (
@@ -110,7 +138,7 @@ def in_unit(term: Term, target: Unit) -> Node:
             else "Write dB(x) for 10 log x, or x * 1 dB if it already is in decibels."
         )
         raise LinkcalcError(
-            f"this is {source.describe()}, but {target.describe()} is needed. {fix}"
+            f"{term.subject} is {source.describe()}, but {target.describe()} is needed. {fix}"
         )
     ratio = source.scale / target.scale
     if target.level:
@@ -127,8 +155,11 @@ def _bare_number(term: Term) -> float:
 def _refuse_conversion_by_hand(sign: str, quantity: Term, factor: Term) -> None:
     """Spreadsheet habits that would convert a second time, and give a plausible wrong number."""
     number = _bare_number(factor)
+    # pi * 1 rad is an angle, and converts nothing.
+    is_typed_radians = quantity.node.is_constant and quantity.unit.scale > 57
+    factors = _ANGLE_FACTORS[is_typed_radians:]
     if quantity.unit.dimensions == DEGREE.dimensions and any(
-        math.isclose(number, each, rel_tol=1e-3) for each in _ANGLE_FACTORS
+        math.isclose(number, each, rel_tol=1e-3) for each in factors
     ):
         raise LinkcalcError("angles are converted for you. Remove the pi/180 or 180/pi.")
     if quantity.unit == PERCENT and number == 100 and sign == "/":
@@ -159,7 +190,7 @@ def common_unit(terms: Sequence[Term], action: str) -> tuple[list[Node], Unit]:
             elif each.unit.level != leader.unit.level:
                 hint = "Write the unit after a number, or convert with dB() or linear()."
             raise LinkcalcError(
-                f"cannot {action} {leader.describe()} and {each.describe()}. {hint}"
+                f"cannot {action} {leader.named()} and {each.named().rstrip(',')}. {hint}"
             ) from None
     return nodes, leader.unit
 
@@ -172,11 +203,13 @@ def add(sign: str, left: Term, right: Term) -> Term:
         result = derived(make(sign, *nodes), unit, pair)
         # 32.44 + 20*log10(x) is in dB, but a row that holds a count does not become so.
         in_db = all(each.logarithm or each.node.is_constant for each in pair)
-        return replace(result, logarithm=in_db and (left.logarithm or right.logarithm))
+        logarithm = in_db and (left.logarithm or right.logarithm)
+        return replace(result, logarithm=logarithm, is_difference=True)
     if not all(each.unit.level or each.logarithm or _fits_any_unit(each, DECIBEL) for each in pair):
         raise LinkcalcError(
-            f"cannot {verb} {left.describe()} and {right.describe()}. Put the linear one in "
-            "dB(), as in dB(count), or write dB after a number that is in decibels."
+            f"cannot {verb} {left.named()} and {right.named().rstrip(',')}. "
+            "Put the linear one in dB(), as in dB(count), or write dB after a number that is "
+            "in decibels."
             + " For 228.6, write - dB(boltzmann)."
             * (228 < abs(_bare_number(right)) < 229)
         )
@@ -197,7 +230,7 @@ def _as_factor(term: Term) -> tuple[Node, Unit]:
         return term.node, term.unit
     if not term.unit.dimensionless:
         raise LinkcalcError(
-            f"cannot multiply or divide {term.describe()} this way. In decibels, add dB(x) to "
+            f"cannot multiply or divide {term.named()} this way. In decibels, add dB(x) to "
             "multiply by x and subtract it to divide; or convert with linear()."
         )
     return in_unit(term, DECIBEL), DECIBEL_COUNT
@@ -254,7 +287,25 @@ def compare(sign: str, left: Term, right: Term) -> Term:
         same = make("same_text", left.node, expect(right, "text").node)
         return derived(same if sign == "==" else make("not", same), PLAIN, pair, "flag")
     nodes, unit = common_unit(pair, "compare")
-    if unit.level and not (left.axes or right.axes):
-        # A margin that is exactly zero on paper must not fail by a rounding error.
-        nodes = [without_dust(make("-", *nodes)), ZERO]
-    return derived(make(sign, *nodes), PLAIN, pair, "flag")
+    has_dust = not unit.dimensions[0] and (
+        left.is_difference or right.is_difference or unit.dimensions == DEGREE.dimensions
+    )
+    if unit.level and not any(TIME_NAME in each.axes for each in pair):
+        node = make(sign, without_dust(make("-", *nodes)), ZERO)
+    else:
+        node = _compared(sign, nodes[0], nodes[1], unit.level, has_dust)
+    return derived(node, PLAIN, pair, "flag")
+
+
+def _compared(sign: str, a: Node, b: Node, is_level: bool, has_dust: bool) -> Node:
+    """A value that is at its limit on paper must not miss it by a rounding error.
+
+    Levels are equal within DUST, and other values to twelve digits.
+    """
+    size = make("+", make("abs", b), constant(has_dust))
+    dust = constant(DUST) if is_level else make("*", size, constant(1e-12))
+    if dust is ZERO:
+        return make(sign, a, b)
+    if sign in ("==", "!="):
+        return make("<=" if sign == "==" else ">", make("abs", make("-", a, b)), dust)
+    return make(sign, a, make("+" if sign in (">", "<=") else "-", b, dust))

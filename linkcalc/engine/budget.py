@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.tokens import KEYWORDS, NAME
 from linkcalc.units.limits import parse_limits
+from linkcalc.units.rounding import shortest
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DECIBEL
-from linkcalc.units.values import number_in
+from linkcalc.units.values import difference_from_text, number_in, typed_doubt
 
 MAX_ROWS = 20_000
 MAX_CASES = 1_000
 MAX_VALUES = 1_000_000
+WARNING = "Warning"
 BLANK_INPUT = "the input is blank. Type a value, or give the row a formula."
 
 # A number in the row's unit, a yes or no, text, or a blank.
@@ -53,12 +57,31 @@ def read_entry(given: object, unit: str, limits: str = "", mark: str | None = No
     return number
 
 
-def read_tolerance(given: object, unit: str, mark: str | None = None) -> float | None:
-    """A signed offset from the value: in dB for a level, and otherwise in the row's unit."""
-    if given is None or given == "":
-        return None
-    target = parse_unit(unit)
-    return number_in(given, DECIBEL if target.level else replace(target, offset=0.0), mark)
+def with_tolerances(row: Row, given: Mapping[str, object], mark: str | None = None) -> Row:
+    """Signed offsets from the value: in the row's unit, or in dB, which also suits a linear row."""
+    given = {key: each for key, each in given.items() if each is not None and each != ""}
+    if not given:
+        return row
+    unit = parse_unit(row.unit)
+    says_db = [bool(re.search(r"(?i)\d\s*db$", str(each).strip())) for each in given.values()]
+    in_db = any(says_db) and not unit.level
+    offsets: dict[str, Any] = {
+        key: difference_from_text(each, DECIBEL if in_db else unit, mark)
+        if isinstance(each, str)
+        else number_in(each, unit)
+        for key, each in given.items()
+    }
+    if in_db and any(
+        value and not said for value, said in zip(offsets.values(), says_db, strict=True)
+    ):
+        raise LinkcalcError(
+            "one tolerance is in dB and the other is not. Give both in the same unit."
+        )
+    return replace(row, **offsets, tolerances_in_db=in_db)
+
+
+def warning(row: str, text: str) -> str:
+    return f"{WARNING}{f' for {row}' * bool(row)}: {text}"
 
 
 @dataclass(frozen=True)
@@ -77,6 +100,7 @@ class Row:
     favourable: float | None = None
     adverse: float | None = None
     distribution: str = ""
+    tolerances_in_db: bool = False  # although the row is linear
 
     @property
     def title(self) -> str:
@@ -91,6 +115,12 @@ class Row:
         """For a lookup table, whose formula is table(UNIT), the unit of its argument."""
         text = self.formula.strip()
         return text[6:-1].strip() if text[:6].casefold() == "table(" and text[-1] == ")" else None
+
+    def as_typed(self, field: str) -> Any:
+        """A field as a user would type it."""
+        value = getattr(self, field)
+        is_offset = field in ("favourable", "adverse") and value is not None
+        return f"{shortest(value)} dB" if is_offset and self.tolerances_in_db else value
 
     def typed(self, case: int) -> Entry:
         return self.values[case] if case < len(self.values) else None
@@ -148,13 +178,46 @@ class Budget:
     def by_name(self) -> dict[str, Row]:
         return {row.name: row for row in self.rows if row.name}
 
+    def labelled(self, text: str) -> list[Row]:
+        """The rows with this label, with or without what follows its comma."""
+        wanted = " ".join(text.split()).casefold()
+        rows = [
+            row
+            for row in self.by_name.values()
+            if row.label
+            and wanted in (row.label.casefold(), row.label.rpartition(",")[0].casefold())
+        ]
+        # An input and its value in dB often share one.
+        return [row for row in rows if row.is_input] or rows
+
     def row(self, name: str) -> Row:
-        if name not in self.by_name:
-            raise error_at(
-                f"there is no row named {quoted(name)}.{nearest(name, self.by_name)}",
-                file=self.origin.file,
-            )
-        return self.by_name[name]
+        """By its name, or else by its label."""
+        if name in self.by_name:
+            return self.by_name[name]
+        if len(rows := self.labelled(name)) == 1:
+            return rows[0]
+        labels = [row.label for row in self.by_name.values() if row.label]
+        hint = nearest(name, self.by_name) or nearest(name, labels)
+        cause = f"there is no row named {quoted(name)}.{hint}"
+        if rows:
+            names = ", ".join(row.name for row in rows)
+            cause = f"several rows are labelled {quoted(name)}. Use a name: {names}."
+        raise error_at(cause, file=self.origin.file)
+
+    def knows(self, name: str) -> bool:
+        return name in self.by_name or bool(self.labelled(name))
+
+    def names_in(self, items: Sequence[str]) -> list[str]:
+        """A list of rows with each label replaced by its name, even one cut at its commas."""
+        names, at = [], 0
+        while at < len(items):
+            ends = range(min(at + 3, len(items)), at + 1, -1)
+            end = next((end for end in ends if self.knows(", ".join(items[at:end]))), at + 1)
+            text = ", ".join(items[at:end])
+            parts = [text] if self.knows(text) else text.split("+")
+            names.append("+".join(self.row(each.strip()).name for each in parts))
+            at = end
+        return names
 
     def case_index(self, name: str) -> int:
         """A case by its name, in any letter case, or by its number counted from 1."""
@@ -194,9 +257,15 @@ class Budget:
 
     def with_values(self, settings: Mapping[str, object]) -> Budget:
         """Set rows in every case. A computed row is overridden."""
-        changed = {}
+        changed, doubts = {}, list[str]()
         for name, given in settings.items():
             row = self.row(name)
+            name = row.name
+            doubts += [
+                warning(name, each)
+                for each in [typed_doubt(given)]
+                if each and kind_of(row.unit) == "number"
+            ]
             with located(file=self.origin.file, row=name):
                 if row.table_unit is not None:
                     raise LinkcalcError("a lookup table cannot be set. Edit its points instead.")
@@ -205,7 +274,7 @@ class Budget:
             blanks: tuple[Entry, ...] = (None if row.is_input else entry,) * (len(self.cases) - 1)
             changed[name] = replace(row, values=(entry, *blanks))
         rows = tuple(changed.get(row.name, row) for row in self.rows)
-        return replace(self, rows=rows).with_notes(self.frozen_formulas(settings))
+        return replace(self, rows=rows).with_notes([*doubts, *self.frozen_formulas(changed)])
 
     def with_notes(self, notes: Sequence[str]) -> Budget:
         """With remarks on how it was read."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -40,8 +41,12 @@ class Builtin:
     def name(self) -> str:
         return self.signature.partition("(")[0]
 
+    @property
+    def parameters(self) -> list[str]:
+        return self.signature.partition("(")[2].rstrip(")").split(", ")
+
     def accepts(self, count: int) -> bool:
-        names = self.signature.partition("(")[2].rstrip(")").split(", ")
+        names = self.parameters
         fewest = sum(name[0] not in "[." for name in names)
         return count >= fewest and (names[-1] == "..." or count <= len(names))
 
@@ -75,18 +80,26 @@ def maybe_none(term: Term) -> Term:
     return term if need is TRUE else replace(term, needs=(*term.needs, need))
 
 
-@builtin("dB(x)", "10 log x, keeping the unit as the reference", "dB(boltzmann * 290 K * 300 kHz)")
+@builtin(
+    "dB(x)",
+    "10 log x, keeping the unit as the reference; 20 log for volts",
+    "dB(boltzmann * 290 K * 300 kHz)",
+)
 def _decibels(x: Term) -> Term:
     if expect(x, "number").unit.level or x.logarithm:
-        raise LinkcalcError("the value is in decibels already. Remove the dB().")
-    return derived(to_decibels(x.node), x.unit.as_level(), [x])
+        raise LinkcalcError(f"{x.subject} is in decibels already. Remove the dB().")
+    unit = x.unit.power(2) if x.unit.is_amplitude else x.unit
+    return derived(to_decibels(x.node, x.unit.is_amplitude), unit.as_level(), [x])
 
 
 @builtin("linear(x)", "The linear value of a level in dB", "linear(20 dBm)")
 def _linear(x: Term) -> Term:
     if not (expect(x, "number").unit.level or x.logarithm):
-        raise LinkcalcError(f"this is {x.describe()}, not a value in dB. Remove the linear().")
-    return derived(from_decibels(x.node), x.unit.as_linear(), [x])
+        raise LinkcalcError(
+            f"{x.subject} is {x.describe()}, not a value in dB. Remove the linear()."
+        )
+    unit = x.unit.power(0.5) if x.unit.is_level_of_amplitude else x.unit
+    return derived(from_decibels(x.node, x.unit.is_level_of_amplitude), unit.as_linear(), [x])
 
 
 def _sum_of_present(terms: Sequence[Term], inverse: bool) -> Term:
@@ -207,16 +220,42 @@ def _meanwhile(verdict: Term, stand_in: Term) -> Term:
     return replace(expect(verdict, "flag"), stand_in=expect(stand_in, "flag"))
 
 
+def holds(condition: Term) -> Node:
+    """A condition on a value that is none does not hold."""
+    return all_of([*condition.needs, expect(condition, "flag").node])
+
+
 def _logic(operation: str, *terms: Term) -> Term:
-    tests = [expect(each, "flag").node for each in terms]
-    node = make("not", *tests) if operation == "not" else reduce(partial(make, operation), tests)
-    return derived(node, PLAIN, terms, "flag")
+    """Three-valued: a part that is none matters only if the others leave the answer open."""
+    terms = tuple(replace(each, kind="flag") if each.node is NONE else each for each in terms)
+    tests = [FALSE if each.node is NONE else expect(each, "flag").node for each in terms]
+    if operation == "not":
+        return derived(make("not", *tests), PLAIN, terms, "flag")
+    result = derived(
+        (all_of if operation == "and" else any_of)(map(holds, terms)), PLAIN, terms, "flag"
+    )
+    fails = (
+        all_of([*each.needs, make("not", test)]) for each, test in zip(terms, tests, strict=True)
+    )
+    is_settled = any_of(fails) if operation == "and" else result.node
+    need = make("or", all_of(result.needs), is_settled)
+    return replace(result, needs=() if need is TRUE else (need,))
 
 
 def _extreme(operation: str, *terms: Term) -> Term:
+    """A term that is none is skipped."""
     nodes, unit = common_unit(terms, "compare")
-    result = derived(reduce(partial(make, operation), nodes), unit, terms)
-    return replace(result, logarithm=unit == PLAIN and any(each.logarithm for each in terms))
+    present, beyond = (
+        [all_of(each.needs) for each in terms],
+        constant(1e300 if operation == "min" else -1e300),
+    )
+    parts = (make("if", test, node, beyond) for test, node in zip(present, nodes, strict=True))
+    need = any_of(present)
+    return replace(
+        derived(reduce(partial(make, operation), parts), unit, terms),
+        needs=() if need is TRUE else (need,),
+        logarithm=unit == PLAIN and any(each.logarithm for each in terms),
+    )
 
 
 @builtin("sqrt(x)", "Square root", "sqrt(9 m^2)")
@@ -265,12 +304,15 @@ def _rounded(operation: str, x: Term, digits: Term | None = None) -> Term:
 def _of_plain_number(operation: str, x: Term) -> Term:
     if not expect(x, "number").unit.dimensionless and not x.unit.level:
         raise LinkcalcError(
-            f"it needs a plain number, but this is {x.describe()}. "
+            f"it needs a plain number, but {x.subject} is {x.describe()}. "
             "Write dB(x) for 10*log10(x), which keeps the unit; or divide by a unit, "
             "as in d / 1 km."
         )
     unit = DEGREE if operation in ("asin", "acos", "atan") else PLAIN
-    result = derived(make(operation, in_unit(x, PLAIN)), unit, [x])
+    node = make("ln" if operation == "log2" else operation, in_unit(x, PLAIN))
+    result = derived(
+        make("/", node, constant(math.log(2))) if operation == "log2" else node, unit, [x]
+    )
     return replace(result, logarithm=operation == "log10")
 
 
@@ -285,8 +327,8 @@ _FAMILIES: dict[Check, list[tuple[str, str, str]]] = {
         ("not(a)", "The opposite of a condition", "not(1 > 2)"),
     ],
     _extreme: [
-        ("min(a, b, ...)", "The smallest", "min(1 W, 20 dBm)"),
-        ("max(a, b, ...)", "The largest", "max(0.9 dB, 1.2 dB)"),
+        ("min(a, b, ...)", "The smallest of those that exist", "min(1 W, 20 dBm)"),
+        ("max(a, b, ...)", "The largest of those that exist", "max(0.9 dB, 1.2 dB)"),
     ],
     _rounded: [
         (
@@ -299,6 +341,7 @@ _FAMILIES: dict[Check, list[tuple[str, str, str]]] = {
     ],
     _of_plain_number: [
         ("log10(x)", "Base-10 logarithm; 20*log10(x) counts as dB", "20*log10(705 km / 1 km)"),
+        ("log2(x)", "Base-2 logarithm", "log2(8)"),
         ("ln(x)", "Natural logarithm", "ln(2)"),
         ("exp(x)", "e to the power x", "exp(1)"),
         ("asin(x)", "Inverse sine", "asin(0.5)"),

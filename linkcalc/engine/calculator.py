@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from linkcalc.engine.algebra import POWER_SUM_HINT, Term, in_unit, ordinary
-from linkcalc.engine.budget import Entry
+from linkcalc.engine.advice import for_misfit
+from linkcalc.engine.algebra import CHECK_TERMS, POWER_SUM_HINT, Term, in_unit, ordinary
+from linkcalc.engine.budget import Entry, Row, warning
 from linkcalc.engine.builtins import settled
 from linkcalc.engine.checker import Checker
 from linkcalc.engine.nodes import constant, descend
 from linkcalc.engine.program import Program
+from linkcalc.engine.slips import FormulaSlips
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Number, walk
 from linkcalc.models.declaration import catalogue
 from linkcalc.units.limits import Limits
 from linkcalc.units.numbers import split_number
-from linkcalc.units.spelling import parse_unit, reading_note
+from linkcalc.units.spelling import parse_unit, reading_note, spelling_doubt
 from linkcalc.units.unit import DECIBEL, convert
+
+_ASKING = re.compile(r"(.+?)\s+(?:in|to|as|->|→)\s+([^\d\s].*)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,20 @@ def _natural_unit(text: str, term: Term, checker: Checker) -> str:
     return unit.symbol()
 
 
+def _fitting(to: str | None, term: Term) -> Term:
+    """With no unit asked for, a level fits if it is of a kind that has a name."""
+    if to is not None and not parse_unit(to).offset:
+        in_unit(term, parse_unit(to))
+    elif term.unit.level and not term.unit.dimensionless and not term.unit.kind_in_words():
+        raise LinkcalcError("")
+    return term
+
+
+def _unit_typed(text: str) -> str:
+    number = split_number(text)
+    return number.unit if number else ""
+
+
 def _literal(name: str, text: str) -> Term:
     number = split_number(text)
     if number is None:
@@ -55,14 +75,28 @@ def _literal(name: str, text: str) -> Term:
 
 
 def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None = None) -> Answer:
+    if to is None and (asked := _ASKING.fullmatch(text.strip())):
+        text, to = asked.groups()
     terms = {name: _literal(name, each) for name, each in (values or {}).items()}
     checker = Checker(terms, dict.fromkeys(terms, Limits()))
-    term = checker.check(text)
+    try:
+        term = checker.fitted(text, partial(_fitting, to))
+    except LinkcalcError:
+        term = checker.check(text)  # its unit is reported below, or is simply an unusual one
+    if term.kind == "place":
+        raise LinkcalcError("a place has no value. Ask for a distance or an angle between places.")
     if term.axes or any(
         each.operation in ("statistic", "members") for each in descend([term.node])
     ):
-        raise LinkcalcError("this varies with time, so it needs a budget with a clock() row.")
-    notes = [*checker.notes, *filter(None, [reading_note(to or "")])]
+        raise LinkcalcError("this varies with time or member, so it needs the rows of a budget.")
+    rows = {name: Row(name, unit=_unit_typed(each)) for name, each in (values or {}).items()}
+    slips = (each.text for each in FormulaSlips(Row(formula=text), rows, checker))
+    doubts = filter(None, [*slips, spelling_doubt(to or "")])
+    notes = [
+        *(warning("", each) for each in doubts),
+        *checker.notes,
+        *filter(None, [reading_note(to or "")]),
+    ]
     notes += [
         f"Unverified: {u.model.name}. {u.model.unverified}"
         for u in checker.uses
@@ -79,7 +113,11 @@ def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None
             and isinstance(parse(text).expression, Number)
         )
         working = term.unit if plain or (target.offset and not term.unit.level) else target
-        node = in_unit(term, working)
+        try:
+            node = in_unit(replace(term, expression=None), working)
+        except LinkcalcError as error:
+            why = for_misfit(parse(text).expression, checker.term_of, working)
+            raise LinkcalcError(error.cause.replace(CHECK_TERMS, why or CHECK_TERMS)) from None
     (value,), failures = Program([settled(Term(node, needs=term.needs))]).run({})
     if failures:
         raise LinkcalcError(failures[0].cause.removesuffix(" Check the rows that feed this one."))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import zip_longest
 
 from linkcalc.engine.algebra import Term, derived, expect, in_unit
 from linkcalc.engine.budget import kind_of
@@ -59,10 +60,10 @@ def _lower(expression: Expression, scope: Mapping[str, Node]) -> Node:
     return make(function, *arguments)
 
 
-def _inline(model: Model, arguments: Sequence[Node]) -> tuple[Node, dict[str, Node]]:
-    scope = {each.name: node for each, node in zip(model.parameters, arguments, strict=False)}
-    for each in model.parameters[len(arguments) :]:
-        scope[each.name] = _lower(parse(each.default).expression, scope)
+def _inline(model: Model, arguments: Sequence[Node | None]) -> tuple[Node, dict[str, Node]]:
+    scope: dict[str, Node] = {}
+    for each, node in zip_longest(model.parameters, arguments):
+        scope[each.name] = node or _lower(parse(each.default).expression, scope)
     values = list(scope.values())
     for name, text in model.where.items():
         scope[name] = _lower(parse(text).expression, scope)
@@ -97,16 +98,20 @@ def _guards(model: Model, scope: Mapping[str, Node]) -> Iterator[tuple[Node, Nod
         yield test, FALSE, f"{model.name}() is not valid here: {meaning}."
 
 
-def call_model(model: Model, terms: Sequence[Term]) -> Term:
+def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
+    """An argument that is None takes its default."""
     fewest = sum(not each.default for each in model.parameters)
     if not fewest <= len(terms) <= len(model.parameters):
         raise LinkcalcError(
             f"{model.name}() is given {len(terms)} argument(s). Write {model.signature()}, "
             f"as in {model.example}."
         )
-    arguments = []
+    arguments: list[Node | None] = []
     for each, term in zip(model.parameters, terms, strict=False):
         kind = kind_of(each.unit)
+        if term is None:
+            arguments.append(None)
+            continue
         try:
             node = (
                 in_unit(term, parse_unit(each.unit))
@@ -130,8 +135,11 @@ def call_model(model: Model, terms: Sequence[Term]) -> Term:
             "require", node, test, culprit, detail=Requirement(message, model.guard_in_excel)
         )
     kind = kind_of(model.unit)
-    result = derived(node, parse_unit(model.unit) if kind == "number" else PLAIN, terms, kind)
-    result = replace(result, visible_unit=True)
-    return maybe_none(
-        replace(result, axes=result.axes | TIME_AXIS) if model.is_simulated else result
+    result = derived(
+        node,
+        parse_unit(model.unit) if kind == "number" else PLAIN,
+        [each for each in terms if each],
+        kind,
     )
+    result = replace(result, visible_unit=True)
+    return maybe_none(replace(result, axes=result.axes | TIME_AXIS) if model.timed else result)

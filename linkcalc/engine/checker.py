@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import TypeVar
 
-from linkcalc.engine import algebra, lookups, series
+from linkcalc.engine import advice, algebra, lookups, series
 from linkcalc.engine.algebra import Term
 from linkcalc.engine.builtins import BUILTINS
 from linkcalc.engine.calls import call_model
 from linkcalc.engine.nodes import FALSE, NONE, TRUE, constant
 from linkcalc.errors import Faults, LinkcalcError, nearest, quoted
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import Call, Expression, Name, Number, Text, names_in
+from linkcalc.language.syntax import Call, Expression, Name, Number, Text, names_in, text_of, walk
 from linkcalc.models.declaration import Model, catalogue
 from linkcalc.units.limits import Limits
-from linkcalc.units.registry import is_unit_word
-from linkcalc.units.spelling import is_decibel_word, parse_unit, reading_note
+from linkcalc.units.spelling import parse_unit, reading_note
 
 # Importing these registers their functions.
 __all__ = ["BUILTINS", "Checker", "ModelUse", "lookups", "series"]
@@ -29,6 +29,8 @@ _WORDS = {
     "no": Term(FALSE, kind="flag"),
     "false": Term(FALSE, kind="flag"),
 }
+_MOST_TURNED = 5
+Fitted = TypeVar("Fitted")
 
 
 class RestsOnFaultError(Exception):
@@ -38,19 +40,60 @@ class RestsOnFaultError(Exception):
 @dataclass(frozen=True)
 class ModelUse:
     model: Model
-    arguments: tuple[Term, ...]
+    arguments: tuple[Term | None, ...]  # None where the default is taken
     # For a model inside choose(): the selector row, and the option that picks it.
     option: tuple[str, str] | None = None
 
 
+def _subtracted_figures(expression: Expression) -> list[Expression]:
+    """Such as the 12.5 dB/K of `x - 12.5 dB/K`, which may be meant as a G/T of -12.5."""
+    calls = (each for each in walk(expression) if isinstance(each, Call) and each.function == "-")
+    figures = [each.arguments[1] for each in calls]
+    units = {id(e): parse_unit(e.unit) for e in figures if isinstance(e, Number) and e.value > 0}
+    return [
+        e for e in figures if (unit := units.get(id(e))) and unit.level and not unit.dimensionless
+    ]
+
+
+def _in_order(
+    call: Call, parameters: Sequence[str], needed: int, terms: list[Term]
+) -> list[Term | None]:
+    """Arguments at their places, with None for those left out."""
+    ordered: list[Term | None] = list(terms[: len(terms) - len(call.names)])
+    for name, term in zip(call.names, terms[len(ordered) :], strict=True):
+        if name not in parameters:
+            hint = nearest(name, parameters) or f" They are: {', '.join(parameters)}."
+            raise LinkcalcError(f"{call.function}() has no argument named {quoted(name)}.{hint}")
+        at = parameters.index(name)
+        ordered += [None] * (at + 1 - len(ordered))
+        if ordered[at]:
+            raise LinkcalcError(f"{call.function}() is given its {name} twice. Remove one.")
+        ordered[at] = term
+    if missing := [
+        name for name, term in zip(parameters[:needed], ordered, strict=False) if not term
+    ]:
+        raise LinkcalcError(f"{call.function}() also needs its {missing[0]}.")
+    return ordered
+
+
 class Checker:
-    def __init__(self, rows: Mapping[str, Term], limits: Mapping[str, Limits]) -> None:
+    def __init__(
+        self,
+        rows: Mapping[str, Term],
+        limits: Mapping[str, Limits],
+        labels: Mapping[str, str] | None = None,
+    ) -> None:
         """`limits` has every row of the budget, and `rows` those checked so far."""
-        self.rows = rows
-        self.limits = limits
+        self.rows, self.limits, self._labels = rows, limits, labels or {}
         self.uses: list[ModelUse] = []
         self.notes: list[str] = []
+        self._terms: dict[int, Term] = {}
+        self._turned: Sequence[Expression] = ()
         self._option: tuple[str, str] | None = None
+
+    def term_of(self, expression: Expression) -> Term:
+        """A part of the formula that has been checked."""
+        return self._terms[id(expression)]
 
     def check(self, text: str) -> Term:
         formula = parse(text)
@@ -59,22 +102,59 @@ class Checker:
                 f"'{clashes[0]}' could be the row or part of the unit before it. Put spaces "
                 "round the operator for the row; for the unit, rename the row."
             )
-        names = names_in(formula.expression)
-        unknown = Faults()
+        names, unknown = names_in(formula.expression), Faults()
         for name in (each for each in names if each not in self.limits and each not in self.rows):
             with unknown.gathering():
-                Checker({}, self.limits)._named(name)
+                Checker({}, self.limits, self._labels)._named(name)
         unknown.raise_if_any()
         if any(each in self.limits and each not in self.rows for each in names):
             raise RestsOnFaultError
-        return self.term(formula.expression)
+        try:
+            return self.term(formula.expression)
+        except LinkcalcError as error:
+            if formula.tight_comma and "argument(s)" in error.cause:
+                raise LinkcalcError(
+                    f"{error.cause} {advice.decimal_comma(formula.tight_comma)}"
+                ) from None
+            raise
+
+    def fitted(self, text: str, fit: Callable[[Term], Fitted]) -> Fitted:
+        """The formula as `fit` takes it, if need be with subtracted figures as negative ones."""
+        try:
+            return fit(self.check(text))
+        except LinkcalcError:
+            figures, readings = _subtracted_figures(parse(text).expression)[:_MOST_TURNED], []
+            for turned in (
+                c for size in range(len(figures)) for c in combinations(figures, size + 1)
+            ):
+                trial, faults = Checker(self.rows, self.limits), Faults()
+                trial._turned = turned
+                with faults.gathering():
+                    readings.append((fit(trial.check(text)), trial))
+            if len(readings) != 1:
+                raise
+        ((answer, trial),) = readings
+        self.uses, self._terms = trial.uses, trial._terms
+        self.notes = trial.notes + [
+            f"'- {text_of(each)}' is read as adding a level of -{text_of(each)}, the only "
+            "reading that fits."
+            for each in trial._turned
+        ]
+        return answer
 
     def term(self, expression: Expression) -> Term:
+        self._terms[id(expression)] = term = replace(self._term(expression), expression=expression)
+        return term
+
+    def _term(self, expression: Expression) -> Term:
         match expression:
             case Number(value, unit):
                 if note := reading_note(unit):
                     self.notes.append(note)
-                return algebra.ordinary(constant(value), parse_unit(unit))
+                reference = parse_unit(unit)
+                if any(expression is each for each in self._turned):
+                    reference = reference.power(-1)
+                return algebra.ordinary(constant(value), reference)
             case Text(text):
                 return Term(constant(text), kind="text")
             case Name(name):
@@ -89,17 +169,10 @@ class Checker:
         model = catalogue().get(name)
         if model and model.is_constant:
             return self._use(model, [])
-        constants = [each.name for each in catalogue().values() if each.is_constant]
-        hint = nearest(name, [*self.limits, *constants])
-        if model:
-            hint = f" It is a function: write {model.signature()}."
-        elif re.fullmatch(r"[A-Z]{1,2}\d+", name):
-            hint = " Refer to a row by its Name, not by a cell."
-        elif not hint and (is_unit_word(name) or is_decibel_word(name)):
-            hint = f" A unit can only come straight after a number, as in '1 {name}'."
-        raise LinkcalcError(f"unknown name {quoted(name)}.{hint or ' Add a row with this name.'}")
+        hint = advice.for_unknown_name(name, self.limits, self._labels)
+        raise LinkcalcError(f"unknown name {quoted(name)}.{hint}")
 
-    def _use(self, model: Model, terms: list[Term]) -> Term:
+    def _use(self, model: Model, terms: list[Term | None]) -> Term:
         self.uses.append(ModelUse(model, tuple(terms), self._option))
         return call_model(model, terms)
 
@@ -129,18 +202,32 @@ class Checker:
         if name == "neg":
             return algebra.negate(*terms)
         if name not in BUILTINS and name in catalogue():
-            return self._use(catalogue()[name], terms)
+            model = catalogue()[name]
+            needed = sum(not each.default for each in model.parameters)
+            return self._use(
+                model, _in_order(call, [e.name for e in model.parameters], needed, terms)
+            )
         if name not in BUILTINS:
             known = [*(each.name for each in BUILTINS.values()), *catalogue()]
-            hint = nearest(name, known) or " 'linkcalc functions' lists them."
+            hint = advice.for_unknown_function(name, known, self.limits)
             raise LinkcalcError(f"unknown function {quoted(name)}.{hint}")
         function = BUILTINS[name]
-        if not function.accepts(len(terms)):
+        if call.names == ("when",) and "when" in self.rows and terms[-1].kind != "flag":
+            # A row of that name is being compared.
+            call, terms = (
+                replace(call, names=()),
+                [*terms[:-1], algebra.compare("==", self.rows["when"], terms[-1])],
+            )
+        if name == "exceedance_curve" and call.names == ("when",):  # it may follow the criteria
+            call, terms = replace(call, names=()), [terms[0], terms[-1], *terms[1:-1]]
+        needed = sum(each[0] not in "[." for each in function.parameters)
+        given = _in_order(call, [each.strip("[]") for each in function.parameters], needed, terms)
+        if not function.accepts(len(given)):
             raise LinkcalcError(
                 f"{function.name}() is given {len(terms)} argument(s). "
                 f"Write {function.signature}, as in {function.example}."
             )
         try:
-            return function.check(*terms)
+            return function.check(*given)
         except LinkcalcError as error:
             raise LinkcalcError(f"in {function.name}(), {error.cause}") from None

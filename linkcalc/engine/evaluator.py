@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any
 
@@ -17,6 +17,7 @@ from linkcalc.engine.series import Statistic
 from linkcalc.errors import Faults, LinkcalcError, error_at
 
 BLOCK = 32_768  # elements at a time, so that the intermediate arrays stay in cache
+_BLOCK_WITH_MEMBERS = 64
 
 # (row, statistic, its fixed arguments, the values of the rows that it rests on)
 Sampler = Callable[[str, Statistic, Sequence[float], Mapping[str, Any]], Measurement]
@@ -31,6 +32,9 @@ class Evaluator:
         self._case_leaves: dict[int, Leaves] = {}
         self._measured: dict[str, Measurement] = {}
         self.doubts: dict[str, None] = {}  # every warning that a statistic has given
+        self._groups = [
+            n for n, s in plan.steps.items() if s.node and s.node.operation == "members"
+        ]
         self._valued = [name for name, step in plan.steps.items() if step.has_value]
 
     def result(self) -> Result:
@@ -38,7 +42,7 @@ class Evaluator:
         plan, count = self.plan, len(self.plan.budget.cases)
         columns: dict[str, Any]
         measurements = {}
-        if plan.clock:
+        if plan.clock or self._groups:
             self.check_static_rows()
             columns = {name: [] for name in self._valued}
             curves = [name for name, step in plan.steps.items() if step.kind == "curve"]
@@ -81,15 +85,17 @@ class Evaluator:
         arrays = {name: each for name, each in settings.items() if isinstance(each, np.ndarray)}
         if not arrays:
             values, failed = self._run(leaves, rows, case, strict)
-            return dict.fromkeys(values, math.nan) if failed else values
+            return dict.fromkeys(values, math.nan) if np.any(failed) else values
         size = len(next(iter(arrays.values())))
         columns: dict[str, Any] = {}
-        for part in self._parts(size, rows):
+        for part in self._parts(size, rows, arrays):
             leaves.update({name: each[part] for name, each in arrays.items()})
             values, failed = self._run(leaves, rows, case, strict)
             for name, value in values.items():
                 if not strict and self.plan.steps[name].kind != "text":
                     value = np.where(failed, np.nan, value)
+                if isinstance(part, int):
+                    value = np.ravel(value)[0]
                 if name in arrays and strict:
                     columns[name] = arrays[name]
                 elif np.ndim(value) or isinstance(part, int) or not strict:
@@ -101,11 +107,18 @@ class Evaluator:
                     columns[name] = np.broadcast_to(value, size)
         return columns
 
-    def _parts(self, size: int, rows: Sequence[str]) -> Sequence[int] | list[slice]:
-        """A simulation runs for one set of inputs at a time."""
-        if self.plan.clock and self.plan.clock in self.plan.ancestors(rows):
-            return range(size)
-        return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
+    def _parts(
+        self, size: int, rows: Sequence[str], varied: Iterable[str]
+    ) -> Sequence[int] | list[slice]:
+        """A simulation runs for one set of inputs at a time, as does a changing set of members."""
+        plan, block = self.plan, BLOCK
+        if plan.clock or self._groups:
+            feeding = plan.ancestors(rows)
+            groups = feeding.intersection(self._groups)
+            if plan.clock in feeding or len(groups) > 1 or groups & plan.descendants(varied):
+                return range(size)
+            block = _BLOCK_WITH_MEMBERS if groups else BLOCK
+        return [slice(start, start + block) for start in range(0, size, block)]
 
     def _leaves(self, cases: Sequence[int]) -> Leaves:
         leaves = {}
@@ -140,19 +153,24 @@ class Evaluator:
             self._raise_failures(leaves, values, case)
         failed: Any = False
         for failure in failures:
-            failed = failed | failure.where
+            failed = failed | _by_element(failure.where)
         return {name: values[name] for name in rows}, failed
 
     def _needed(self, rows: Sequence[str], leaves: Leaves) -> list[str]:
         """The rows asked for and those that feed them, in order."""
-        needed = set(rows)
-        for name, step in reversed(self.plan.steps.items()):
+        steps, needed = self.plan.steps, set(rows)
+        # A row with no single value is worked out here only for a row that has one.
+        read: set[str] = set()
+        for name, step in reversed(steps.items()):
             if name in needed and name not in leaves:
                 needed.update(step.feeds_on)
+                if not step.varies or name in read:
+                    read.update(step.reads)
         return [
             name
-            for name, step in self.plan.steps.items()
-            if name in needed and (step.has_value or step.kind == "curve" or name in leaves)
+            for name, step in steps.items()
+            if name in needed
+            and (step.has_value or step.kind == "curve" or name in leaves or name in read)
         ]
 
     def _node(self, name: str, leaves: Leaves) -> Node:
@@ -174,7 +192,9 @@ class Evaluator:
         return make("if", make("exists", typed), typed, node)
 
     def _sampled(self, name: str, statistic: Node, leaves: Leaves) -> Node:
-        inputs = self._needed(self.plan.steps[name].feeds_on, leaves)
+        steps = self.plan.steps
+        needed = self._needed(steps[name].feeds_on, leaves)
+        inputs = [each for each in needed if not steps[each].varies or each in leaves]
         whole = self.plan.steps[name].node
         measure = partial(self._measure, name, statistic, inputs, whole)
         return make("python", *map(reference, inputs), *statistic.arguments, detail=measure)
@@ -224,15 +244,22 @@ class Evaluator:
                 continue
             _, failures = Program([self._node(name, leaves)]).run(leaves | values)
             for failure in failures:
-                if np.any(fresh := failure.where & ~spoilt[name]):
+                if np.any(fresh := _by_element(failure.where) & ~spoilt[name]):
                     index = int(np.argmax(fresh)) if case is None else case
                     faults.append(
                         error_at(failure.cause, row=name, case=self.plan.budget.cases[index])
                     )
                     break
-            spoilt[name] = reduce(np.logical_or, (each.where for each in failures), spoilt[name])
+            spoilt[name] = reduce(
+                np.logical_or, (_by_element(each.where) for each in failures), spoilt[name]
+            )
         with self.plan.budget.locating():
             faults.raise_if_any()
+
+
+def _by_element(where: Any) -> Any:
+    """Whether any member fails."""
+    return np.ravel(where.any(axis=tuple(range(where.ndim - 1)))) if np.ndim(where) > 1 else where
 
 
 def _spread(column: Any, count: int) -> Any:

@@ -106,6 +106,8 @@ def _simplified(operation: str, arguments: tuple[Node, ...]) -> Node | None:
                 return left
         case "require", (value, test, _) if test is TRUE:
             return value
+        case "single", (value,) if value.is_constant:
+            return value
         case "exists", (value,):
             return _existence(value)
         case "+" | "-", (left, right) if right is ZERO:
@@ -132,6 +134,8 @@ def _existence(value: Node) -> Node | None:
             if inner is TRUE
             else make("require", inner, *value.arguments[1:], detail=value.detail)
         )
+    if value.operation == "single":
+        return make("single", make("exists", value.arguments[0]))
     if value.operation in ("max_over", "min_over"):
         return make("any_over", make("exists", value.arguments[0]), value.arguments[1])
     return None if value.operation in ("row", "statistic", "python") else TRUE
@@ -163,12 +167,12 @@ def without_dust(node: Node) -> Node:
     return make("round", node, constant(9))
 
 
-def to_decibels(node: Node) -> Node:
-    return make("*", constant(10), make("log10", node))
+def to_decibels(node: Node, of_amplitude: bool = False) -> Node:
+    return make("*", constant(20 if of_amplitude else 10), make("log10", node))
 
 
-def from_decibels(node: Node) -> Node:
-    return make("^", constant(10), make("/", node, constant(10)))
+def from_decibels(node: Node, to_amplitude: bool = False) -> Node:
+    return make("^", constant(10), make("/", node, constant(20 if to_amplitude else 10)))
 
 
 def descend(roots: Iterable[Node], seen: set[Node] | None = None) -> Iterator[Node]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 _RADIAN = np.pi / 180
+MAX_MEMBERS = 10_000
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ def _over_members(reduction: Callable[..., Any]) -> Callable[..., Any]:
 
 def _members(axis: int, count: Any) -> Any:
     """1 to count, along an axis of its own; time runs along the last one."""
-    return np.arange(1.0, float(count) + 1).reshape(-1, *(1,) * (axis + 1))
+    return np.arange(
+        1.0, min(max(1.0, float(np.nan_to_num(np.ravel(count)[0]))), MAX_MEMBERS) + 1
+    ).reshape(-1, *(1,) * (axis + 1))
 
 
 ELEMENTWISE: dict[str, Callable[..., Any]] = {
@@ -105,6 +108,8 @@ OVER_MEMBERS: dict[str, Callable[..., Any]] = {
     "max_over": _over_members(np.fmax.reduce),
     "min_over": _over_members(np.fmin.reduce),
     "any_over": _over_members(np.any),
+    # What is left once all members are combined: one value, or one for each point of a sweep.
+    "single": lambda x: np.ravel(x)[0] if np.size(x) == 1 else np.ravel(x),
 }
 
 # These take the node's detail first.

@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
-from linkcalc.engine.algebra import Term, expect, in_unit, ordinary
+from linkcalc.engine.advice import for_misfit
+from linkcalc.engine.algebra import CHECK_TERMS, Term, expect, in_unit, ordinary
 from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.builtins import settled
 from linkcalc.engine.calls import within
 from linkcalc.engine.checker import Checker, ModelUse, RestsOnFaultError
 from linkcalc.engine.lookups import table_term
-from linkcalc.engine.nodes import Node, Requirement, descend, make, reference
+from linkcalc.engine.nodes import NONE, Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
-from linkcalc.engine.series import STATISTICS, TIME_AXIS
+from linkcalc.engine.series import STATISTICS
+from linkcalc.engine.slips import FormulaSlips, Slip, row_slips
 from linkcalc.errors import Faults, LinkcalcError, error_at
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk
 from linkcalc.units.limits import Limits, parse_limits
 from linkcalc.units.spelling import parse_unit, reading_note
 from linkcalc.units.unit import PLAIN, Unit
-
-_LOSS = re.compile("loss|fade|attenuation", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,9 @@ class Step:
     unit: Unit
     node: Node | None  # None for an input or a table
     feeds_on: tuple[str, ...] = ()
-    varies: bool = False  # with time, so that it has no single value
+    varies: bool = False  # with time or member, or is a place, so that it has no single value
+    reads: tuple[str, ...] = ()  # those of its rows that are not just sampled by a statistic
+    slips: tuple[Slip, ...] = ()
     optional: bool = False  # may be none
     needs_python: bool = False
     is_default: bool = False  # its formula is assume(...)
@@ -59,6 +61,7 @@ class Plan:
         self.clock: str | None = None
         self._terms: dict[str, Term] = {}
         self._limits = dict.fromkeys(budget.by_name, Limits())
+        self._labels = {name: row.label for name, row in budget.by_name.items()}
         self._groups = 0
         self._faults = Faults() if faults is None else faults
         with budget.locating():
@@ -66,7 +69,7 @@ class Plan:
             self._check_rows()
             if faults is None:
                 self._faults.raise_if_any()
-        self.notes += self._likely_slips()
+        self.notes += self._idle_rows()
 
     def _gathering(self, name: str) -> AbstractContextManager[None]:
         # A formula is shared by all cases, so its fault shows in the first.
@@ -88,21 +91,19 @@ class Plan:
             if name in spoilt or not all(each in self.steps for each in feeds.get(name, ())):
                 self.steps.pop(name, None)
 
-    def _likely_slips(self) -> Iterator[str]:
+    def _idle_rows(self) -> Iterator[str]:
         steps = self.steps.values()
         used = {name for step in steps for name in step.feeds_on}
-        idle = [s.row.name for s in steps if (not s.node or s.varies) and s.row.name not in used]
-        if idle and used:
-            yield f"Not used by any formula, and so in no result: {', '.join(idle[:20])}."
-        for step in steps:
-            row = step.row
-            is_loss = (
-                row.is_input
-                and step.unit.is_ratio_in_db
-                and _LOSS.search(f"{row.name} {row.label}")
+        idle = [step for step in steps if step.row.name not in used]
+        if used and (
+            names := [step.row.name for step in idle if not step.node or step.kind == "clock"]
+        ):
+            yield f"Not used by any formula, and so in no result: {', '.join(names[:20])}."
+        if names := [step.row.name for step in idle if step.varies and step.kind != "clock"]:
+            yield (
+                f"Not shown, having no single value, and in no result: {', '.join(names[:20])}. "
+                "Take a statistic over time, or combine the members with total_over()."
             )
-            if is_loss and any(isinstance(each, float) and each < 0 for each in row.values):
-                yield f"{row.name} is negative. Losses are positive and subtracted: check its sign."
 
     def term(self, expression: Expression) -> Term:
         """Check a piece of a formula against this budget's rows."""
@@ -178,7 +179,7 @@ class Plan:
         unit = parse_unit(row.unit) if kind == "number" else PLAIN
         if note := reading_note(row.unit):
             self.notes.append(f"{row.name}: {note}")
-        step, axes = Step(row, kind, unit, None), frozenset[str]()
+        step, term = Step(row, kind, unit, None, slips=tuple(row_slips(row))), Term(NONE)
         if row.table_unit is not None:
             if any(each.row == row.name for each in self._faults):
                 raise RestsOnFaultError
@@ -186,13 +187,17 @@ class Plan:
             self.steps[row.name] = replace(step, kind="table")
             return
         if row.formula:
-            step, axes = self._checked(step)
+            step, term = self._checked(step)
         elif kind not in ("number", "flag", "text"):
             raise LinkcalcError(f"a {kind} needs a formula.")
         cell = reference(row.name)
         needs = (make("exists", cell),) if step.optional else ()
         self._terms[row.name] = replace(
-            ordinary(cell, unit), kind=step.kind, axes=axes, needs=needs
+            ordinary(cell, unit),
+            kind=step.kind,
+            axes=term.axes,
+            needs=needs,
+            is_difference=term.is_difference,
         )
         self.steps[row.name] = replace(step, feeds_on=tuple(feeds_on))
 
@@ -204,55 +209,67 @@ class Plan:
         test = within(limits, term.node, row.unit)
         return replace(term, node=make("require", term.node, test, term.node, detail=outside))
 
-    def _checked(self, step: Step) -> tuple[Step, frozenset[str]]:
-        row = step.row
-        checker = Checker(self._terms, self._limits)
-        try:
-            term = checker.check(row.formula)
-        except (LinkcalcError, RestsOnFaultError):
-            if row.unit.strip() and step.kind in ("number", "flag"):
-                # The rows after it can still be checked, against the unit that it declares.
-                declared = ordinary(reference(row.name), step.unit)
-                self._terms[row.name] = replace(declared, kind=step.kind)
-            raise
-        self.notes += [f"{row.name}: {note}" for note in checker.notes]
-        kind = step.kind if row.unit.strip() and term.kind != "curve" else term.kind
+    def _in_own_unit(self, step: Step, checker: Checker, term: Term) -> Term:
+        kind = step.kind if step.row.unit.strip() and term.kind != "curve" else term.kind
         if step.unit.offset:
             raise LinkcalcError("a result cannot be in °C, as it may be a difference. Use K.")
         if term.kind == "table":
             raise LinkcalcError("this is a lookup table. Read it with interpolate(table, x).")
-        if kind == "number":
-            try:
-                term = replace(term, node=in_unit(term, step.unit))
-            except LinkcalcError as error:
-                unit = f"'{row.unit}'" if row.unit else "blank"
-                cause = f"the formula does not fit the row's unit, {unit}: {error.cause}"
-                raise LinkcalcError(cause) from None
-        node, axes = settled(self._in_range(expect(term, kind), row)), term.axes
+        if kind != "number":
+            return expect(term, kind)
+        try:
+            return replace(term, node=in_unit(replace(term, expression=None), step.unit))
+        except LinkcalcError as error:
+            unit = f"'{step.row.unit}'" if step.row.unit else "blank"
+            why = term.expression and for_misfit(term.expression, checker.term_of, step.unit)
+            cause = error.cause.replace(CHECK_TERMS, why or CHECK_TERMS)
+            raise LinkcalcError(
+                f"the formula does not fit the row's unit, {unit}: {cause}"
+            ) from None
+
+    def _fitted(self, step: Step, checker: Checker) -> Term:
+        try:
+            return checker.fitted(step.row.formula, partial(self._in_own_unit, step, checker))
+        except (LinkcalcError, RestsOnFaultError) as error:
+            # The rows after it can still be checked, unless it is its unit that may be wrong.
+            is_declared = step.row.unit.strip() and step.kind in ("number", "flag")
+            if is_declared and "the row's unit" not in str(error):
+                declared = ordinary(reference(step.row.name), step.unit)
+                self._terms[step.row.name] = replace(declared, kind=step.kind)
+            raise
+
+    def _checked(self, step: Step) -> tuple[Step, Term]:
+        row, checker = step.row, Checker(self._terms, self._limits, self._labels)
+        term = self._fitted(step, checker)
+        self.notes += [f"{row.name}: {note}" for note in checker.notes]
+        node = settled(self._in_range(term, row))
         if node.operation == "members":
             node = make("members", *node.arguments, detail=self._groups)
-            axes = TIME_AXIS | {row.name}
+            term = replace(term, axes=frozenset({row.name}))
             self._groups += 1
         inner = list(descend([node]))
         if any(each.operation == "members" and each.detail is None for each in inner):
             raise LinkcalcError("members() must be the whole formula of a row of its own.")
-        if axes and any(each.operation == "statistic" for each in inner):
+        if term.axes and any(each.operation == "statistic" for each in inner):
             raise LinkcalcError("give the statistic a row of its own, and use that row here.")
-        if kind == "text" and term.needs:
+        if term.kind == "text" and term.needs:
             raise LinkcalcError("text cannot depend on a value that may be none. Use exists().")
         expression = parse(row.formula).expression
+        reads = tuple(each.detail for each in inner if each.operation == "row")
         return replace(
             step,
-            kind=kind,
+            kind=term.kind,
             node=node,
-            varies=bool(axes),
+            varies=bool(term.axes) or term.kind == "place",
+            reads=reads,
+            slips=(*step.slips, *FormulaSlips(row, self.budget.by_name, checker)),
             optional=bool(term.needs),
             needs_python=any(
-                each.operation == "statistic"
+                each.operation in ("statistic", "single")
                 or (each.operation == "kernel" and not each.detail.excel)
                 for each in inner
             ),
             is_default=isinstance(expression, Call) and expression.function == "assume",
             uses=tuple(checker.uses),
             stand_in=settled(term.stand_in) if term.stand_in else None,
-        ), axes
+        ), term

@@ -167,6 +167,9 @@ class Program:
             if node.operation == "if":
                 test = np.asarray(registers[self._slots[node.arguments[0]]]) != 0
                 masks[1:] = used[node] & test, used[node] & ~test
+            elif node.operation in ("and", "or"):  # the first part may settle it
+                test = np.asarray(registers[self._slots[node.arguments[0]]]) != 0
+                masks[1] = used[node] & (test == (node.operation == "and"))
             for each, mask in zip(node.arguments, masks, strict=True):
                 used[each] = used[each] | mask if each in used else mask
         return used

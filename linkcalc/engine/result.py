@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.budget import Budget, Entry
+from linkcalc.engine.budget import Budget, Entry, warning
 from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.nodes import TRUE
 from linkcalc.engine.plan import Plan, Step
+from linkcalc.engine.program import Program
 
 
 @dataclass(frozen=True)
@@ -126,6 +129,25 @@ class Result:
             for (name, text), cases in cases_by_text.items()
         ]
 
+    @cached_property
+    def slips(self) -> dict[str, list[str]]:
+        """The warnings about each row that has any."""
+        found: dict[str, list[str]] = {}
+        for name, row in self.budget.by_name.items():
+            for slip in self.plan.steps[name].slips:
+                cases = range(len(self.budget.cases)) if slip.when else [0]
+                program = Program([slip.when or TRUE])
+                if any(
+                    not slip.when
+                    or (row.typed(case) is None and program.run(self.leaves(case))[0][0])
+                    for case in cases
+                ):
+                    found.setdefault(name, []).append(slip.text)
+        return found
+
+    def slip_notes(self) -> list[str]:
+        return [warning(name, text) for name, texts in self.slips.items() for text in texts]
+
     def case_list(self, cases: list[str]) -> str:
         """' (Rain; Snow)', or nothing where every case is meant."""
         if len(cases) == len(self.budget.cases):
@@ -144,7 +166,7 @@ class Result:
 
     def notes(self, rows: Sequence[str] = ()) -> list[str]:
         """If `rows` are named, the warnings of statistics that do not feed them are left out."""
-        notes = [*self.budget.origin.notes, *self.plan.notes]
+        notes = [*self.slip_notes(), *self.budget.origin.notes, *self.plan.notes]
         if overrides := self.marked("override"):
             notes.append(f"Override, used in place of the formula: {', '.join(overrides)}.")
         if assumed := self.marked("assumed"):

@@ -8,8 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import partial
 
-from linkcalc.engine.algebra import Term, derived, expect, in_unit
-from linkcalc.engine.builtins import builtin, maybe_none, settled
+from linkcalc.engine.algebra import TIME_NAME, Term, compare, derived, expect, in_unit
+from linkcalc.engine.builtins import builtin, holds, maybe_none, settled
 from linkcalc.engine.nodes import (
     NONE,
     ONE,
@@ -23,11 +23,11 @@ from linkcalc.engine.nodes import (
     make,
     to_decibels,
 )
+from linkcalc.engine.operations import MAX_MEMBERS
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.unit import PERCENT, PLAIN, SECOND, Unit
 
-MAX_MEMBERS = 10_000
-TIME_AXIS = frozenset({"time"})
+TIME_AXIS = frozenset({TIME_NAME})
 STATISTICS = {
     "percent_above", "level_exceeded", "highest", "exceedance_curve",
     "percent_of_time", "event_count", "mean_duration", "longest_duration",
@@ -42,11 +42,14 @@ class Statistic:
     kind: str
     subject: Node  # a condition, or a value that may be none
     when: Node
+    in_db: bool = False
 
 
 def _fixed(term: Term, unit: Unit) -> Node:
     if term.axes:
-        raise LinkcalcError("this argument cannot vary with time. Give a number or an input row.")
+        raise LinkcalcError(
+            f"{term.subject} cannot vary with time or member. Give a number or an input row."
+        )
     return in_unit(term, unit)
 
 
@@ -56,9 +59,15 @@ def _fixed(term: Term, unit: Unit) -> Node:
     "clock(1 day, 10 s)",
     _TOPIC,
 )
-def _clock(duration: Term, step: Term, *rest: Term) -> Term:
-    defaults = [Term(constant("fixed"), kind="text"), Term(constant(100_000)), Term(ONE)]
-    sampling, samples, seed = [*rest, *defaults[len(rest) :]]
+def _clock(
+    duration: Term,
+    step: Term,
+    sampling: Term | None = None,
+    samples: Term | None = None,
+    seed: Term | None = None,
+) -> Term:
+    sampling = sampling or Term(constant("fixed"), kind="text")
+    samples, seed = samples or Term(constant(100_000)), seed or Term(ONE)
     settings = [_fixed(duration, SECOND), _fixed(step, SECOND), expect(sampling, "text").node]
     node = make("clock", *settings, _fixed(samples, PLAIN), _fixed(seed, PLAIN))
     return Term(node, kind="clock", axes=TIME_AXIS)
@@ -79,29 +88,29 @@ def _members(count: Term) -> Term:
     return Term(make("members", make("require", number, sound, number, detail=unsound)))
 
 
-def holds(condition: Term) -> Node:
-    """A condition on a value that is none does not hold."""
-    return all_of([*condition.needs, expect(condition, "flag").node])
-
-
 def _over(operation: str, x: Term, group: Term) -> Term:
     name = group.node.detail if group.node.operation == "row" else None
     if name not in group.axes:
         raise LinkcalcError("the second argument must be a row whose formula is members(count).")
-    axes = (x.axes | TIME_AXIS) - {name}
+    axes = x.axes - {name}
+
+    def over(reduction: str, node: Node) -> Node:
+        node = make(f"{reduction}_over", node, group.node)
+        return node if axes else make("single", node)
+
     if operation == "any":
-        return Term(make("any_over", holds(x), group.node), kind="flag", axes=axes)
+        return Term(over("any", holds(x)), kind="flag", axes=axes)
     if operation == "count":
-        return Term(make("sum_over", make("if", holds(x), ONE, ZERO), group.node), axes=axes)
+        return Term(over("sum", make("if", holds(x), ONE, ZERO)), axes=axes)
     unit, present = expect(x, "number").unit, all_of(x.needs)
     if operation == "total":
-        part = make("if", present, from_decibels(x.node) if unit.level else x.node, ZERO)
-        node = make("sum_over", part, group.node)
+        node = over(
+            "sum", make("if", present, from_decibels(x.node) if unit.level else x.node, ZERO)
+        )
         node = to_decibels(node) if unit.level else node
     else:
-        node = make(f"{operation}_over", settled(x), group.node)
-    needs = () if present is TRUE else (make("any_over", present, group.node),)
-    return Term(node, unit, axes=axes, needs=needs)
+        node = over(operation, settled(x))
+    return Term(node, unit, axes=axes, needs=() if present is TRUE else (over("any", present),))
 
 
 for _operation, _first, _summary, _example in (
@@ -131,7 +140,7 @@ def _statistic(
         )
     of_value = kind in ("level", "highest", "curve")
     node = settled(expect(subject, "number")) if of_value else holds(subject)
-    detail = Statistic(kind, node, holds(when))
+    detail = Statistic(kind, node, holds(when), unit.level)
     node = make("statistic", *(_fixed(*each) for each in fixed), detail=detail)
     return maybe_none(derived(node, unit, [term for term, _ in fixed]))
 
@@ -143,9 +152,12 @@ def _statistic(
     _TOPIC,
 )
 def _percent_above(x: Term, threshold: Term, when: Term | None = None) -> Term:
-    above = derived(make(">", x.node, in_unit(threshold, x.unit)), PLAIN, [x], "flag")
-    result = _statistic("percent", replace(above, axes=x.axes | threshold.axes), when, PERCENT)
-    return replace(result, needs=(*threshold.needs, *result.needs))
+    # A threshold that is none throughout leaves nothing to measure.
+    fixed_needs = () if threshold.axes else threshold.needs
+    limit = Term(in_unit(threshold, expect(x, "number").unit), x.unit, axes=threshold.axes)
+    above = compare(">", x, limit if fixed_needs else replace(limit, needs=threshold.needs))
+    result = _statistic("percent", above, when, PERCENT)
+    return replace(result, needs=(*fixed_needs, *result.needs))
 
 
 @builtin(
@@ -169,7 +181,8 @@ def _highest(x: Term, when: Term | None = None) -> Term:
     "exceedance_curve(interference, receiving, -133 dBW, 0.0025 %)",
     _TOPIC,
 )
-def _curve(x: Term, *rest: Term) -> Term:
+def _curve(x: Term, *given: Term | None) -> Term:
+    rest = [each for each in given if each]
     when, marks = (rest[0], rest[1:]) if rest and rest[0].kind == "flag" else (None, rest)
     if len(marks) % 2 or any(mark.node is NONE for mark in marks):
         raise LinkcalcError("each criterion needs a level and then a percentage.")

@@ -10,6 +10,7 @@ from typing import Any
 
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import design_controls, tolerance_notes
+from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError, error_at, nearest, quoted
 from linkcalc.report import data, text
@@ -70,8 +71,9 @@ def result_notes(result: Result, rows: Sequence[str] = ()) -> list[str]:
     return [*result.notes(rows), *tolerance_notes(result, design_controls(result))]
 
 
-def listed_rows(options: Options) -> list[str]:
-    return [name for each in options.rows if each != "all" for name in each.split("+")]
+def listed_rows(options: Options, budget: Budget) -> list[str]:
+    items = budget.names_in([each for each in options.rows if each != "all"])
+    return [name for each in items for name in each.split("+")]
 
 
 def result_data(result: Result, rows: Sequence[str] = ()) -> dict[str, Any]:
@@ -81,14 +83,13 @@ def result_data(result: Result, rows: Sequence[str] = ()) -> dict[str, Any]:
 def _plots(results: Sequence[Result], kind: str, options: Options, stem: str) -> Output:
     from linkcalc.report import plots
 
-    figures = [
-        each
+    images = [
+        plots.image(figure, kind, title, result.slip_notes())
         for result in results
         for plot in options.plots
         or ["curve" if any(m.curve for m in result.measurements.values()) else "waterfall"]
-        for each in plots.draw(result, plot)
+        for title, figure in plots.draw(result, plot)
     ]
-    images = [plots.image(figure, kind, title) for title, figure in figures]
     return Output(images[0], {f"{stem}-{at}.{kind}": each for at, each in enumerate(images[1:], 2)})
 
 
@@ -111,21 +112,25 @@ def _document(results: Sequence[Result], kind: str, options: Options, path: Path
 def render_results(
     results: Sequence[Result], kind: str, options: Options, path: Path | None, width: int = 100
 ) -> Output:
-    rows = listed_rows(options)
+    def rows(result: Result) -> list[str]:
+        return listed_rows(options, result.budget)
+
     if kind == "text":
         blocks = [
             block
             for each in results
             for block in (
-                text.result_text(each, width, rows, options.digits),
+                text.result_text(each, width, rows(each), options.digits),
                 *text.controls_text(design_controls(each), width),
             )
         ]
         return Output("\n\n".join(blocks) + "\n")
     if kind == "json":
-        return Output(data.json_text({"budgets": [result_data(each, rows) for each in results]}))
+        return Output(
+            data.json_text({"budgets": [result_data(each, rows(each)) for each in results]})
+        )
     if kind == "csv":
-        return Output(data.result_csv(only_one(results, "a CSV file"), rows))
+        return Output(data.result_csv(only_one(results, "a CSV file"), rows(results[0])))
     if kind == "toml":
         from linkcalc.table.toml_format import toml_text
 
@@ -159,7 +164,7 @@ def write_sweep(sweep: Sweep, kind: str, path: Path) -> None:
     elif kind in IMAGES:
         from linkcalc.report import plots
 
-        replace_file(path, plots.image(plots.draw_sweep(sweep), kind))
+        replace_file(path, plots.image(plots.draw_sweep(sweep), kind, notes=sweep.notes))
     else:
         names = "".join([*data.sweep_header(sweep), *sweep.plan.budget.cases])
         replace_file(

@@ -61,11 +61,10 @@ def open_one(source: Source, only: str | None = None) -> Budget:
 def set_values(budgets: Sequence[Budget], settings: Mapping[str, object]) -> list[Budget]:
     """Set each value in every budget that has its row. One that none has is an error."""
     for name in settings:
-        if not any(name in each.by_name for each in budgets):
+        if not any(each.knows(name) for each in budgets):
             budgets[0].row(name)
     return [
-        each.with_values({k: v for k, v in settings.items() if k in each.by_name})
-        for each in budgets
+        each.with_values({k: v for k, v in settings.items() if each.knows(k)}) for each in budgets
     ]
 
 

@@ -20,6 +20,7 @@ from linkcalc.units.limits import parse_limits
 @dataclass(frozen=True)
 class Solved:
     name: str
+    target: str
     roots: list[Root]
     result: Result  # of the cases that have a root
     notes: list[str]
@@ -52,6 +53,7 @@ def solve_budget(
     between: tuple[object, object] | None,
     progress: Progress | None = None,
 ) -> Solved:
+    name, target = budget.row(name).name, budget.row(target).name
     evaluator = evaluator_for(sound_plan(budget), progress)
     roots = solve(evaluator, name, target, goal, between)
     found = [each for each in roots if each.value is not None]
@@ -69,4 +71,4 @@ def solve_budget(
         notes.append(f"{name} counts whole things: round the solution towards the safe side.")
     row = replace(row, values=tuple(each.value for each in found), limits=limits)
     kept = replace(kept, rows=tuple(row if each.name == name else each for each in kept.rows))
-    return Solved(name, roots, evaluate(kept, progress), notes)
+    return Solved(name, target, roots, evaluate(kept, progress), notes)

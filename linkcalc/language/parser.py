@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import ast
 import itertools
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from linkcalc.errors import LinkcalcError, quoted
@@ -31,6 +32,7 @@ _TOO_DEEP = "the formula is nested too deeply. Split it over several rows."
 class Formula:
     expression: Expression
     unit_tail_words: frozenset[str]
+    tight_comma: str = ""  # such as 0,5, which may have been meant as one number
 
 
 def _python_source(tokens: list[Token], text: str) -> str:
@@ -44,7 +46,7 @@ def _python_source(tokens: list[Token], text: str) -> str:
             depth += (item == "(") - (item == ")")
             if depth > MAX_BRACKET_DEPTH:
                 raise LinkcalcError(_TOO_DEEP)
-            words.append(item)
+            words.append("=" if token.is_label else item)
         elif (
             isinstance(item, Name)
             and item.name.casefold() in KEYWORDS
@@ -92,11 +94,15 @@ def _convert(node: ast.expr, tokens: list[Token], depth: int) -> Expression:
             pairs = zip(signs, itertools.pairwise([left, *others]), strict=True)
             tests = [call(_OPERATORS[type(each)], *pair) for each, pair in pairs]
             return tests[0] if len(tests) == 1 else Call("and", tuple(tests))
-        case ast.Call(func=function, args=arguments, keywords=[]):
+        case ast.Call(func=function, args=arguments, keywords=named):
             name = _convert(function, tokens, depth + 1)
             if not isinstance(name, Name):
                 raise LinkcalcError("a * is missing before a bracket.")
-            return call(name.name.casefold(), *arguments)
+            labels = (tokens[int(str(each.arg)[1:])].item for each in named)
+            return replace(
+                call(name.name.casefold(), *arguments, *(each.value for each in named)),
+                names=tuple(each.name for each in labels if isinstance(each, Name)),
+            )
         case ast.Tuple(elts=[_, _, *_]):
             raise LinkcalcError(
                 "a comma stands outside a function's brackets. In a formula, write decimals "
@@ -114,13 +120,25 @@ def parse(typed: str) -> Formula:
         )
     text = plain_formula(typed)
     tokens = tokenise(text)
+    code = re.sub(r'"[^"]*"', "", text)
+    tight = re.search(r"(?<![\w.])\d+,\d+", code)
+    if tight and ";" in code:
+        raise LinkcalcError(
+            f"write {tight[0].replace(',', '.')} for {tight[0]}: in a formula, a comma between "
+            "digits parts two arguments, as ; does."
+        )
     try:
         expression = _convert(ast.parse(_python_source(tokens, text), mode="eval").body, tokens, 0)
-    except SyntaxError:
+    except SyntaxError as error:
+        if "follows keyword" in str(error):
+            raise LinkcalcError(
+                "put the arguments that have names after those that have none."
+            ) from None
         raise LinkcalcError(
             f"cannot read the formula {quoted(typed)}. "
             "Look for a missing value or an extra operator."
         ) from None
     except (RecursionError, MemoryError):
         raise LinkcalcError(_TOO_DEEP) from None
-    return Formula(expression, frozenset(word for each in tokens for word in each.tail_words))
+    tail_words = frozenset(word for each in tokens for word in each.tail_words)
+    return Formula(expression, tail_words, tight[0] if tight else "")

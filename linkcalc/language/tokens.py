@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.syntax import Name, Number, Text
@@ -14,6 +14,22 @@ from linkcalc.units.spelling import is_decibel_word, parse_unit
 
 KEYWORDS = ("and", "or", "not")
 NAME = re.compile(r"[^\W\d]\w*")
+_TAKING_CONDITIONS = (
+    "if",
+    "require",
+    "meanwhile",
+    "exists",
+    "assume",
+    "choose",
+    "any_over",
+    "count_over",
+)
+_TAKING_WHEN = (
+    "percent_above", "level_exceeded", "highest", "exceedance_curve", "percent_of_time",
+    "event_count", "mean_duration", "longest_duration",
+)  # fmt: skip
+# Excel's AutoCorrect makes these of a one-letter row in brackets.
+_AUTOCORRECTED = str.maketrans({"€": "(e)", "©": "(c)", "®": "(r)", "™": "(tm)"})
 _NUMBER = re.compile(r"(?:(?:\d{1,3}(?: \d{3})+(?!\d)|\d+)\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _TEXT = re.compile(r"\"([^\"]*)\"|“([^”]*)”|'([^']*)'")
 _SIGN = re.compile(r"\*\*|<=|>=|==|!=|<>|[-+*/^(),;<>=≤≥≠]")
@@ -31,6 +47,7 @@ class Token:
     item: Number | Text | Name | str
     # Words read as the tail of a unit (the s of Mbit/s), which might have meant a row.
     tail_words: tuple[str, ...] = ()
+    is_label: bool = False  # the name of an argument, or the = after it
 
 
 def _bracket_end(text: str, start: int) -> int | None:
@@ -87,7 +104,34 @@ def _number_token(text: str, digits: re.Match[str]) -> Token:
 
 def plain_formula(typed: str) -> str:
     """The formula with keyboard signs, and without the = that Excel users type first."""
-    return plain_signs(typed).strip().removeprefix("=").strip()
+    parts = plain_signs(typed).strip().removeprefix("=").strip().split('"')
+    parts[::2] = [each.translate(_AUTOCORRECTED) for each in parts[::2]]
+    return '"'.join(parts)
+
+
+def _with_labels(tokens: list[Token], text: str) -> list[Token]:
+    """= also compares, so it names an argument only where no condition can stand."""
+    calls: list[str] = []
+    for at, token in enumerate(tokens):
+        before = tokens[at - 1].item if at else None
+        if token.item == "(":
+            is_call = isinstance(before, Name) and before.name.casefold() not in KEYWORDS
+            calls.append(before.name.casefold() if is_call and isinstance(before, Name) else "")
+        elif token.item == ")" and calls:
+            calls.pop()
+        elif text[token.start : token.end] == "=" and at > 1 and calls and calls[-1]:
+            opening = tokens[at - 2].item
+            is_when = before == Name("when") and opening == "," and calls[-1] in _TAKING_WHEN
+            takes_conditions = calls[-1] in (*_TAKING_CONDITIONS, *_TAKING_WHEN)
+            if (
+                isinstance(before, Name)
+                and opening in ("(", ",")
+                and (is_when or not takes_conditions)
+            ):
+                tokens[at - 1 : at + 1] = (
+                    replace(e, is_label=True) for e in tokens[at - 1 : at + 1]
+                )
+    return tokens
 
 
 def tokenise(text: str) -> list[Token]:
@@ -112,4 +156,4 @@ def tokenise(text: str) -> list[Token]:
             )
         tokens.append(token)
         position = token.end
-    return tokens
+    return _with_labels(tokens, text)

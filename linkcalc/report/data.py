@@ -53,6 +53,8 @@ def _row_data(result: Result, name: str, case: int) -> dict[str, Any]:
         }
         if measured.curve:
             data["curve"] = json.loads(json.dumps(asdict(measured.curve)))
+    if name in result.slips:
+        data["warnings"] = [*result.slips[name], *data.get("warnings", [])]
     return data
 
 
@@ -99,6 +101,7 @@ def result_csv(result: Result, rows: Sequence[str] = ()) -> str:
             for status in ("override", "assumed")
             if (cases := result.cases_with(row.name, status))
         ]
+        marks += [f"warning: {each}" for each in result.slips.get(row.name, ())]
         unit = row.unit or {"flag": "verdict", "text": "text"}.get(step.kind, "")
         values = [cell_value(result, step, case) for case in range(len(budget.cases))]
         records.append([row.name, row.label, unit, *values, "; ".join(marks)])

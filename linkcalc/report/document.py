@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from linkcalc.analysis.tolerances import DesignControl, design_controls, tolerance_notes
+from linkcalc.engine.budget import WARNING
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.language.tokens import plain_formula
@@ -154,6 +155,8 @@ def build_document(
                 method,
                 [
                     *budget.notes,
+                    *result.slip_notes(),
+                    *(each for each in budget.origin.notes if each.startswith(WARNING)),
                     *result.plan.notes,
                     *result.unverified(by="source"),
                     *tolerance_notes(result, controls),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from dataclasses import dataclass
 
@@ -102,13 +103,12 @@ def entries(word: str = "") -> list[Entry]:
     def squeezed(text: str) -> str:
         return "".join(filter(str.isalnum, text.casefold()))
 
+    def mentions(entry: Entry, part: str) -> bool:
+        """From the start of a word, so that TLE is not found in 'at least'."""
+        text = f"{entry.name} {entry.summary} {entry.source} {entry.topic}"
+        starts = (each.start() for each in re.finditer(r"[^\W\d_]+|\d+", text))
+        return any(squeezed(text[at:]).startswith(squeezed(part)) for at in starts)
+
     exact = [each for each in found if each.name.casefold() == word.casefold()]
-    matching = [
-        each
-        for each in found
-        if all(
-            squeezed(part) in squeezed(f"{each.name} {each.summary} {each.source} {each.topic}")
-            for part in word.split()
-        )
-    ]
+    matching = [each for each in found if all(mentions(each, part) for part in word.split())]
     return exact or sorted(matching, key=lambda each: (each.topic != "Language", each.topic))

@@ -62,7 +62,8 @@ class Options:
                 layout=layout,
                 rows=[]
                 if list(self.rows) == ["all"]
-                else self.rows or _listed_rows(budget, own.get("rows", []), own.get("omit", [])),
+                else budget.names_in(self.rows)
+                or _listed_rows(budget, own.get("rows", []), own.get("omit", [])),
                 first_table=first if self.first_table is None else self.first_table,
                 titles={each.get("case", ""): each.get("title", "") for each in titles},
                 case_names=own.get("case_names", True),

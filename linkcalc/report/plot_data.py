@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +15,7 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import Call, Expression, Name, Number, names_in, walk
+from linkcalc.language.syntax import Call, Expression, Name, Number, addends, names_in, walk
 from linkcalc.models.declaration import catalogue
 from linkcalc.models.links.spectrum import Spectrum, spectra
 from linkcalc.units.spelling import parse_unit
@@ -34,16 +33,6 @@ class Waterfall:
 
 def _value(result: Result, case: int, node: Node) -> Any:
     return Program([node]).run(result.leaves(case))[0][0]
-
-
-def _addends(expression: Expression, sign: float) -> Iterator[tuple[Expression, float]]:
-    if isinstance(expression, Call) and expression.function in ("+", "-", "neg"):
-        *first, last = expression.arguments
-        for each in first:
-            yield from _addends(each, sign)
-        yield from _addends(last, sign if expression.function == "+" else -sign)
-    else:
-        yield expression, sign
 
 
 def _label(result: Result, expression: Expression) -> str:
@@ -65,7 +54,7 @@ def _parts(
     step = result.plan.steps.get(expression.name) if isinstance(expression, Name) else None
     if not step or not step.node or not step.unit.level or step.row.typed(case) is not None:
         return []
-    parts = list(_addends(parse(step.row.formula).expression, sign))
+    parts = list(addends(parse(step.row.formula).expression, sign))
     terms = [result.plan.term(each) for each, _ in parts]
     # A sum with a bare constant in it is one physical term, such as a path loss.
     whole = any(isinstance(each, Number) for each, _ in parts)
@@ -113,7 +102,7 @@ def patterns(result: Result, case: int) -> list[tuple[str, Any, Any]]:
     for use in result.uses(case):
         kind, _, name = use.model.name.partition("_")
         settings = use.arguments[1:]
-        if kind in ("gain", "angle") and not any(each.axes for each in settings):
+        if kind in ("gain", "angle") and not any(each and each.axes for each in settings):
             node = call_model(
                 catalogue()[f"gain_{name}"], [Term(reference(" angle"), DEGREE), *settings]
             ).node
@@ -143,15 +132,18 @@ def spectrum_pair(result: Result, case: int) -> tuple[float, float, Spectrum, Sp
     """The victim's carrier and the interferer's offset in MHz, and the two spectra."""
     for wanted in ("spectral_likeness", "bandwidth_advantage", "overlap"):
         for use in result.uses(case):
-            if use.model.name == wanted and not any(each.axes for each in use.arguments):
-                given = [
-                    _value(
+            if use.model.name == wanted and not any(each and each.axes for each in use.arguments):
+                given = {
+                    at: _value(
                         result,
                         case,
                         term.node if term.kind == "text" else in_unit(term, parse_unit(each.unit)),
                     )
-                    for term, each in zip(use.arguments, use.model.parameters, strict=False)
-                ]
-                defaults = ["flat", given[1] / 2, given[3] / 2, 0.35]
-                return float(given[2]), *spectra(*given, *defaults[len(given) - 4 :])
+                    for at, (term, each) in enumerate(
+                        zip(use.arguments, use.model.parameters, strict=False)
+                    )
+                    if term
+                }
+                defaults = dict(enumerate(["flat", given[1] / 2, given[3] / 2, 0.35], 4))
+                return float(given[2]), *spectra(*((defaults | given)[at] for at in range(8)))
     raise LinkcalcError("this budget has no spectral_likeness() or bandwidth_advantage() to plot.")

@@ -6,7 +6,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from linkcalc.analysis.sweep import Sweep
+from linkcalc.engine.budget import WARNING
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import is_margin, with_unit
 from linkcalc.errors import LinkcalcError
@@ -259,7 +260,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
                 f"that would be {count} lines in one plot. Choose a --case, or fewer values."
             )
         figure, axes = _axes(sweep.heading(first), sweep.heading(name))
-        for index, (label, values) in enumerate(sweep.lines(name)):
+        for index, (label, values) in enumerate(sweep.lines(name, merged=True)):
             _line(axes, index, sweep.axes[first], values, label)
         if is_margin(sweep.plan.steps[name].row):
             axes.axhline(0, color="0.6", linewidth=2.5, zorder=1, label="Zero margin")
@@ -269,11 +270,14 @@ def draw_sweep(sweep: Sweep) -> Figure:
     return figure
 
 
-def image(figure: Figure, suffix: str, title: str = "") -> bytes:
+def image(figure: Figure, suffix: str, title: str = "", notes: Sequence[str] = ()) -> bytes:
+    """Of the `notes`, the warnings are drawn above the plot, since a picture travels alone."""
     output = io.BytesIO()
     with rc_context(_SETTINGS), warnings.catch_warnings():
+        if doubts := [textwrap.fill(each, 110) for each in notes if each.startswith(WARNING)]:
+            figure.text(0.01, 1.01, "\n".join(doubts), va="bottom", fontsize=7.5)
         if title:
             figure.suptitle(textwrap.fill(title, 85), fontsize=10)
         warnings.filterwarnings("ignore", "Glyph")  # a missing letter shows as a box
-        figure.savefig(output, format=suffix, dpi=200)
+        figure.savefig(output, format=suffix, dpi=200, bbox_inches="tight" if doubts else None)
     return output.getvalue()

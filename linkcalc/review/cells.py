@@ -30,6 +30,7 @@ def cleaned(text: str) -> str:
     """Without the HTML, LaTeX and Markdown that pasting leaves behind."""
     text = re.sub(r"<sup>(.*?)</sup>", r"^\1", text)
     text = re.sub(r"</?[a-z]+>|\\(?:text|mathrm)|[${}]|(?<![\w)])\*+(?=\w)|\*+(?![\w (])", "", text)
+    text = re.sub(r"(?<=\d)(?:[†‡]+|[†‡]*\s\(\S+\sto\s\S+\))$", "", text)  # a mark, or an interval
     text = text.replace("\\times", "×").replace("\\cdot", "·").replace("~", " ").replace("\\ ", " ")
     return " ".join(plain_signs(text).split())
 

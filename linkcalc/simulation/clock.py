@@ -24,7 +24,7 @@ class Chunk:
     seconds: Callable[[Any], Any]  # from sample numbers
 
 
-def spoken_time(seconds: float) -> str:
+def spoken_time(seconds: float, digits: int = 5) -> str:
     for name, one, fewest in (
         ("years", 31_557_600, 20),
         ("days", 86_400, 2),
@@ -32,7 +32,7 @@ def spoken_time(seconds: float) -> str:
         ("min", 60, 10),
     ):
         if seconds >= one * fewest:
-            return f"{seconds / one:.5g} {name}"
+            return f"{float(f'{seconds / one:.{digits}g}'):g} {name}"
     return f"{seconds:.5g} s"
 
 
@@ -55,7 +55,7 @@ class Clock:
             raise LinkcalcError("the seed must be a whole number, and the samples one or more.")
         count = samples if random else duration / step
         if count > MAX_SAMPLES:
-            estimate = spoken_time(float(f"{count / _SAMPLES_A_SECOND:.2g}"))
+            estimate = spoken_time(count / _SAMPLES_A_SECOND, 2)
             raise LinkcalcError(
                 f"this run has {count:.3g} samples, and would take {estimate} or more. "
                 f"The limit is {MAX_SAMPLES:.0e}: lengthen the step or shorten the duration."
@@ -66,7 +66,16 @@ class Clock:
         how = f"{self.count} random times" if self.random else f"step {self.step:g} s"
         return f"duration {spoken_time(self.duration)}, {how}, seed {self.seed}"
 
-    def chunks(self) -> Iterator[Chunk]:
+    def chunks(self, width: int = 1) -> Iterator[Chunk]:
+        """With many values a sample, the first are short, so that an endless run is soon seen."""
+        for whole in self._whole_chunks():
+            first, end = whole.first, whole.first + whole.count
+            while first < end:
+                count = min(max(_CHUNK // width, 2 * first), end - first)
+                yield Chunk(first, count, whole.seconds)
+                first += count
+
+    def _whole_chunks(self) -> Iterator[Chunk]:
         if not self.random:
             for first in range(0, self.count, _CHUNK):
                 yield Chunk(first, min(_CHUNK, self.count - first), lambda n: n * self.step)

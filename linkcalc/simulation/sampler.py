@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -22,6 +23,7 @@ from linkcalc.simulation.stream import Piece, Stream
 Progress = Callable[[str, float], None]  # the row, and the fraction of this pass that is done
 _KEPT_VALUES = 6_000_000  # 48 MB
 _MAX_WIDTH = 100_000
+_SECONDS_TO_JUDGE = 1.0
 _MAX_SECONDS = 6 * 3600
 
 
@@ -59,7 +61,9 @@ class Sampler:
             if len(self._answers) > 1000:
                 self._answers.clear()
             pieces = partial(self._pieces, row, clock, fail)
-            self._answers[key] = measure(statistic.kind, subject, when, fixed, clock, pieces)
+            self._answers[key] = measure(
+                replace(statistic, subject=subject, when=when), fixed, clock, pieces
+            )
         return self._answers[key]
 
     def _pieces(
@@ -81,9 +85,10 @@ class Sampler:
             self._progress(row, 0.0)
         for chunk, piece in Stream(clock, condition, value, fail, self._skip):
             done = (chunk.first + chunk.count) / clock.count
-            if (estimate := (time.monotonic() - started) / done) > _MAX_SECONDS:
+            spent = time.monotonic() - started
+            if spent > _SECONDS_TO_JUDGE and (estimate := spent / done) > _MAX_SECONDS:
                 raise LinkcalcError(
-                    f"this run would take about {spoken_time(float(f'{estimate:.2g}'))}. Lengthen "
+                    f"this run would take about {spoken_time(estimate, 2)}. Lengthen "
                     "the step, shorten the duration or use random sampling."
                 )
             if self._progress:

@@ -11,14 +11,17 @@ import numpy as np
 
 from linkcalc.engine.nodes import FALSE, Node, make
 from linkcalc.engine.result import Curve, Measurement
+from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.clock import Clock
+from linkcalc.simulation.peaks import highest
 from linkcalc.simulation.stream import Piece
 from linkcalc.simulation.tally import Distribution, Tally, interval
 
 CURVE_POINTS = 120
 FEWEST_EVENTS = 10  # Report SFCG 29-1R1, section 3 a)
 FEWEST_STEPS_AN_EVENT = 3
+_EVENTS_FOR_AN_INTERVAL = 4
 Pieces = Callable[[Node, Node | None], Iterator[Piece]]
 
 
@@ -101,6 +104,8 @@ class _Run:
         low, high = interval(hits, self.base)
         stretch = percent / 100 * total * total / hits.count
         ends = spread.exceeded_by(high * stretch), spread.exceeded_by(low * stretch)
+        if hits.events < _EVENTS_FOR_AN_INTERVAL and hits.count < total:
+            ends = math.nan, math.nan  # the next event may be at any level
         return Measurement(level, self.clock.describe(), ends, hits.events, self.doubts(hits))
 
     def curve(self, value: Node, marks: Sequence[float]) -> Measurement:
@@ -137,9 +142,9 @@ class _Run:
 
 
 def measure(
-    kind: str, subject: Node, when: Node, fixed: Sequence[float], clock: Clock, pieces: Pieces
+    statistic: Statistic, fixed: Sequence[float], clock: Clock, pieces: Pieces
 ) -> Measurement:
-    run = _Run(clock, when, pieces)
+    kind, subject, run = statistic.kind, statistic.subject, _Run(clock, statistic.when, pieces)
     if kind in ("events", "mean", "longest"):
         return run.events(kind, subject)
     if not run.base.count:
@@ -151,5 +156,4 @@ def measure(
         return run.level(subject, fixed[0])
     if kind == "curve":
         return run.curve(subject, fixed)
-    peaks = [float(piece.values.max()) for piece in run.valued(subject) if len(piece.values)]
-    return Measurement(max(peaks, default=math.nan), clock.describe())
+    return highest(statistic, clock, run.valued(subject))

@@ -11,7 +11,7 @@ import numpy as np
 from linkcalc.engine.nodes import FALSE, TRUE, Node
 from linkcalc.engine.program import Failure, Program
 from linkcalc.models.orbits.motion import Samples
-from linkcalc.simulation.blocks import block_for
+from linkcalc.simulation.blocks import block_for, width_of
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.windows import Windows
 
@@ -62,11 +62,12 @@ class Stream:
             _blocked(each) for each in (condition.arguments[:2] if staged else [condition])
         ]
         self._value = value and _blocked(value)
+        self._width = width_of(condition, value or condition)
         self._always = condition is TRUE
         self._windows = Windows(condition) if skip else None
 
     def __iter__(self) -> Iterator[tuple[Chunk, Piece]]:
-        for chunk in self.clock.chunks():
+        for chunk in self.clock.chunks(self._width):
             starts, lengths = self._runs(chunk)
             values = None
             if self._value:

@@ -132,7 +132,7 @@ def typed_lines(budget: Budget, layout: Layout) -> list[tuple[Row, dict[int, flo
     }
     lines = [(Row(), header | {at: case for case, at in layout.cases.items()})]
     for row in budget.rows:
-        cells = {at: getattr(row, key) for key, at in layout.columns.items() if key in HEADINGS}
+        cells = {at: row.as_typed(key) for key, at in layout.columns.items() if key in HEADINGS}
         for case, at in enumerate(layout.case_columns):
             entry = row.typed(case)
             cells[at] = entry if isinstance(entry, float) else typed_text(entry, row.unit)

@@ -14,7 +14,8 @@ from linkcalc.engine.budget import (
     Row,
     kind_of,
     read_entry,
-    read_tolerance,
+    warning,
+    with_tolerances,
 )
 from linkcalc.engine.row_text import PLACEHOLDERS
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, quoted
@@ -27,7 +28,7 @@ from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import decimal_mark_of, plain_signs
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import SECOND, tidy
-from linkcalc.units.values import number_in
+from linkcalc.units.values import number_in, typed_doubt
 
 _TEXT_FIELDS = ("name", "label", "unit", "formula", "source", "note", "limits", "distribution")
 
@@ -252,7 +253,7 @@ class TableReader:
                     read(getattr(row, key))
         if len(self.faults) > known:
             return row
-        if (self.mark == "," or ";" in row.formula) and re.search(r"(?<![\w.])\d+,\d", row.formula):
+        if self.mark == "," and re.search(r"(?<![\w.])\d+,\d", row.formula):
             raise error_at(
                 "a comma between digits is ambiguous in a formula. Write decimals with a point "
                 "(0.5), and put a space after a comma between arguments.",
@@ -293,19 +294,25 @@ class TableReader:
                 f"{row.name} is an input, so its blank cases repeat the first case's value. "
                 "To work its formula in each case, write it under Formula, with row names."
             )
-        tolerances: dict[str, Any] = {}
-        for key in ("favourable", "adverse"):
-            position = (line, layout.columns.get(key, 0))
-            if not self.sheet[position].is_blank:
+        cells = {key: (line, layout.columns.get(key, 0)) for key in ("favourable", "adverse")}
+        if cells := {key: at for key, at in cells.items() if not self.sheet[at].is_blank}:
+            given = {}
+            for key, position in cells.items():  # each alone first, so that a fault has its cell
                 with self.faults.gathering(row=row.name, cell=address(position)):
-                    given = displayed(self.sheet[position], row.unit)
-                    tolerances[key] = read_tolerance(given, row.unit, self.mark)
-        return replace(row, values=tuple(values), **tolerances)
+                    typed = displayed(self.sheet[position], row.unit)
+                    with_tolerances(row, {key: typed}, self.mark)
+                    given[key] = typed
+            with self.faults.gathering(row=row.name, cell=address(position)):
+                row = with_tolerances(row, given, self.mark)
+        return replace(row, values=tuple(values))
 
     def entry(self, row: Row, position: Position, case: str) -> Entry:
         cell = self.sheet[position]
         if not cell.formula:
-            return read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
+            entry = read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
+            if isinstance(entry, float) and (doubt := typed_doubt(cell.value)):
+                self.notes.append(warning(row.name, doubt))
+            return entry
         cell = self.origins.followed(position)
         entry = read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
         if isinstance(entry, float) and f"{entry:.15g}" != cell.text:

@@ -9,7 +9,16 @@ from dataclasses import replace
 from datetime import time
 from typing import Any
 
-from linkcalc.engine.budget import Budget, Entry, Origin, Row, read_entry, read_tolerance
+from linkcalc.engine.budget import (
+    Budget,
+    Entry,
+    Origin,
+    Row,
+    kind_of,
+    read_entry,
+    warning,
+    with_tolerances,
+)
 from linkcalc.engine.faults import sound_plan
 from linkcalc.errors import Faults, LinkcalcError, located
 from linkcalc.sheets.disk import decode
@@ -23,7 +32,7 @@ from linkcalc.table.metadata import (
 )
 from linkcalc.table.migration import migrated
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.values import number_in
+from linkcalc.units.values import number_in, typed_doubt
 from linkcalc.version import FORMAT_VERSION
 
 _TEXT_KEYS = ("name", "label", "unit", "formula", "source", "note", "distribution")
@@ -66,14 +75,12 @@ def _row(table: object, cases: Sequence[str]) -> Row:
         if not all(isinstance(each, list) and len(each) == 2 for each in points):
             raise LinkcalcError("'points' must be pairs, as in [[0, 40], [5, 20]].")
         return replace(
-            row,
+            with_tolerances(row, {key: table.get(key) for key in ("favourable", "adverse")}),
             values=_entries(table, row, cases),
             points=tuple(
                 (number_in(x, parse_unit(row.table_unit or "")), number_in(y, parse_unit(row.unit)))
                 for x, y in points
             ),
-            favourable=read_tolerance(table.get("favourable"), row.unit),
-            adverse=read_tolerance(table.get("adverse"), row.unit),
         )
 
 
@@ -111,7 +118,13 @@ def _budget(table: object, name: str, origin: Origin) -> Budget:
     )
     if faults:
         sound_plan(Budget(name, rows, cases, origin=origin), faults)
-    table = _spelt_out(table, rows)
+    doubts = [
+        warning(row["name"], doubt)
+        for row in table.get("rows", [])
+        for doubt in map(typed_doubt, row.get("values", [row.get("value")]))
+        if doubt and kind_of(row.get("unit", "")) == "number"
+    ]
+    table, origin = _spelt_out(table, rows), replace(origin, notes=(*origin.notes, *doubts))
     budget = Budget(
         table.get("name") or name, rows, cases, origin=origin, **fields_from(table, cases)
     )
@@ -156,8 +169,8 @@ def _row_table(row: Row, cases: int) -> dict[str, Any]:
     table |= {
         "points": [[_plain(x), _plain(y)] for x, y in row.points],
         "range": row.limits,
-        "favourable": _plain(row.favourable),
-        "adverse": _plain(row.adverse),
+        "favourable": _plain(row.as_typed("favourable")),
+        "adverse": _plain(row.as_typed("adverse")),
         **{key: getattr(row, key) for key in _TEXT_KEYS[4:]},
     }
     return {key: value for key, value in table.items() if value not in ("", [])}

@@ -29,7 +29,10 @@ metre = [m]
 second = [s]
 kelvin = [K]
 degree = [deg]
+volt = [V]
 count = []
+ohm = volt ** 2 / watt
+jansky = 1e-26 * watt * second / metre ** 2
 hertz = 1 / second
 joule = watt * second
 gram = 1e-3 * joule * second ** 2 / metre ** 2
@@ -39,6 +42,7 @@ hour = 60 * minute
 day = 24 * hour
 year = 365.25 * day
 radian = 57.29577951308232 * degree
+steradian = radian ** 2
 arcminute = degree / 60
 arcsecond = degree / 3600
 rpm = 360 * degree / minute
@@ -60,14 +64,18 @@ _PREFIXES = {
 # pint's name: (symbols, the prefixes that make sense on them, words).
 _SPELLINGS = {
     "watt": ("W", "pnuµmkMG", "watt watts"),
-    "metre": ("m", "uµmck", "metre metres meter meters"),
+    "metre": ("m", "nuµmck", "metre metres meter meters"),
     "second": ("s", "nuµm", "sec secs second seconds"),
     "kelvin": ("K", "m", "°K degK kelvin kelvins"),
     "hertz": ("Hz", "mkMGT", "hertz"),
     "1 / second": ("bps sps Bd baud cps", "kMG", "bauds"),
     "byterate": ("Bps", "kMG", ""),
-    "count": ("b bit bits sym chip", "kMG", "symbol symbols chips"),
+    "count": ("b bit bits sym chip", "kMG", "symbol symbols chips sample samples"),
     "byte": ("B", "kMGT", "byte bytes"),
+    "volt": ("V", "nuµmk", "volt volts"),
+    "ohm": ("\u03a9 \u2126", "k", "ohm ohms"),
+    "jansky": ("Jy", "uµmk", "jansky"),
+    "steradian": ("sr", "", "steradian steradians"),
     "joule": ("J", "", "joule joules"),
     "gram": ("g", "k", "gram grams"),
     "pascal": ("Pa", "hk", "pascal"),
@@ -85,7 +93,7 @@ _SPELLINGS = {
     "rpm": ("rpm", "", ""),
     "foot": ("ft", "", "foot feet"),
     "mile": ("mi", "", "mile miles"),
-    "seamile": ("nmi", "", ""),
+    "seamile": ("nmi NM", "", ""),
     "astronomical": ("AU", "", ""),
 }
 _PREFIXED_WORDS = {
@@ -152,6 +160,22 @@ def _spelling_meant(word: str) -> str:
     raise LinkcalcError(
         f"the unit '{word}' could be {readings[0]} or {readings[1]}. Type the one that you mean."
     )
+
+
+def case_note(word: str) -> str | None:
+    """A remark where forgiving a capital has turned mega or peta into milli or pico."""
+    if (
+        len(word) > 4
+        or word[0] not in "MP"
+        or word in _pint_expressions()
+        or not is_unit_word(word)
+    ):
+        return None
+    meant = _spelling_meant(word)
+    prefix = _pint_expressions()[meant][:5].removesuffix("w")
+    if prefix not in ("milli", "pico"):
+        return None
+    return f"{word} is read as {meant}, with the prefix {prefix}. Type {meant} if you mean that."
 
 
 @cache

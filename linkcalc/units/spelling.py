@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from linkcalc.errors import LinkcalcError, nearest, quoted
 from linkcalc.units.numbers import plain_signs
-from linkcalc.units.registry import is_unit_word, linear_unit
+from linkcalc.units.registry import case_note, is_unit_word, linear_unit
 from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, DEGREE, PLAIN, SECOND, Unit, base
 
 MAX_UNIT_LENGTH = 80
@@ -32,7 +32,11 @@ def _normalise(text: str) -> str:
     text = re.sub(r"(?i)\s*\(\s*[LC] or [LC]\s*\)", "", text)
     text = re.sub(r"(?i)\s+(per|in)\s+", "/", text)
     text = re.sub(r"(?i)(° ?|\bdeg(?:rees?)?\.? )([NSEWKC])\b", r"°\2", text)
+    text = re.sub(r"\b([kMG])Sa?/s\b", r"\1sps", text)
     text = re.sub(r"(?<=[A-Za-z])[-.](?=[A-Za-z])", "*", text)
+    # After a whole power, a full stop or hyphen is a product: m².4 kHz is not m^2.4 kHz.
+    text = re.sub(r"([A-Za-z]\^?-?[1-4]) ?[-.] ?(?=(\d+([.,]\d+)? ?)?[A-Za-zµ])", r"\1*", text)
+    text = re.sub(r"(?<=[A-Za-z])\.(?=\d+ ?[A-Za-z])", "*", text)
     text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", text)
     while text.startswith("(") and text.endswith(")") and _is_balanced(text[1:-1]):
         text = text[1:-1].strip().rstrip(".")
@@ -131,7 +135,11 @@ def _decibel_unit(text: str, typed: str) -> Unit:
     linear = _LinearUnitReader(reference.strip(), typed).read()
     if linear.offset or linear.scale < 0:
         raise LinkcalcError(f"{quoted(typed)} has no meaning. Give the reference in K or deg.")
-    return linear.as_level()
+    if linear.is_amplitude and linear.dimensions[2]:
+        raise LinkcalcError(
+            f"{quoted(typed)} has two readings. Give the bandwidth in a row of its own."
+        )
+    return (linear.power(2) if linear.is_amplitude else linear).as_level()
 
 
 def _per_unit(inverse: Unit, suffix: str, typed: str) -> Unit:
@@ -164,3 +172,10 @@ def reading_note(typed: str) -> str | None:
     if re.fullmatch(r"(?i)db\s*/\s*hz", _normalise(typed)):
         return "dB/Hz is read as dBHz, as on a C/N0. Write dB(1/Hz) if you mean the inverse."
     return None
+
+
+@lru_cache(maxsize=1024)
+def spelling_doubt(typed: str) -> str | None:
+    """A warning for a unit whose letter case was forgiven, but may have been meant."""
+    words = re.findall(r"[^\W\d_]+", _normalise(typed))
+    return next(filter(None, map(case_note, words)), None)

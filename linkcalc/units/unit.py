@@ -9,7 +9,9 @@ from linkcalc.errors import LinkcalcError
 
 # Power is a base so that messages read "W/Hz", not "kg·m²/s²". The last entry
 # counts decibels in a rate such as dB/km.
-BASES = ("W", "m", "s", "K", "deg", "dB")
+BASES = ("W", "m", "s", "K", "deg", "V", "dB")
+_VOLTS = BASES.index("V")
+IMPEDANCE_OF_SPACE = 376.730313  # Ω
 Dimensions = tuple[float, ...]
 NO_DIMENSIONS: Dimensions = (0.0,) * len(BASES)
 
@@ -42,6 +44,15 @@ class Unit:
     def is_ratio_in_db(self) -> bool:
         return self.level and self.dimensionless
 
+    @property
+    def is_amplitude(self) -> bool:
+        """A voltage or a field strength, whose level is that of its square: 20 log, not 10."""
+        return not self.level and self.dimensions[_VOLTS] == 1 and not self.dimensions[0]
+
+    @property
+    def is_level_of_amplitude(self) -> bool:
+        return self.level and self.dimensions[_VOLTS] == 2 and not self.dimensions[0]
+
     def times(self, other: Unit) -> Unit:
         pairs = zip(self.dimensions, other.dimensions, strict=True)
         return Unit(self.scale * other.scale, tuple(round(a + b, 9) for a, b in pairs), self.level)
@@ -67,18 +78,25 @@ class Unit:
 
     def symbol(self) -> str:
         """How to write this unit's dimensions in base units."""
-        linear = _linear_symbol(self.dimensions)
         if not self.level:
-            return linear
-        short = {"": "dB", "W": "dBW", "Hz": "dBHz", "K": "dBK", "1/K": "dB/K"}
+            return _linear_symbol(self.dimensions)
+        root = self.power(0.5) if self.is_level_of_amplitude else self
+        linear = _linear_symbol(root.dimensions, in_hertz=True)
+        short = {"": "dB", "W": "dBW", "Hz": "dBHz", "K": "dBK", "1/K": "dB/K", "V": "dBV"}
         return short.get(linear, f"dB({linear})")
 
     def describe(self) -> str:
         """The dimension in words, for an error message."""
         if self.dimensionless:
             return "a ratio in dB" if self.level else "a plain number"
-        kind = _KINDS.get(_linear_symbol(self.dimensions), "a quantity")
-        return f"{kind}{' level' if self.level else ''} ({self.symbol()})"
+        kind = self.kind_in_words()
+        return f"{kind} ({self.symbol()})" if kind else f"in {self.symbol()}"
+
+    def kind_in_words(self) -> str:
+        """Nothing for a dimension that no engineer would recognise."""
+        if self.level:
+            return _LEVEL_KINDS.get(self.symbol(), "")
+        return _KINDS.get(self.symbol(), "")
 
 
 def base(name: str) -> Unit:
@@ -105,13 +123,32 @@ _KINDS = {
     "W/m²": "a power flux-density",
     "W/(m²·Hz)": "a spectral power flux-density",
     "dB/m": "an attenuation rate",
+    "deg²": "a solid angle",
+    "deg/s": "a rate of turn",
+    "V": "a voltage",
+    "V/m": "a field strength",
 }
+_LEVEL_KINDS = {
+    "dBW": "a power level",
+    "dBHz": "a C/N0 or bandwidth",
+    "dBK": "a temperature in dB",
+    "dB/K": "a G/T",
+    "dB(1/Hz)": "a ratio per hertz",
+    "dB(m²)": "an area in dB",
+    "dB(W/Hz)": "a power density",
+    "dB(W/m²)": "a power flux-density",
+    "dB(W/(m²·Hz))": "a spectral power flux-density",
+    "dBV": "a voltage level",
+    "dB(V/m)": "a field strength",
+}
+_FLUX = base("W").over(base("m").power(2))
+_FIELD_SQUARED = base("V").over(base("m")).power(2)
 
 
-def _linear_symbol(dimensions: Dimensions) -> str:
+def _linear_symbol(dimensions: Dimensions, in_hertz: bool = False) -> str:
     powers = dict(zip(BASES, dimensions, strict=True))
     only_time = not any(power for name, power in powers.items() if name != "s")
-    if powers["W"] or (only_time and powers["s"] < 0):
+    if in_hertz or powers["W"] or (only_time and powers["s"] < 0):
         powers["Hz"] = -powers.pop("s")
 
     def factors(sign: int) -> list[str]:
@@ -128,10 +165,32 @@ def _linear_symbol(dimensions: Dimensions) -> str:
     return f"{above or 1}/" + (below[0] if len(below) == 1 else f"({'·'.join(below)})")
 
 
+def amplitude_shift(source: Unit, target: Unit) -> float | None:
+    """The dB to add between two units of which one is an amplitude, if they measure the same.
+
+    A field strength and a power flux-density do, in free space.
+    """
+    a, b = (each.power(2) if each.is_amplitude else each for each in (source, target))
+    ratio = a.scale / b.scale
+    if (a.dimensions, b.dimensions) == (_FIELD_SQUARED.dimensions, _FLUX.dimensions):
+        ratio /= IMPEDANCE_OF_SPACE
+    elif (b.dimensions, a.dimensions) == (_FIELD_SQUARED.dimensions, _FLUX.dimensions):
+        ratio *= IMPEDANCE_OF_SPACE
+    elif a.dimensions != b.dimensions or source.dimensions == target.dimensions:
+        return None
+    return 10 * math.log10(tidy(ratio))
+
+
 def convert(value: float, source: Unit, target: Unit) -> float:
     """One number from one unit to another of the same dimension."""
     if source == target:
         return value
+    if (shift := amplitude_shift(source, target)) is not None:
+        level = (
+            value if source.level else convert(value, PLAIN, DECIBEL) * (1 + source.is_amplitude)
+        )
+        level += shift
+        return level if target.level else convert(level / (1 + target.is_amplitude), DECIBEL, PLAIN)
     if source.dimensions != target.dimensions:
         raise LinkcalcError(f"this is {source.describe()}, but {target.describe()} is needed.")
     ratio = tidy(source.scale / target.scale)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.units.numbers import split_number
-from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DEGREE, SECOND, Unit, convert
+from linkcalc.units.spelling import parse_unit, spelling_doubt
+from linkcalc.units.unit import DECIBEL, DEGREE, SECOND, Unit, convert
 
 _CLOCK_TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?", re.IGNORECASE)
 
@@ -51,6 +52,23 @@ def number_from_text(text: str, unit: Unit, mark: str | None = None) -> float:
         return convert_typed(number.value, parse_unit("°" * is_bearing + number.unit), unit)
     except LinkcalcError as error:
         raise LinkcalcError(f"cannot use {quoted(text)}: {error.cause}") from None
+
+
+def difference_from_text(text: str, unit: Unit, mark: str | None = None) -> float:
+    """A step or an offset: in dB for a level, and 20 °C is then 20 K."""
+    plain = DECIBEL if unit.level else replace(unit, offset=0.0)
+    number = split_number(text, mark)
+    if number and number.unit[:1] in ("°", "d", "c", "℃") and parse_unit(number.unit).offset:
+        return convert(number.value, replace(parse_unit(number.unit), offset=0.0), plain)
+    return number_from_text(text, plain, mark)
+
+
+def typed_doubt(given: object) -> str | None:
+    """A warning about the unit typed with a value that has been read."""
+    found = isinstance(given, str) and re.fullmatch(
+        r"[^A-Za-z]*\d(?:[eE][-+]?\d+)?\s*([MP].*)", given
+    )
+    return spelling_doubt(found[1]) if found else None
 
 
 def pint_parts(quantity: Any) -> tuple[Any, str]:

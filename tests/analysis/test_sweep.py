@@ -87,3 +87,21 @@ def test_sweep_outputs(cli):
     )
     assert "Zero margin" in Path("lines.svg").read_text("utf-8")
     assert "negative where shaded" in Path("contour.svg").read_text("utf-8")
+
+
+def test_a_step_in_kelvin_suits_a_range_in_celsius():
+    swept = budget("t|K||290\nx|K|2 * t").sweep({"t": "0 °C to 40 °C step 20 K"})
+    assert swept["t"] == pytest.approx([273.15, 293.15, 313.15])
+
+
+def test_a_log_range_of_a_count_takes_whole_numbers():
+    counted = budget("n|||1|>= 1, whole\nx|dB|dB(n)", "Name|Unit|Formula|A|Range")
+    swept = counted.sweep({"n": "1 to 100 points 9 log"})
+    assert swept["n"].tolist() == [1, 2, 3, 6, 10, 18, 32, 56, 100]
+    assert swept._inner.is_log("n")
+    assert not counted.sweep({"n": "1 to 100"})._inner.is_log("n")
+
+
+def test_a_sweep_names_what_its_cases_keep_frozen():
+    two = budget("e|deg||5|90\ng|dBi||5|0\nx|dB|g + dB(sin(e))", "Name|Unit|Formula|Low|High")
+    assert "Each keeps its own g," in two.sweep({"e": [10, 20]}).notes[0]

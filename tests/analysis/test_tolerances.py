@@ -1,5 +1,6 @@
 import pytest
 
+from linkcalc.analysis.tolerances import design_controls
 from tests.support.budgets import budget, refusal
 
 HEADER = "Name|Unit|Formula|A|Favourable|Adverse|Distribution"
@@ -54,3 +55,20 @@ def test_the_probability_of_a_negative_margin(law, percent):
 def test_doubtful_tolerances_are_refused():
     refusal(lambda: control("x|dB||1|2|2|uniform\nmargin|dB|x"), "row 'x'", "same sign")
     refusal(lambda: control("x|dB||1|2|-2|gausian\nmargin|dB|x"), "Did you mean 'gaussian'")
+
+
+def _only_control(rows):
+    header = "Name|Unit|Formula|A|Favourable|Adverse"
+    (control,) = design_controls(budget(rows, header).run()._inner)
+    return control.favourable, control.adverse, control.mean, control.sigma
+
+
+def test_both_limits_of_a_pointing_error_hurt():
+    # 12 x² for x uniform within ±0.5 has a mean of 1, and a variance of 144/80 - 1.
+    rows = "angle|deg||0|-0.5|0.5\nmargin|dB|2 dB - 12 dB * (angle / 1 deg)^2"
+    assert _only_control(rows) == pytest.approx((2, -1, 1, 0.8**0.5))
+
+
+def test_a_linear_row_takes_a_tolerance_in_db():
+    rows = "power|W||10|1 dB|-2 dB\nmargin|dB|dB(power) - 7 dBW"
+    assert _only_control(rows) == pytest.approx((4, 1, 2.5, 3 / 12**0.5))

@@ -92,6 +92,31 @@ def _likeness(*arguments: Any) -> float:
 _ROLL_OFF = Parameter("roll_off", "", "> 0, <= 1", default="0.35")
 _SHAPE = Parameter("shape", "text", _SHAPES)
 
+_NARROW = [
+    Parameter("power", "dBW"),
+    Parameter("bandwidth", "MHz", "> 0"),
+    Parameter("reference", "MHz", "> 0"),
+]
+
+declare(
+    "power_in_bandwidth",
+    "Power of a flat signal within a reference bandwidth: all of it, if the signal is narrower",
+    _NARROW,
+    "dBW",
+    body="power + 10*log10(min(1, reference/bandwidth))",
+    guard_in_excel=False,
+    source="Definition",
+    example="power_in_bandwidth(10 dBW, 1 kHz, 4 kHz)",
+)
+declare(
+    "density_in_bandwidth",
+    "The same as a density, for a row whose unit names the reference bandwidth",
+    _NARROW,
+    "dB(W/MHz)",
+    body="power - 10*log10(max(bandwidth, reference))",
+    source="Definition",
+    example="density_in_bandwidth(10 dBW, 1 kHz, 4 kHz)",
+)
 declare(
     "overlap",
     "Width that two bands share",

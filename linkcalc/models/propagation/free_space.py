@@ -9,10 +9,13 @@ from linkcalc.models.parameters import (
     GAIN,
     METRES_BY_MHZ,
 )
+from linkcalc.units.unit import IMPEDANCE_OF_SPACE
 
 declare = Topic("Free space")
 
 _P525 = "Recommendation ITU-R P.525"
+_FIELD_OVER_FLUX = 120 + 10 * math.log10(IMPEDANCE_OF_SPACE)
+_LOAD = Parameter("impedance", "ohm", "> 0", default="50")
 
 
 declare(
@@ -74,4 +77,40 @@ declare(
     guard_in_excel=False,
     source="Recommendation ITU-R SA.1160-2, Note 3",
     example="power_to_pfd(-153.8 dBW, 45.1 dBi, 1690 MHz)",
+)
+declare(
+    "field_to_pfd",
+    "Power flux-density of a plane wave, E²/Z₀, from its r.m.s. field strength",
+    [Parameter("field", "dB(µV/m)")],
+    "dB(W/m²)",
+    body=f"field - {_FIELD_OVER_FLUX!r}",
+    source=_P525,
+    example="field_to_pfd(60 dB(µV/m))",
+)
+declare(
+    "pfd_to_field",
+    "R.m.s. field strength of a plane wave, from its power flux-density",
+    [Parameter("pfd", "dB(W/m²)")],
+    "dB(µV/m)",
+    body=f"pfd + {_FIELD_OVER_FLUX!r}",
+    source=_P525,
+    example="pfd_to_field(-100 dB(W/m²))",
+)
+declare(
+    "voltage_to_power",
+    "Power V²/R of an r.m.s. voltage across a load",
+    [Parameter("voltage", "dBµV"), _LOAD],
+    "dBW",
+    body="voltage - 120 - 10*log10(impedance)",
+    source="Definition",
+    example="voltage_to_power(107 dBµV)",
+)
+declare(
+    "power_to_voltage",
+    "R.m.s. voltage across a load that takes a power",
+    [Parameter("power", "dBW"), _LOAD],
+    "dBµV",
+    body="power + 120 + 10*log10(impedance)",
+    source="Definition",
+    example="power_to_voltage(0 dBm, 75 ohm)",
 )

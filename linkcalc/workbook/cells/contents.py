@@ -23,6 +23,7 @@ SPARE_LINES = 300  # watched below the table, for rows that a user adds
 MOST_IN_HEADLINE = 6
 OVERRIDDEN = "overridden"
 ALL_IS_WELL = BANNERS[0] + "every result follows from the table as it now reads."
+_WARNED = " But see the warning in the last column of: {}."
 _A_COPY = BANNERS[1] + "this sheet is a copy, and nothing checks it yet."
 _UNCHECKED = BANNERS[1] + "the hidden sheet that checks this one is gone."
 # A copied tab still points to the checks of the original, but has another number.
@@ -108,7 +109,8 @@ class Contents:
         remarks = [OVERRIDDEN] * bool(is_theirs) + [f"unverified: {', '.join(doubted)}"] * bool(
             doubted
         )
-        return "; ".join(remarks)
+        remarks += [f"warning: {each}" for each in self.result.slips.get(step.row.name, ())]
+        return "; ".join(remarks)[:1000]
 
     def cells(self) -> Iterator[tuple[Position, Content]]:
         yield from self._top()
@@ -142,9 +144,12 @@ class Contents:
             Content(FRESH, overall, header_look("status")),
         )
         if layout.banner:
+            well = ALL_IS_WELL + _WARNED.format(", ".join(self.result.slips)[:120]) * bool(
+                self.result.slips
+            )
             why = f'IF({vouches}>0,"{_A_COPY}",{message})'
-            banner = f'IFERROR(IF({is_sound},"{ALL_IS_WELL}",{why}),"{_UNCHECKED}")'
-            yield layout.banner, Content(ALL_IS_WELL, banner, BANNER)
+            banner = f'IFERROR(IF({is_sound},"{well}",{why}),"{_UNCHECKED}")'
+            yield layout.banner, Content(well, banner, BANNER)
         for line, check_line, name in zip(
             layout.headline, self.check_layout.headline, self.headline, strict=True
         ):

@@ -34,6 +34,11 @@ _FUNCTIONS = {
     # Excel takes x first, and refuses the origin.
     "atan2": "DEGREES(ATAN2({1}+1E-300,{0}))",
 }  # fmt: skip
+_SAFE = {*_INFIX, "and", "or", "not", "if", "neg", "abs", "min", "max", "round", "floor"} - {
+    "/",
+    "^",
+}
+
 Piece = tuple[str, int]  # text, and how tightly it binds
 
 
@@ -149,9 +154,9 @@ class Translator:
             return f"{left}{sign}{right}", strength
         if operation == "neg":  # Excel's minus binds tighter than ^, so -2^2 there is 4
             return f"-{self._text(arguments[0], _ATOM)}", _SUM
-        if operation == "and":
-            return self._all(list(_flattened(node)))
-        if operation in ("or", "min", "max"):
+        if operation in ("and", "or"):
+            return self._logic(operation, list(_flattened(node)))
+        if operation in ("min", "max"):
             parts = dict.fromkeys(map(self._text, _flattened(node)))
             return joined(operation.upper(), parts), _ATOM if len(parts) > 1 else _COMPARISON
         if operation == "require":
@@ -162,27 +167,25 @@ class Translator:
             return _FUNCTIONS[operation].format(*map(self._text, arguments)), _ATOM
         return self._table(node)
 
-    def _may_meet_none(self, node: Node) -> bool:
+    def _can_fail(self, node: Node) -> bool:
         if node.operation == "row":
             return self._plan.steps[node.detail].optional
-        return node.operation != "exists" and any(map(self._may_meet_none, node.arguments))
+        if node.operation in _SAFE or (node.operation == "/" and node.arguments[1].is_constant):
+            return any(map(self._can_fail, node.arguments))
+        return node is NONE or node.operation not in ("exists", "constant", "table_edge")
 
-    def _all(self, tests: list[Node]) -> Piece:
-        """Excel's AND works out every test, even one that an earlier test says has no value."""
+    def _logic(self, operation: str, tests: list[Node]) -> Piece:
+        """Excel's AND and OR work out every test, even after the first has settled the matter."""
         tests = list(dict.fromkeys(tests))
-        split = next(
-            (
-                at
-                for at in range(1, len(tests))
-                if self._may_meet_none(tests[at])
-                and any(e.operation == "exists" for e in descend(tests[:at]))
-            ),
-            len(tests),
+        split = next((at for at in range(1, len(tests)) if self._can_fail(tests[at])), len(tests))
+        first = joined(operation.upper(), map(self._text, tests[:split]))
+        if split == len(tests):
+            return first, _ATOM if len(tests) > 1 else _COMPARISON
+        rest = self._logic(operation, tests[split:])[0]
+        return (
+            f"IF({first},{rest},FALSE)" if operation == "and" else f"IF({first},TRUE,{rest})",
+            _ATOM,
         )
-        first = joined("AND", map(self._text, tests[:split]))
-        if split < len(tests):
-            return f"IF({first},{self._all(tests[split:])[0]},FALSE)", _ATOM
-        return first, _ATOM if len(tests) > 1 else _COMPARISON
 
     def _constant(self, node: Node) -> Piece:
         value = node.detail

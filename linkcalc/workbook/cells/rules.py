@@ -97,7 +97,10 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
     if layout.banner:
         banner = address(layout.banner)
         pasted = _frozen(banner, BANNERS[1] + "pasting values has switched the checks off.")
-        calm = f'LEFT({banner},7)="{BANNERS[0][:7]}"', Look(GREY)
+        calm = (
+            f'LEFT({banner},7)="{BANNERS[0][:7]}",ISERROR(SEARCH("warning",{banner}))',
+            Look(GREY),
+        )
         yield from _placed(
             (*layout.banner, *layout.banner),
             [pasted, calm, ("1", Look(BANNER.colour, bold=True))],

@@ -93,6 +93,7 @@ class BudgetSheet:
         for key, column in layout.columns.items():
             sizes = [len(str(cells.get(column, ""))) for row, cells in self._lines if row.name]
             widths[column] = min(_WIDTHS[key][1], max(_WIDTHS[key][0], max(sizes) * 0.95 + 2))
+        widths[layout.columns["status"]] *= 1 + 2 * bool(self.result.slips)
         texts = [v for values in self.result.values.values() for v in values if isinstance(v, str)]
         words = [word for case in layout.cases for word in case.split()]
         # Room to spare, or the headings of neighbouring cases would touch.
