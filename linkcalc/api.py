@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkcalc.analysis import sweep as sweeping
+from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine import budget as table
 from linkcalc.engine import result as outcome
 from linkcalc.engine.calculator import calculate
@@ -20,11 +21,11 @@ from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.errors import LinkcalcError, located
-from linkcalc.jobs import formats, opening
+from linkcalc.jobs import comparing, formats, opening
 from linkcalc.jobs.recomputing import recompute_file
+from linkcalc.report.comparison import comparison_data
 from linkcalc.report.data import JSON_FORMAT
 from linkcalc.report.options import Options
-from linkcalc.simulation.sampler import evaluator_for
 from linkcalc.table.studies import study_names
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import convert
@@ -121,11 +122,20 @@ class Result:
         method: bool = False,
         plots: Sequence[str] = (),
         template: PathLike | None = None,
+        draft: bool = False,
     ) -> None:
         """Write a document, workbook, plot or data file, by the path's extension."""
         target, own = Path(path), Path(template) if template else None
         options = Options(
-            layout, _listed(rows), digits, first_table, decimal_comma, method, _listed(plots), own
+            layout,
+            _listed(rows),
+            digits,
+            first_table,
+            decimal_comma,
+            method,
+            _listed(plots),
+            own,
+            draft,
         )
         kind = formats.choose_format(None, target, formats.RESULT_FORMATS)
         formats.refuse_to_overwrite(target, self._inner.budget.origin.file, own)
@@ -288,6 +298,39 @@ class Check:
 
     def __str__(self) -> str:
         return self._text
+
+
+class Diff:
+    """The outcome of `diff`."""
+
+    def __init__(self, inner: comparing.Compared) -> None:
+        self._inner = inner
+
+    @property
+    def differs(self) -> bool:
+        return self._inner.differs
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `linkcalc diff --format json` prints."""
+        return {"format": JSON_FORMAT} | comparison_data(self._inner.comparisons)
+
+    def save(self, path: PathLike) -> None:
+        target, first = Path(path), self._inner.comparisons[0]
+        kind = formats.choose_format(None, target, comparing.FORMATS)
+        formats.refuse_to_overwrite(target, first.old.origin.file, first.new.origin.file)
+        formats.write_output(self._inner.render(kind), kind, target)
+
+    def __str__(self) -> str:
+        return str(self._inner.render("text").content)
+
+
+def diff(old: PathLike | Budget, new: PathLike | Budget, *, simulate: bool = False) -> Diff:
+    """What changed, and what each change alone does. `simulate` reruns a simulation for each."""
+    before, after = (
+        [each._inner] if isinstance(each, Budget) else opening.open_budgets(each)
+        for each in (old, new)
+    )
+    return Diff(comparing.compare_budgets(before, after, simulate))
 
 
 def studies() -> list[str]:

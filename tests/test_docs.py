@@ -36,7 +36,10 @@ def test_the_examples_run_and_the_links_lead_somewhere(cli, page):
             names = test.globs
         for example in body.split("$ linkcalc ")[1:] if language == "console" else ():
             command, _, expected = example.partition("\n")
-            result = cli(*shlex.split(command), status=int("Findings:" in expected))
+            result = cli(
+                *shlex.split(command),
+                status=int("Findings" in expected or command.startswith("diff")),
+            )
             shown = result.stdout + result.stderr
             assert doctest.OutputChecker().check_output(expected or "...", shown, LOOSELY), shown
     for link in re.findall(r"\]\(([\w./-]+\.(?:md|png))[#)]", text):

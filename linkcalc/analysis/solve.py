@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -176,6 +176,7 @@ def solve(
     target: str,
     goal: object,
     between: tuple[object, object] | None = None,
+    cases: Sequence[int] = (),
 ) -> list[Root]:
     budget = evaluator.plan.budget
     with located(file=budget.origin.file):
@@ -196,7 +197,8 @@ def solve(
             limits = replace(limits, low=low, low_open=False) if low > limits.low else limits
             limits = replace(limits, high=high, high_open=False) if high < limits.high else limits
     roots = []
-    for case, label in enumerate(budget.cases):
+    for case in cases or range(len(budget.cases)):
+        label = budget.cases[case]
         start = float(np.nan_to_num(evaluator.evaluate(case, rows=[name])[name]))
         roots.append(Root(label, *_solve_case(evaluator, case, start, unknown, aim, level, limits)))
     return roots

@@ -188,6 +188,33 @@ class Sweep:
             lines.append((", ".join(parts), values[case, :, *indexes]))
         return lines
 
+    def named_lines(self) -> list[tuple[str, Any]]:
+        """The lines of the rows that share a plot, each named as briefly as tells it apart."""
+        rows, steps = self.alike(), self.plan.steps
+        lines = [(row, *line) for row in rows for line in self.lines(row, merged=True)]
+        return [
+            (
+                ": ".join(
+                    filter(None, [steps[row].row.title * (len(rows) > 1 or not label), label])
+                ),
+                values,
+            )
+            for row, label, values in lines
+        ]
+
+    def shared_heading(self) -> str:
+        first, *others = self.alike()
+        step = self.plan.steps[first]
+        word = "Level" if step.unit.level else "Value"
+        return with_unit(word, step.row.unit) if others else self.heading(first)
+
+    def alike(self) -> list[str]:
+        """The rows that can share a plot with the first."""
+        units = {
+            name: (self.plan.steps[name].unit, self.plan.steps[name].kind) for name in self.outputs
+        }
+        return [name for name, unit in units.items() if unit == next(iter(units.values()))]
+
     def inputs(self, start: int, stop: int) -> dict[str, Any]:
         """The inputs at some of the points, counted with the last axis fastest."""
         indexes = np.unravel_index(np.arange(start, min(stop, math.prod(self.shape))), self.shape)
@@ -225,8 +252,7 @@ def sweep(
             f"{size} points in {cases} case(s) is over the limit of {limit}. Use fewer."
         )
     outputs = {name: np.empty((cases, size)) for name in shown}
-    notes = [*_warnings(plan, axes, shown), *budget.origin.notes]
-    notes += [*budget.frozen_formulas(axes), *plan.notes]
+    notes = [*_slips(plan, shown), *budget.origin.notes, *budget.frozen_formulas(axes), *plan.notes]
     for case in range(cases):
         for start in range(0, size, _BLOCK):
             values = evaluator.evaluate(
@@ -236,6 +262,7 @@ def sweep(
                 outputs[name][case, start : start + _BLOCK] = values[name]
         notes += _slips_met(evaluator, table, case, shown)
         notes += _why_blank(evaluator, table, case, {name: outputs[name][case] for name in shown})
+    notes[:0] = sweep_warnings(plan, axes, shown)
     shaped = {name: values.reshape(cases, *table.shape) for name, values in outputs.items()}
     return Sweep(plan, axes, paired, shaped, tuple(dict.fromkeys([*notes, *evaluator.doubts])))
 
@@ -257,11 +284,15 @@ def _slips_met(
                     yield warning(name, slip.text)
 
 
-def _warnings(plan: Plan, varied: Collection[str], shown: Sequence[str]) -> Iterator[str]:
-    budget, feeding = plan.budget, plan.ancestors(shown)
+def _slips(plan: Plan, shown: Sequence[str]) -> Iterator[str]:
+    feeding = plan.ancestors(shown)
     for name, step in plan.steps.items():
         if name in feeding:
             yield from (warning(name, slip.text) for slip in step.slips if not slip.when)
+
+
+def sweep_warnings(plan: Plan, varied: Collection[str], shown: Sequence[str]) -> Iterator[str]:
+    budget, feeding = plan.budget, plan.ancestors(shown)
     differing = [
         name
         for name, row in budget.by_name.items()

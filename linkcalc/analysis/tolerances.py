@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
@@ -21,7 +22,6 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.tokens import plain_formula
-from linkcalc.simulation.sampler import evaluator_for
 
 TRIALS = 200_000
 SEED = 1
@@ -30,6 +30,10 @@ METHOD = (
     "Tolerances are independent offsets. The margins follow CCSDS 401 and ECSS-E-ST-50-05C "
     "practice as secondary sources give it; the standards were not seen, so this is unverified. "
     f"The probability is from {TRIALS} trials, seed {SEED}."
+)
+_FOR_READERS = (
+    "Tolerances are independent offsets, combined after CCSDS 401 and ECSS-E-ST-50-05C "
+    f"(unverified). The probability is from {TRIALS} trials, seed {SEED}."
 )
 _LAWS = {
     "uniform": "uniform",
@@ -207,11 +211,12 @@ def _control(
             row, partial(effect, row.name), slow=draws is None
         )
         terms.append(term)
-        reversed_rows += [row.name] * swapped
+        reversed_rows += [row.title] * swapped
     if reversed_rows:
         notes.append(
-            f"For {margin}, the favourable limit is the worse one, and counts as adverse, "
-            f"in: {', '.join(reversed_rows)}."
+            f"For {evaluator.plan.budget.by_name[margin].title}, the favourable limit is the "
+            "worse one, and counts as adverse, "
+            f"in: {'; '.join(reversed_rows)}."
         )
     mean = nominal + sum(each.mean for each in terms)
     sigma = math.sqrt(sum(each.variance for each in terms))
@@ -268,11 +273,14 @@ def design_controls(result: Result) -> list[DesignControl]:
     return controls
 
 
-def tolerance_notes(result: Result, controls: list[DesignControl]) -> list[str]:
+def tolerance_notes(result: Result, controls: list[DesignControl], draft: bool = True) -> list[str]:
     if toleranced_rows(result.budget) and not controls:
         return ["The tolerances are unused: they feed no row with 'margin' in its name."]
     return list(
         dict.fromkeys(
-            [*(note for each in controls for note in each.notes), *[METHOD] * bool(controls)]
+            [
+                *(note for each in controls for note in each.notes),
+                *[METHOD if draft else _FOR_READERS] * bool(controls),
+            ]
         )
     )

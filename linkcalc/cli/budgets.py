@@ -148,6 +148,9 @@ def run(
             help="Your own template or folder of them; for Word, a .docx with your styles.",
         ),
     ] = None,
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Keep the remarks that are meant for you, the author.")
+    ] = False,
 ) -> None:
     """Compute a budget, and print it or write it as a document.
 
@@ -155,7 +158,15 @@ def run(
     """
     kind = formats.choose_format(kind, output, formats.RESULT_FORMATS)
     options = Options(
-        layout, names(rows), digits, first_table, decimal_comma, method, names(plots), template
+        layout,
+        names(rows),
+        digits,
+        first_table,
+        decimal_comma,
+        method,
+        names(plots),
+        template,
+        draft,
     )
     formats.refuse_to_overwrite(output, source, template)
     budgets = set_values(open_budgets(source, budget), pairs(settings, "--set"))
@@ -232,6 +243,36 @@ def check(
         )
     console.emit([json_text(checked.data) if kind == "json" else checked.text + "\n"], kind)
     raise typer.Exit(0 if checked.passed else 1)
+
+
+def diff(
+    old: Annotated[str, typer.Argument(metavar="OLD", help="A shipped study or a budget file.")],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="Another, or a later version.")],
+    budget: BudgetName = None,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Run the simulation again for each change.")
+    ] = False,
+    kind: Annotated[str | None, format_option(("text", "json", *formats.DOCUMENTS))] = None,
+    output: OutputFile = None,
+) -> None:
+    """List what changed between two budgets, and what each change does.
+
+    The exit status is 1 if anything changed.
+    """
+    from linkcalc.jobs import comparing
+
+    kind = formats.choose_format(kind, output, comparing.FORMATS)
+    formats.refuse_to_overwrite(output, old, new)
+    before, after = open_budgets(old, budget), open_budgets(new, budget)
+    with console.progress() as progress:
+        compared = comparing.compare_budgets(before, after, simulate, progress)
+    rendered = compared.render(kind, 120 if output else console.width())
+    if output:
+        console.wrote(formats.write_output(rendered, kind, output))
+    else:
+        console.emit([str(rendered.content)], kind)
+    console.note(compared.notes)
+    raise typer.Exit(int(compared.differs))
 
 
 def templates(

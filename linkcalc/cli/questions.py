@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.analysis.sweep import HOW_TO_WRITE
 from linkcalc.analysis.sweep import sweep as run_sweep
 from linkcalc.cli import console
@@ -27,7 +28,6 @@ from linkcalc.report.columns import table
 from linkcalc.report.data import json_text
 from linkcalc.report.options import Options
 from linkcalc.report.text import solution_text
-from linkcalc.simulation.sampler import evaluator_for
 
 
 def calc(

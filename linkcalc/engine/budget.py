@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import zlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,8 @@ from functools import cached_property
 from typing import Any
 
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import text_of
 from linkcalc.language.tokens import KEYWORDS, NAME
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import shortest
@@ -29,7 +32,7 @@ Entry = float | bool | str | None
 # Words of the Unit column that name a kind of row instead of a unit.
 KIND_WORDS = {
     "text": "text", "verdict": "flag", "yes/no": "flag",
-    "place": "place", "clock": "clock", "curve": "curve",
+    "place": "place", "clock": "clock", "curve": "curve", "sweep": "curve",
 }  # fmt: skip
 _FLAG_WORDS = {"yes": True, "true": True, "pass": True, "no": False, "false": False, "fail": False}
 
@@ -101,6 +104,8 @@ class Row:
     adverse: float | None = None
     distribution: str = ""
     tolerances_in_db: bool = False  # although the row is linear
+    symbol: str = ""
+    checked: str = ""  # where the user has confirmed its value, or the models that it uses
 
     @property
     def title(self) -> str:
@@ -115,6 +120,17 @@ class Row:
         """For a lookup table, whose formula is table(UNIT), the unit of its argument."""
         text = self.formula.strip()
         return text[6:-1].strip() if text[:6].casefold() == "table(" and text[-1] == ")" else None
+
+    @property
+    def fingerprint(self) -> str:
+        """Of its formula and points, however they are spaced."""
+        try:
+            text = text_of(parse(self.formula).expression) if self.table_unit is None else ""
+        except LinkcalcError:
+            text = self.formula
+        code = zlib.crc32(f"{text}{[f'{x:.12g} {y:.12g}' for x, y in self.points]}".encode())
+        # In letters, which replacing a number throughout a sheet leaves alone.
+        return f"{code:08x}".translate(str.maketrans("0123456789", "qrstuvwxyz"))
 
     def as_typed(self, field: str) -> Any:
         """A field as a user would type it."""
@@ -171,6 +187,7 @@ class Budget:
     printed_inputs: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Flags the sources that vouch for those inputs only: row, then its source as it was.
     printed_sources: Mapping[str, str] = field(default_factory=dict)
+    printed_formulas: Mapping[str, str] = field(default_factory=dict)  # row: its fingerprint
     report: Mapping[str, object] = field(default_factory=dict)
     origin: Origin = field(default=Origin(), compare=False)
 

@@ -12,6 +12,7 @@ import numpy as np
 from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.program import KernelError, Program
+from linkcalc.engine.questions import Question
 from linkcalc.engine.result import Measurement, Result, as_entry, as_leaf
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import Faults, LinkcalcError, error_at
@@ -21,13 +22,18 @@ _BLOCK_WITH_MEMBERS = 64
 
 # (row, statistic, its fixed arguments, the values of the rows that it rests on)
 Sampler = Callable[[str, Statistic, Sequence[float], Mapping[str, Any]], Measurement]
+# (an evaluator whose first case holds the values now in force, the question, its fixed arguments)
+Asker = Callable[["Evaluator", Question, Sequence[float]], Measurement]
 Leaves = dict[str, Any]
 
 
 class Evaluator:
-    def __init__(self, plan: Plan, sampler: Sampler | None = None) -> None:
+    def __init__(
+        self, plan: Plan, sampler: Sampler | None = None, asker: Asker | None = None
+    ) -> None:
         self.plan = plan
-        self._sampler = sampler
+        self._sampler, self._asker = sampler, asker
+        self._asking = {name for name, step in plan.steps.items() if step.questions}
         self._programs: dict[tuple[frozenset[str], ...], tuple[Program, list[str]]] = {}
         self._case_leaves: dict[int, Leaves] = {}
         self._measured: dict[str, Measurement] = {}
@@ -42,7 +48,7 @@ class Evaluator:
         plan, count = self.plan, len(self.plan.budget.cases)
         columns: dict[str, Any]
         measurements = {}
-        if plan.clock or self._groups:
+        if plan.clock or self._groups or self._asking:
             self.check_static_rows()
             columns = {name: [] for name in self._valued}
             curves = [name for name, step in plan.steps.items() if step.kind == "curve"]
@@ -112,8 +118,10 @@ class Evaluator:
     ) -> Sequence[int] | list[slice]:
         """A simulation runs for one set of inputs at a time, as does a changing set of members."""
         plan, block = self.plan, BLOCK
-        if plan.clock or self._groups:
+        if plan.clock or self._groups or self._asking:
             feeding = plan.ancestors(rows)
+            if feeding & self._asking:
+                return range(size)
             groups = feeding.intersection(self._groups)
             if plan.clock in feeding or len(groups) > 1 or groups & plan.descendants(varied):
                 return range(size)
@@ -184,12 +192,40 @@ class Evaluator:
             node = substitute(
                 node, {each: self._sampled(name, each, leaves) for each in statistics}
             )
+        if step.questions:
+            given = [each for each in step.feeds_on if each in leaves]
+            asked = {
+                each: make(
+                    "python",
+                    *map(reference, given),
+                    *each.arguments,
+                    detail=partial(self._ask, name, each.detail, given),
+                )
+                for each in descend([node])
+                if each.operation == "question"
+            }
+            node = substitute(node, asked)
         if name + "?" not in leaves:
             return node
         typed = reference(name + "?")
         if step.kind == "text":
             return make("if", make("same_text", typed, constant("")), node, typed)
         return make("if", make("exists", typed), typed, node)
+
+    def _ask(self, name: str, question: Question, given: list[str], *arguments: Any) -> Any:
+        assert self._asker
+        fixed = [float(each) for each in arguments[len(given) :]]
+        if not all(map(math.isfinite, fixed)):  # a failure further up, which is reported there
+            return np.float64("nan")
+        inner = Evaluator(self.plan, self._sampler, self._asker)
+        inner._case_leaves[0] = dict(zip(given, arguments, strict=False))
+        try:
+            with np.errstate(all="ignore"):
+                self._measured[name] = answer = self._asker(inner, question, fixed)
+        except LinkcalcError as error:
+            raise error_at(error.cause, row=name) from None
+        self.doubts.update(dict.fromkeys(f"{name}: {each}" for each in answer.warnings))
+        return np.float64(answer.value)
 
     def _sampled(self, name: str, statistic: Node, leaves: Leaves) -> Node:
         steps = self.plan.steps

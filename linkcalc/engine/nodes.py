@@ -138,7 +138,7 @@ def _existence(value: Node) -> Node | None:
         return make("single", make("exists", value.arguments[0]))
     if value.operation in ("max_over", "min_over"):
         return make("any_over", make("exists", value.arguments[0]), value.arguments[1])
-    return None if value.operation in ("row", "statistic", "python") else TRUE
+    return None if value.operation in ("row", "statistic", "question", "python") else TRUE
 
 
 def all_of(tests: Iterable[Node]) -> Node:

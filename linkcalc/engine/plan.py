@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from graphlib import CycleError, TopologicalSorter
 
 from linkcalc.engine.advice import for_misfit
@@ -17,11 +17,13 @@ from linkcalc.engine.checker import Checker, ModelUse, RestsOnFaultError
 from linkcalc.engine.lookups import table_term
 from linkcalc.engine.nodes import NONE, Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
+from linkcalc.engine.questions import Question
 from linkcalc.engine.series import STATISTICS
 from linkcalc.engine.slips import FormulaSlips, Slip, row_slips
 from linkcalc.errors import Faults, LinkcalcError, error_at
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk
+from linkcalc.models.declaration import Model
 from linkcalc.units.limits import Limits, parse_limits
 from linkcalc.units.spelling import parse_unit, reading_note
 from linkcalc.units.unit import PLAIN, Unit
@@ -44,6 +46,7 @@ class Step:
     is_default: bool = False  # its formula is assume(...)
     uses: tuple[ModelUse, ...] = ()
     stand_in: Node | None = None  # see meanwhile()
+    questions: tuple[Question, ...] = ()
 
     @property
     def has_value(self) -> bool:
@@ -104,6 +107,14 @@ class Plan:
                 f"Not shown, having no single value, and in no result: {', '.join(names[:20])}. "
                 "Take a statistic over time, or combine the members with total_over()."
             )
+
+    @cached_property
+    def _confirmed(self) -> set[str]:
+        return {use.model.name for s in self.steps.values() if s.row.checked for use in s.uses}
+
+    def doubts(self, model: Model) -> bool:
+        """Whether a model is unverified, and the user has not checked it either."""
+        return bool(model.unverified) and model.name not in self._confirmed
 
     def term(self, expression: Expression) -> Term:
         """Check a piece of a formula against this budget's rows."""
@@ -199,6 +210,9 @@ class Plan:
             needs=needs,
             is_difference=term.is_difference,
         )
+        if step.questions:  # the answer rests on all of them, even where the present values agree
+            above = self.ancestors(each for each in feeds_on if each in self.steps)
+            feeds_on = list(dict.fromkeys([*feeds_on, *(n for n in self.steps if n in above)]))
         self.steps[row.name] = replace(step, feeds_on=tuple(feeds_on))
 
     def _in_range(self, term: Term, row: Row) -> Term:
@@ -250,7 +264,7 @@ class Plan:
         inner = list(descend([node]))
         if any(each.operation == "members" and each.detail is None for each in inner):
             raise LinkcalcError("members() must be the whole formula of a row of its own.")
-        if term.axes and any(each.operation == "statistic" for each in inner):
+        if term.axes and any(each.operation in ("statistic", "question") for each in inner):
             raise LinkcalcError("give the statistic a row of its own, and use that row here.")
         if term.kind == "text" and term.needs:
             raise LinkcalcError("text cannot depend on a value that may be none. Use exists().")
@@ -262,10 +276,11 @@ class Plan:
             node=node,
             varies=bool(term.axes) or term.kind == "place",
             reads=reads,
+            questions=tuple(each.detail for each in inner if each.operation == "question"),
             slips=(*step.slips, *FormulaSlips(row, self.budget.by_name, checker)),
             optional=bool(term.needs),
             needs_python=any(
-                each.operation in ("statistic", "single")
+                each.operation in ("statistic", "single", "question")
                 or (each.operation == "kernel" and not each.detail.excel)
                 for each in inner
             ),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,8 @@ import numpy as np
 
 from linkcalc.engine.budget import Budget, Entry, warning
 from linkcalc.engine.checker import ModelUse
-from linkcalc.engine.nodes import TRUE
+from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
+from linkcalc.engine.operations import Table
 from linkcalc.engine.plan import Plan, Step
 from linkcalc.engine.program import Program
 
@@ -34,11 +35,24 @@ class Measurement:
     events: int | None = None
     warnings: tuple[str, ...] = ()
     curve: Curve | None = None
+    swept: Mapping[str, tuple[float, ...]] | None = None  # the row varied, then each result
 
     @property
     def brief_warnings(self) -> list[str]:
         """Without the advice that follows, which is for the author and not the reader."""
         return [each.partition(": ")[0].partition(". ")[0] for each in self.warnings]
+
+
+def _rows_in(root: Node, options: dict[Node, Node]) -> set[str]:
+    found = set()
+    for node in descend([substitute(root, options)]):
+        if node.operation == "statistic":
+            found |= _rows_in(node.detail.subject, options) | _rows_in(node.detail.when, options)
+        elif node.operation == "row":
+            found.add(node.detail)
+        elif isinstance(node.detail, Table):
+            found.add(node.detail.name)
+    return found
 
 
 def as_entry(value: Any, step: Step) -> Entry:
@@ -86,14 +100,15 @@ class Result:
         return steps[steps[name].feeds_on[0]].row.unit
 
     def runs(self) -> list[str]:
-        return list(dict.fromkeys(each.run for each in self.measurements.values()))
+        return list(dict.fromkeys(each.run for each in self.measurements.values() if each.run))
 
-    def uses(self, case: int) -> list[ModelUse]:
+    def uses(self, case: int, rows: Collection[str] | None = None) -> list[ModelUse]:
         """The models that a case's numbers rest on, without those of options not chosen."""
         return [
             use
             for name, step in self.plan.steps.items()
             if step.uses
+            and (rows is None or name in rows)
             and step.row.typed(case) is None
             and (not step.has_value or self.values[name][case] is not None)
             for use in step.uses
@@ -101,20 +116,41 @@ class Result:
             or str(self.value(use.option[0], case)).casefold() == use.option[1].casefold()
         ]
 
+    def resting_on(self, rows: Iterable[str], case: int) -> set[str]:
+        """These rows and those that feed them, without the rows of options not chosen."""
+        steps, found, pending = self.plan.steps, set[str](), list(rows)
+        options = {
+            reference(name): constant(values[case])
+            for name, values in self.values.items()
+            if steps[name].kind != "number" and steps[name].row.is_input
+        }
+        while pending:
+            if (name := pending.pop()) in found:
+                continue
+            found.add(name)
+            step = steps[name]
+            if step.node and step.row.typed(case) is None:
+                idle = _rows_in(step.node, {}) - _rows_in(step.node, dict(options))
+                chosen = {each.detail for each in options}
+                pending += [each for each in step.feeds_on if each not in idle - chosen]
+        return found
+
     def leaves(self, case: int) -> dict[str, Any]:
         """A case's values, for a Program over the rows."""
         steps = self.plan.steps
         return {name: as_leaf([each[case]], steps[name].kind) for name, each in self.values.items()}
 
-    def unverified(self, by: str = "name") -> list[str]:
+    def of_node(self, node: Node, case: int) -> Any:
+        """The value of a piece of a formula."""
+        return Program([node]).run(self.leaves(case))[0][0]
+
+    def unverified(self) -> list[str]:
         """A sentence for each unconfirmed model or criterion that the numbers rest on."""
         names_by_reason: dict[str, dict[str, None]] = {}
         for case in range(len(self.budget.cases)):
             for use in self.uses(case):
-                if use.model.unverified:
-                    names_by_reason.setdefault(use.model.unverified, {})[getattr(use.model, by)] = (
-                        None
-                    )
+                if self.plan.doubts(use.model):
+                    names_by_reason.setdefault(use.model.unverified, {})[use.model.name] = None
         return [
             f"Unverified: {'; '.join(names)}. {reason}" for reason, names in names_by_reason.items()
         ]
@@ -136,10 +172,8 @@ class Result:
         for name, row in self.budget.by_name.items():
             for slip in self.plan.steps[name].slips:
                 cases = range(len(self.budget.cases)) if slip.when else [0]
-                program = Program([slip.when or TRUE])
                 if any(
-                    not slip.when
-                    or (row.typed(case) is None and program.run(self.leaves(case))[0][0])
+                    not slip.when or (row.typed(case) is None and self.of_node(slip.when, case))
                     for case in cases
                 ):
                     found.setdefault(name, []).append(slip.text)

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from linkcalc.analysis.adaptation import Adaptation
 from linkcalc.analysis.printed import (
     UNEXPLAINED,
     changed_inputs,
@@ -30,7 +31,10 @@ class Checked:
 def _own(whole: Budget, budget: Budget, width: int, progress: Progress | None) -> Checked:
     result = evaluate(budget, progress)
     comparisons = compare_with_print(result)
-    notes = [*budget.notes, *result.notes()]
+    notes = [
+        *filter(None, (Adaptation(result).note(each, True) for each in budget.notes)),
+        *result.notes(),
+    ]
     cases_by_row: dict[str, list[str]] = {}
     for case, names in changed_inputs(result).items():
         for name in names:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from linkcalc.analysis.evaluation import evaluator_for, stored_sweeps
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import design_controls, tolerance_notes
 from linkcalc.engine.budget import Budget
@@ -15,12 +16,14 @@ from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError, error_at, nearest, quoted
 from linkcalc.report import data, text
 from linkcalc.report.options import Options
+from linkcalc.report.parts import Part
 from linkcalc.sheets.delimited import csv_bytes
 from linkcalc.sheets.disk import replace_file
 
 IMAGES = ("png", "svg", "pdf")
 RESULT_FORMATS = ("text", "json", "csv", "xlsx", "toml", "docx", "html", "md", "tex", *IMAGES)
-SWEEP_FORMATS = ("text", "json", "csv", "xlsx", *IMAGES)
+DOCUMENTS = ("docx", "html", "md", "tex")
+SWEEP_FORMATS = ("text", "json", "csv", "xlsx", *DOCUMENTS, *IMAGES)
 _BINARY = ("xlsx", "docx", *IMAGES)
 _ALIASES = {
     "txt": "text",
@@ -93,20 +96,35 @@ def _plots(results: Sequence[Result], kind: str, options: Options, stem: str) ->
     return Output(images[0], {f"{stem}-{at}.{kind}": each for at, each in enumerate(images[1:], 2)})
 
 
-def _document(results: Sequence[Result], kind: str, options: Options, path: Path | None) -> Output:
+def _document(
+    results: Sequence[Result],
+    kind: str,
+    options: Options,
+    path: Path | None,
+    only: Sweep | None = None,
+) -> Output:
     from linkcalc.report.document import build_document
 
     stem = re.sub(r"[^A-Za-z0-9-]", "-", path.stem if path else "") + "-figure"
-    needs_files = kind in ("md", "tex")
-    parts = build_document(results, options, stem, with_figures=bool(path) or not needs_files)
+    with_figures = bool(path) or kind not in ("md", "tex")
+    return typeset(
+        build_document(results, options, stem, with_figures, only), kind, options.template
+    )
+
+
+def typeset(parts: list[Part], kind: str, template: Path | None = None) -> Output:
     if kind == "docx":
         from linkcalc.report.word import word_bytes
 
-        return Output(word_bytes(parts, options.template))
+        return Output(word_bytes(parts, template))
     from linkcalc.report.markup import render
 
-    files = {figure.file: figure.data for part in parts for figure in part.figures if needs_files}
-    return Output(render(parts, kind, options.template), files)
+    figures = [figure for part in parts for figure in part.figures if kind != "html"]
+    return Output(render(parts, kind, template), {each.file: each.data for each in figures})
+
+
+def _sweep_document(sweep: Sweep, kind: str, path: Path | None) -> Output:
+    return _document([evaluator_for(sweep.plan).result()], kind, Options(), path, sweep)
 
 
 def render_results(
@@ -121,6 +139,11 @@ def render_results(
             for each in results
             for block in (
                 text.result_text(each, width, rows(each), options.digits),
+                *(
+                    f"[{name}]\n" + "".join(text.sweep_text(sweep, width)).rstrip()
+                    for name, sweep in stored_sweeps(each)
+                    if not options.rows
+                ),
                 *text.controls_text(design_controls(each), width),
             )
         ]
@@ -148,6 +171,8 @@ def sweep_pieces(sweep: Sweep, kind: str, width: int) -> Iterable[str]:
     """A sweep in a text format, a block at a time."""
     if kind == "text":
         return text.sweep_text(sweep, width)
+    if kind in DOCUMENTS:
+        return [str(_sweep_document(sweep, kind, None).content)]
     return data.sweep_csv(sweep) if kind == "csv" else data.sweep_json(sweep)
 
 
@@ -161,6 +186,8 @@ def write_sweep(sweep: Sweep, kind: str, path: Path) -> None:
         from linkcalc.workbook.new.sweep_sheet import sweep_workbook
 
         replace_file(path, sweep_workbook(sweep))
+    elif kind in DOCUMENTS:
+        write_output(_sweep_document(sweep, kind, path), kind, path)
     elif kind in IMAGES:
         from linkcalc.report import plots
 

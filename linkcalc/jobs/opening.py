@@ -6,12 +6,13 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.sheets.disk import read_bytes
-from linkcalc.simulation.sampler import Progress, evaluator_for
+from linkcalc.simulation.sampler import Progress
 from linkcalc.table.studies import load_study, study_names
 from linkcalc.table.toml_format import read_toml
 

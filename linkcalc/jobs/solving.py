@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
+from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.analysis.solve import Root, solve
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.faults import sound_plan
@@ -13,7 +14,7 @@ from linkcalc.engine.row_text import shown_unit
 from linkcalc.errors import error_at
 from linkcalc.jobs.formats import result_data
 from linkcalc.jobs.opening import evaluate
-from linkcalc.simulation.sampler import Progress, evaluator_for
+from linkcalc.simulation.sampler import Progress
 from linkcalc.units.limits import parse_limits
 
 

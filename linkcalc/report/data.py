@@ -53,6 +53,8 @@ def _row_data(result: Result, name: str, case: int) -> dict[str, Any]:
         }
         if measured.curve:
             data["curve"] = json.loads(json.dumps(asdict(measured.curve)))
+        if measured.swept:
+            data["sweep"] = {row: list(map(_finite, each)) for row, each in measured.swept.items()}
     if name in result.slips:
         data["warnings"] = [*result.slips[name], *data.get("warnings", [])]
     return data

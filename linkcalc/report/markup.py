@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import re
-import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from jinja2 import FunctionLoader, StrictUndefined, TemplateSyntaxError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from linkcalc.errors import error_at
+from linkcalc.report.maths import GREEK, Formula, latex, mathml
 from linkcalc.report.parts import Part
 from linkcalc.report.typography import runs
 from linkcalc.sheets.disk import decode, read_bytes
@@ -25,11 +25,8 @@ _LATEX = {
     "\u00a0": "~", "\u2009": r"\,", "\u202f": r"\,", "−": "$-$", "×": r"$\times$", "·": r"$\cdot$",
     "≤": r"$\le$", "≥": r"$\ge$", "≈": r"$\approx$", "≠": r"$\ne$", "→": r"$\to$",
     "∞": r"$\infty$", "√": r"$\surd$", "†": r"\dag{}", "′": "$'$",
-    **{
-        letter: f"$\\{name.capitalize() if letter.isupper() else name}$"
-        for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
-        for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
-    },
+    "\u2003": r"\quad{}", "‡": r"\ddag{}", "÷": r"$\div$",
+    **{letter: f"$\\{name}$" for letter, name in GREEK.items()},
 }  # fmt: skip
 _LATEX_DELIMITERS = ("((*", "*))", "(((", ")))", "((=", "=))")
 
@@ -57,6 +54,18 @@ _FORMATS: dict[str, tuple[Callable[[str], str], dict[str, str]]] = {
     "md": (_markdown, _TAGS),
     "tex": (_latex, {"": "{}", "sub": r"\textsubscript{{{}}}", "sup": r"\textsuperscript{{{}}}"}),
 }
+
+
+def _maths(formula: Formula, suffix: str) -> str:
+    if suffix == "html":
+        return f'<math displaystyle="true">{mathml(formula)}</math>'
+    if suffix == "tex":
+        return f"$\\displaystyle {latex(formula, _latex)}$"
+    # Viewers of Markdown disagree on escapes inside a formula, so there are none.
+    text = latex(
+        formula, lambda words: re.sub(r"[^\w％ .,;:/()°·“”−=+-]|_", " ", words.replace("%", "％"))
+    )
+    return f"$\\displaystyle {text.strip()}$"
 
 
 class _Verbatim(str):
@@ -89,6 +98,7 @@ def render(parts: list[Part], suffix: str, template: Path | None = None) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["verbatim"] = _Verbatim
+    environment.filters["maths"] = lambda formula: _Verbatim(_maths(formula, suffix))
     environment.filters["plain"] = lambda text: _Verbatim(
         escape("".join(r.text for r in runs(text)))
     )

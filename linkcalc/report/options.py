@@ -15,6 +15,7 @@ PLOTS = ("waterfall", "curve", "pattern", "spectrum")
 _BUDGET_KEYS = {
     "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
     "case_names": bool, "intervals": list, "printed": bool, "headline": list, "folded": list,
+    "cited": str, "headings": dict,
 }  # fmt: skip
 
 
@@ -28,8 +29,10 @@ class Options:
     method: bool = False
     plots: Sequence[str] = ()
     template: Path | None = None
+    draft: bool = False
     # Set by the budget alone.
-    titles: dict[str, str] = field(default_factory=dict)
+    own_rows: bool = False
+    headings: dict[str, object] = field(default_factory=dict)  # by the row that follows
     case_names: bool = True
     intervals: Sequence[str] | None = None
     printed: bool = False
@@ -50,10 +53,8 @@ class Options:
         """With the budget's own preferences wherever the user has stated none."""
         with located(file=budget.origin.file):
             own = checked(dict(budget.report), _BUDGET_KEYS, "the report settings")
-            titles = [
+            for each in own.get("titles", []):
                 checked(each, {"case": str, "title": str}, "a table title")
-                for each in own.get("titles", [])
-            ]
             layout = self.layout or own.get("layout", LAYOUTS[0])
             # A study's table numbers belong to its own layout.
             first = own.get("first_table", 1) if layout == own.get("layout", layout) else 1
@@ -65,7 +66,8 @@ class Options:
                 else budget.names_in(self.rows)
                 or _listed_rows(budget, own.get("rows", []), own.get("omit", [])),
                 first_table=first if self.first_table is None else self.first_table,
-                titles={each.get("case", ""): each.get("title", "") for each in titles},
+                own_rows=list(self.rows) in ([], ["all"]),
+                headings={} if self.rows else own.get("headings", {}),
                 case_names=own.get("case_names", True),
                 intervals=own.get("intervals"),
                 printed=own.get("printed", False),

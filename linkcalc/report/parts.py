@@ -9,6 +9,8 @@ import base64
 import re
 from dataclasses import dataclass, field, replace
 
+from linkcalc.report.maths import Formula
+
 _DIGIT, _POINT = 0.5, 0.25  # widths in em, in Times
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 53.0, 80.0  # em of 9 pt type across A4, within 2 cm margins
 _WIDEST_TEXT = 26.0
@@ -47,7 +49,7 @@ class Table:
             if line.is_heading
             else Line(
                 tuple(
-                    replace(c, pad=(tail - _tail(c)) * c.numeric)
+                    replace(c, pad=(tail - _tail(c)) * (c.numeric and "(" not in c.mark))
                     for c, tail in zip(line.cells, tails, strict=True)
                 )
             )
@@ -108,6 +110,14 @@ class Figure:
         return "data:image/png;base64," + base64.b64encode(self.data).decode()
 
 
+@dataclass(frozen=True)
+class Equation:
+    number: int
+    lines: tuple[Formula, ...]
+    where: tuple[tuple[Formula, str], ...]  # each symbol that is new, and what it means
+    lead: str = ""  # a sentence before it
+
+
 @dataclass
 class Part:
     """What one budget contributes."""
@@ -119,6 +129,8 @@ class Part:
     method: list[Table]
     notes: list[str]
     provenance: str
+    equations: list[Equation] = field(default_factory=list)
+    method_notes: list[str] = field(default_factory=list)
 
 
 def _width(text: str) -> float:
@@ -134,7 +146,7 @@ def _width(text: str) -> float:
 
 def _tail(cell: Cell) -> float:
     """The width of what follows the units digit."""
-    if not cell.numeric:
+    if not cell.numeric or "(" in cell.mark:  # an interval would widen every other cell
         return 0.0
     decimals = re.fullmatch(r"[^.,×]*[.,](\d+)", cell.text)
-    return (_POINT + _DIGIT * len(decimals[1]) if decimals else 0.0) + _DIGIT * len(cell.mark)
+    return (_POINT + _DIGIT * len(decimals[1]) if decimals else 0.0) + round(_width(cell.mark), 2)

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.algebra import Term, in_unit
 from linkcalc.engine.calls import call_model
-from linkcalc.engine.nodes import Node, reference
+from linkcalc.engine.nodes import reference
 from linkcalc.engine.program import Program
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import is_margin
+from linkcalc.engine.row_text import is_margin, row_texts, shown_unit, with_unit
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import Call, Expression, Name, Number, addends, names_in, walk
+from linkcalc.language.syntax import Expression, Name, Number, addends
 from linkcalc.models.declaration import catalogue
 from linkcalc.models.links.spectrum import Spectrum, spectra
+from linkcalc.report.sums import term_label
+from linkcalc.report.typography import typeset_unit
+from linkcalc.units.rounding import fixed
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DEGREE
 
@@ -29,22 +34,6 @@ _ANGLES = np.geomspace(0.01, 180, 3000)
 class Waterfall:
     terms: list[tuple[str, float]]
     total: tuple[str, float]
-
-
-def _value(result: Result, case: int, node: Node) -> Any:
-    return Program([node]).run(result.leaves(case))[0][0]
-
-
-def _label(result: Result, expression: Expression) -> str:
-    rows = result.budget.by_name
-    if isinstance(expression, Number):
-        return "Constant"
-    titles = [
-        rows[name].title if name in rows else name.capitalize() for name in names_in(expression)
-    ]
-    called = [each.function for each in walk(expression) if isinstance(each, Call)]
-    model = catalogue().get(called[0]) if called else None
-    return model.summary.split(",")[0].split(":")[0] if model else ", ".join(titles) or "Constant"
 
 
 def _parts(
@@ -87,12 +76,18 @@ def waterfall(result: Result, case: int) -> Waterfall:
     for expression, sign in terms:
         term = result.plan.term(expression)
         node = in_unit(term, term.unit.in_base_units()) if term.unit.level else term.node
-        bars.append((_label(result, expression), sign * float(_value(result, case, node))))
+        bars.append(
+            (
+                "−+"[sign > 0] + " " + term_label(result, expression),
+                sign * float(result.of_node(node, case)),
+            )
+        )
     total = result.value(row.name, case)
     assert isinstance(total, float)
     rest = total - sum(value for _, value in bars)
     return Waterfall(
-        bars + [("Change of unit", rest)] * (abs(rest) > 1e-6), (f"{row.title} ({row.unit})", total)
+        bars + [("+ Change of unit", rest)] * (abs(rest) > 1e-6),
+        (f"{row.title} ({row.unit})", total),
     )
 
 
@@ -122,7 +117,8 @@ def patterns(result: Result, case: int) -> list[tuple[str, Any, Any]]:
         read = any(each.varies or result.value(each.row.name, case) is not None for each in readers)
         if read and ("pattern" in name or row.unit == "dBi"):
             angles, gains = np.array(row.points).T
-            found[name] = (row.title, _ANGLES, np.interp(_ANGLES, angles, gains, np.nan, np.nan))
+            at = angles if angles[0] < 0 else _ANGLES
+            found[name] = (row.title, at, np.interp(at, angles, gains, np.nan, np.nan))
     if not found:
         raise LinkcalcError("this budget uses no antenna pattern to plot.")
     return list(found.values())
@@ -134,10 +130,9 @@ def spectrum_pair(result: Result, case: int) -> tuple[float, float, Spectrum, Sp
         for use in result.uses(case):
             if use.model.name == wanted and not any(each and each.axes for each in use.arguments):
                 given = {
-                    at: _value(
-                        result,
-                        case,
+                    at: result.of_node(
                         term.node if term.kind == "text" else in_unit(term, parse_unit(each.unit)),
+                        case,
                     )
                     for at, (term, each) in enumerate(
                         zip(use.arguments, use.model.parameters, strict=False)
@@ -147,3 +142,61 @@ def spectrum_pair(result: Result, case: int) -> tuple[float, float, Spectrum, Sp
                 defaults = dict(enumerate(["flat", given[1] / 2, given[3] / 2, 0.35], 4))
                 return float(given[2]), *spectra(*((defaults | given)[at] for at in range(8)))
     raise LinkcalcError("this budget has no spectral_likeness() or bandwidth_advantage() to plot.")
+
+
+def curve_labels(result: Result, name: str) -> tuple[str, list[str]]:
+    """The title of a curve's axis, and the name of each of its criteria."""
+    rows, formula = result.budget.by_name, parse(result.budget.by_name[name].formula).expression
+    unit, width = (
+        typeset_unit(result.curve_unit(name)),
+        next(iter(result.budget.labelled("Reference bandwidth")), rows.get("reference_bandwidth")),
+    )
+    if width and unit in ("dBW", "dBm") and width.name in result.plan.ancestors([name]):
+        texts = set(row_texts(result, result.plan.steps[width.name]))
+        unit += (
+            f" in {texts.pop()} {width.unit}" if len(texts) == 1 else " in the reference bandwidth"
+        )
+    marks = [
+        each
+        for each in getattr(formula, "arguments", ())[1:]
+        if result.plan.term(each).kind != "flag"
+    ]
+    names = [
+        rows[e.name].title if isinstance(e, Name) and e.name in rows else "" for e in marks[::2]
+    ]
+    return with_unit("Level", unit), names
+
+
+def worst_case(sweep: Sweep) -> str:
+    """Where a margin is least, or a row comes nearest to its limit; else the range of a row."""
+    steps, (first, *others) = sweep.plan.steps, sweep.alike()
+    values, row = sweep.outputs[first], steps[first].row
+    unit = "dB" if steps[first].unit.level else row.unit
+    limits = [each for each in others if re.search("limit|criterion|mask|threshold", each)]
+    if limits:
+        values, words = (
+            sweep.outputs[limits[0]] - values,
+            f"{steps[limits[0]].row.title} less {row.title}",
+        )
+    else:
+        words, unit = row.title, row.unit
+    if steps[first].kind != "number" or np.isnan(values).all():
+        return ""
+
+    def found(flat: Any) -> str:
+        case, *_ = np.unravel_index(flat, values.shape)
+        index = int(flat) % values[0].size
+        where = [
+            f"{steps[name].row.title} {f'{at[0]:.6g}' if at.dtype.kind == 'f' else at[0]} "
+            f"{typeset_unit(shown_unit(steps[name]))}".strip()
+            for name, at in sweep.inputs(index, index + 1).items()
+        ]
+        differs = not all(np.array_equal(values[0], each, equal_nan=True) for each in values)
+        value = values.flat[flat]
+        text = fixed(value, 2, True) if steps[first].unit.level else f"{value:.4g}"
+        figure = f"{text.replace('-', '−')} {typeset_unit(unit)}".strip()
+        return f"{figure} at {', '.join(where)}" + f" ({sweep.plan.budget.cases[case]})" * differs
+
+    if limits or is_margin(row):
+        return f"Worst case: {words} is {found(np.nanargmin(values))}."
+    return f"{words}: least {found(np.nanargmin(values))}; greatest {found(np.nanargmax(values))}."

@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.budget import WARNING
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import is_margin, with_unit
+from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError
-from linkcalc.report.plot_data import patterns, spectrum_pair, waterfall
+from linkcalc.report.plot_data import curve_labels, patterns, spectrum_pair, waterfall, worst_case
 from linkcalc.units.rounding import fixed
 
 Titled = tuple[str, Figure]
@@ -79,7 +79,7 @@ def _log_scale(axis: Any) -> None:
 def _waterfall(result: Result, case: int) -> Titled:
     data = waterfall(result, case)
     bars = [*data.terms, data.total]
-    figure, axes = _axes("Running total (dB)", "", 0.9 + 0.27 * len(bars))
+    figure, axes = _axes("Running total (dB)", "", 1.2 + 0.27 * len(bars))
     start = 0.0
     for at, (_, value) in enumerate(bars):
         is_total = at == len(bars) - 1
@@ -107,6 +107,11 @@ def _waterfall(result: Result, case: int) -> Titled:
         )
         if not is_total:
             axes.plot([start, start], [at, at + 1], color="black", linewidth=0.5)
+    axes.set_title(
+        "Each term is added (+) or subtracted (−).\nGrey bars raise the total, and hatched "
+        "ones lower it.",
+        fontsize=8,
+    )
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set_yticks(
         range(len(bars)), [textwrap.shorten(label, 42, placeholder="…") for label, _ in bars]
@@ -123,9 +128,10 @@ def _pattern(result: Result, case: int) -> Titled:
     found = patterns(result, case)
     for index, (label, angles, gains) in enumerate(found):
         _line(axes, index, angles, gains, label)
-    _log_scale(axes.xaxis)
     top = max(np.nanmax(gains) for _, _, gains in found)
-    axes.set_xlim(0.01, 180)
+    if all(angles[0] > 0 for _, angles, _ in found):
+        _log_scale(axes.xaxis)
+        axes.set_xlim(0.01, 180)
     axes.set_ylim(max(axes.get_ylim()[0], min(-30, top - 70)), top + 5)
     return "Antenna patterns", figure
 
@@ -150,34 +156,36 @@ def _curves(result: Result) -> Iterator[Titled]:
     for name, step in result.plan.steps.items():
         curves = (
             [each for each in result.curves(name).items() if each[1].levels]
-            if step.kind == "curve"
+            if step.kind == "curve" and not step.questions
             else []
         )
         for first in range(0, len(curves), len(_DASHES)):
             shown = curves[first : first + len(_DASHES)]
+            title, names = curve_labels(result, name)
             figure, axes = _axes(
-                with_unit("Level", result.curve_unit(name)),
-                "Percentage of time exceeded",
+                title, "Percentage of time exceeded", 3.6 + 0.15 * (len(shown) + len(names))
             )
             for index, (case, curve) in enumerate(shown):
                 _line(
                     axes, index, curve.levels, curve.percents, case * (len(result.budget.cases) > 1)
                 )
-            if marks := sorted({mark for _, curve in shown for mark in curve.criteria}):
+            marks = {
+                mark: words
+                for _, curve in shown
+                for mark, words in zip(curve.criteria, names, strict=False)
+            }
+            for index, ((level, percent), words) in enumerate(marks.items()):
+                label = f"{words or 'Criterion'}: {fixed(level, 1)}, {percent:g} %".replace(
+                    " -", " −"
+                )
+                marker = _MARKERS[index % len(_MARKERS)]
                 axes.plot(
-                    *zip(*marks, strict=True),
-                    "D",
+                    level,
+                    percent,
+                    marker,
                     color="black",
                     markerfacecolor="white",
-                    label="Criteria",
-                )
-            for level, percent in marks:
-                axes.annotate(
-                    f"{percent:g} %",
-                    (level, percent),
-                    (6, 2),
-                    textcoords="offset points",
-                    fontsize=8,
+                    label=" " + label,
                 )
             _log_scale(axes.yaxis)
             axes.margins(x=0.1)
@@ -243,7 +251,7 @@ def _contour(sweep: Sweep, name: str) -> Figure:
 
 
 def draw_sweep(sweep: Sweep) -> Figure:
-    """Lines, or contours where two inputs each have many values. It shows the first row."""
+    """Lines, or contours where two inputs each have many values. Contours show the first row."""
     name, first = next(iter(sweep.outputs)), next(iter(sweep.axes))
     numeric = all(each.dtype.kind == "f" for each in sweep.axes.values())
     count = len(sweep.plan.budget.cases) * math.prod(sweep.shape[1:])
@@ -255,13 +263,14 @@ def draw_sweep(sweep: Sweep) -> Figure:
             and (sweep.shape[1] > len(_DASHES) or (count > _MOST_LINES and sweep.shape[1] > 1))
         ):
             return _contour(sweep, name)
-        if count > _MOST_LINES:
+        if len(lines := sweep.named_lines()) > _MOST_LINES:
             raise LinkcalcError(
-                f"that would be {count} lines in one plot. Choose a --case, or fewer values."
+                f"that would be {len(lines)} lines in one plot. Choose a --case, or fewer values."
             )
-        figure, axes = _axes(sweep.heading(first), sweep.heading(name))
-        for index, (label, values) in enumerate(sweep.lines(name, merged=True)):
-            _line(axes, index, sweep.axes[first], values, label)
+        figure, axes = _axes(sweep.heading(first), sweep.shared_heading())
+        axes.set_title(textwrap.fill(worst_case(sweep), 100), fontsize=8)
+        for index, (label, values) in enumerate(lines):
+            _line(axes, index, sweep.axes[first], values, label * (len(lines) > 1))
         if is_margin(sweep.plan.steps[name].row):
             axes.axhline(0, color="0.6", linewidth=2.5, zorder=1, label="Zero margin")
         if sweep.is_log(first):

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from linkcalc.analysis.adaptation import voiced
 from linkcalc.analysis.printed import AGREES, CHANGED, EXPLAINED, UNEXPLAINED, Comparison
 from linkcalc.analysis.solve import Root
 from linkcalc.analysis.sweep import Sweep
@@ -52,11 +53,13 @@ def result_text(
             ]
     header = ["Name", "Parameter", "Unit", *budget.cases]
     text = table(header, body, width, repeat=3)
-    if "\n\n" in text or not any(line[1] for line in body if len(line) > 1):
-        # Names are what --set takes, so it is the labels that give way on a narrow screen.
-        text = table(
-            [header[0], *header[2:]], [[line[0], *line[2:]] for line in body], width, repeat=2
-        )
+    if not any(line[1] for line in body if len(line) > 1):
+        text = table([header[0], *header[2:]], [[line[0], *line[2:]] for line in body], width, 2)
+    elif "\n\n" in text:
+        # On a narrow screen the labels follow the table, beside the names that --set takes.
+        text = table([header[0], *header[2:]], [[line[0], *line[2:]] for line in body], width, 2)
+        labels = [line[:2] for line in body if len(line) > 1 and line[1]]
+        text += "\n\n" + table(header[:2], labels, width, repeat=2)
     legend = [words for status, words in _LEGEND.items() if status in statuses]
     legend += [f"Simulation: {run}" for run in result.runs()]
     return "\n".join([*_heading(result, width), "", text, *legend])
@@ -130,7 +133,7 @@ def comparison_text(
     else:
         summary = "Its units and formulas are sound. It holds no printed figures to compare."
     remarks = [
-        *(f"({at}) {reason}" for at, reason in enumerate(reasons, 1)),
+        *(f"({at}) {voiced(reason, True)}" for at, reason in enumerate(reasons, 1)),
         *(f"- {note}" for note in notes),
     ]
     parts += [

@@ -42,6 +42,12 @@ def runs(text: str) -> list[Run]:
     ]
 
 
+def as_given(value: float) -> str:
+    """Every digit of a typed value, and six of one that was worked out."""
+    digits = 10 if float(f"{value:.10g}") == value else 6
+    return f"{value:.{digits}g}".replace("e+", "e").replace("e-0", "e-")
+
+
 def typeset_number(text: str, decimal_comma: bool) -> str:
     """A true minus, thousands spaced, and powers of ten. Words come back as they are."""
     match = re.fullmatch(r"(-?)(\d+)(?:\.(\d+))?(?:e(-?\d+))?", text)

@@ -10,13 +10,14 @@ import docx
 from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
-from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import OxmlElement
-from docx.oxml.ns import qn
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm, Emu, Pt
 
 from linkcalc.errors import LinkcalcError, error_at, located
-from linkcalc.report.parts import Figure, Part, Table
+from linkcalc.report.maths import Formula, omml
+from linkcalc.report.parts import Equation, Figure, Part, Table
 from linkcalc.report.typography import runs
 from linkcalc.sheets.disk import read_bytes
 from linkcalc.sheets.package import Package
@@ -34,6 +35,8 @@ _STYLES = {
     "Figure_No": (10, False, True, 18, 4, True),
     "Figure_title": (10, True, True, 0, 4, True),
     "Figure": (10, False, True, 0, 10, False),
+    "Equation": (11, False, False, 6, 3, False),
+    "Equation_legend": (10, False, False, 1, 0, False),
     "Note": (10, False, False, 6, 0, False),
 }
 _KEPT_TOGETHER = 32  # lines; a longer table may run over a page
@@ -53,6 +56,9 @@ def _opened(styles: Path | None) -> Any:
         page.page_width, page.page_height = Cm(21), Cm(29.7)
         page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(2)
         document.core_properties.author = document.core_properties.comments = ""
+        settings = document.settings.element
+        for mode in settings.xpath(".//w:compatSetting[@w:name='compatibilityMode']"):
+            mode.set(qn("w:val"), "15")
         return document
     data = read_bytes(styles)
     with located(file=str(styles)):
@@ -142,7 +148,10 @@ class _Writer:
                 self._fill(box.paragraphs[0], text, "Table_head")
         size = self._styles["Table_text"].font.size or Pt(9)
         short = len(table.lines) <= _KEPT_TOGETHER // (1 + table.landscape)
-        for line in table.lines:
+        for at, line in enumerate(table.lines):
+            # No line of a long table stands alone at either end of a page.
+            left = len(table.lines) - at
+            kept = line.is_heading or ((short or at < 2 or left < 4) and (table.notes or left > 1))
             boxes = _new_row(grid, repeats=False)
             if line.is_heading:
                 boxes = [boxes[0].merge(boxes[-1])]
@@ -153,10 +162,45 @@ class _Writer:
                 if cell.numeric:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
                     paragraph.paragraph_format.right_indent = Emu(int(size * cell.pad))
-                if line.is_heading or (short and (table.notes or line is not table.lines[-1])):
+                if kept:
                     paragraph.paragraph_format.keep_with_next = True
         for note in table.notes:
             self.paragraph(note, "Table_legend")
+
+    def _with_formula(self, style: str, formula: Formula, after: str, stops: list[Any]) -> Any:
+        paragraph = self.paragraph("", style)
+        for stop in () if self._styles[style].paragraph_format.tab_stops else stops:
+            paragraph.paragraph_format.tab_stops.add_tab_stop(*stop)
+        paragraph.add_run("\t")
+        paragraph._p.append(parse_xml(f"<m:oMath {nsdecls('m', 'w')}>{omml(formula)}</m:oMath>"))
+        paragraph.add_run("\t" * bool(after))
+        return self._fill(paragraph, after, style)
+
+    def equation(self, equation: Equation) -> None:
+        page = self.document.sections[-1]
+        room = (page.page_width or Cm(21)) - (page.left_margin or 0) - (page.right_margin or 0)
+        start = (Cm(1.5), WD_TAB_ALIGNMENT.LEFT)
+        if equation.lead:
+            self.paragraph(equation.lead, "Note").paragraph_format.keep_with_next = True
+        for at, line in enumerate(equation.lines, 1):
+            is_last = at == len(equation.lines)
+            number = f"({equation.number})" * is_last
+            paragraph = self._with_formula(
+                "Equation", line, number, [start, (Emu(room), WD_TAB_ALIGNMENT.RIGHT)]
+            )
+            paragraph.paragraph_format.keep_with_next = not is_last or bool(equation.where)
+        if equation.where:
+            self.paragraph("where:", "Equation_legend").paragraph_format.keep_with_next = True
+        for symbol, meaning in equation.where:
+            stops = [(Cm(4.5), WD_TAB_ALIGNMENT.RIGHT), (Cm(5), WD_TAB_ALIGNMENT.LEFT)]
+            layout = self._with_formula("Equation_legend", symbol, meaning, stops).paragraph_format
+            layout.left_indent, layout.first_line_indent = Cm(5), Cm(-5)
+
+    def close(self, provenance: str) -> None:
+        """The version line never has a page to itself."""
+        if self._last is not None:
+            self._last.paragraph_format.keep_with_next = True
+        self.paragraph(provenance, "Table_legend")
 
     def figure(self, figure: Figure) -> None:
         self.turn_page(landscape=False)
@@ -181,7 +225,7 @@ def word_bytes(parts: list[Part], styles: Path | None = None) -> bytes:
     writer = _Writer(styles)
     writer.document.core_properties.title = "".join(run.text for run in runs(parts[0].title))[:250]
     for part in parts:
-        writer.turn_page(part.tables[0].landscape)
+        writer.turn_page(any(each.landscape for each in part.tables[:1]))
         writer.paragraph(part.title, "Annex_title")
         if part.source:
             writer.paragraph(part.source, "Annex_ref")
@@ -189,16 +233,17 @@ def word_bytes(parts: list[Part], styles: Path | None = None) -> bytes:
             writer.table(table)
         for figure in part.figures:
             writer.figure(figure)
-        if part.method:
-            writer.turn_page(part.method[0].landscape)
+        if part.equations:
+            writer.turn_page(landscape=False)
             writer.paragraph("Method", "Heading_b")
-        for table in part.method:
-            writer.table(table)
+            writer.paragraph(" ".join(part.method_notes), "Note")
+        for equation in part.equations:
+            writer.equation(equation)
         if part.notes:
             writer.paragraph("Notes", "Heading_b")
         for number, note in enumerate(part.notes, 1):
             writer.paragraph(f"NOTE {number} – {note}", "Note")
-        writer.paragraph(part.provenance, "Table_legend")
+        writer.close(part.provenance)
     output = io.BytesIO()
     writer.document.save(output)
     return output.getvalue()

@@ -15,7 +15,7 @@ _LINK = f"{{{RELATIONSHIPS}}}id"
 
 
 def _range_of(series: Any) -> str:
-    return str(series.findtext("{*}xVal//{*}f") or "").rpartition("!")[2]
+    return str(series.findtext("{*}yVal//{*}f") or "").rpartition("!")[2]
 
 
 def _lines_of(series: Any) -> list[str]:

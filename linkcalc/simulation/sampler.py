@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.program import Failure, Program
@@ -121,7 +120,3 @@ def _values(nodes: Sequence[Node], fail: Callable[[Failure], None]) -> list[Any]
 def _blame(rows: Mapping[str, Node], failure: Failure) -> None:
     owner = next((name for name, node in rows.items() if failure.node in descend([node])), None)
     raise error_at(failure.cause, row=owner)
-
-
-def evaluator_for(plan: Plan, progress: Progress | None = None) -> Evaluator:
-    return Evaluator(plan, Sampler(plan, progress) if plan.clock else None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,12 +22,16 @@ BANNERS = ("Checked: ", "Recompute needed: ")
 HEADINGS = {
     "name": "Name", "label": "Parameter", "unit": "Unit", "formula": "Formula",
     "favourable": "Favourable", "adverse": "Adverse", "distribution": "Distribution",
-    "limits": "Range", "source": "Source", "note": "Notes",
+    "limits": "Range", "symbol": "Symbol", "source": "Source", "checked": "Checked",
+    "note": "Notes",
 }  # fmt: skip
-_RESERVED = {heading.casefold(): key for key, heading in HEADINGS.items()} | {
+# Release 1.0.0 took these headings for cases, and they still are where they hold values.
+_NEWER = {"symbol": "symbol", "checked": "checked"}
+_RESERVED = {heading.casefold(): key for key, heading in HEADINGS.items() if key not in _NEWER} | {
     "units": "unit", "favorable": "favourable", "note": "note", "comment": "note",
     "comments": "note", "remarks": "note", FRESH.casefold(): "status", STALE: "status",
 }  # fmt: skip
+_VALUE = re.compile(r"[-+−–]?[\d.,]+(?:[eE][-+]?\d+)?(?: ?[^\s\d]{1,8})?")
 
 
 @dataclass
@@ -63,15 +68,28 @@ def find_layout(sheet: Sheet) -> Layout | None:
         keys = [reserved_key(cell) for cell in cells.values()]
         results_only = bool(sheet.separator) and keys[:3] == ["name", "label", "unit"]
         if {"name", "unit", "formula"} <= set(keys) or results_only:
-            return _layout(line, cells)
+            return _layout(sheet, line, cells)
     return None
 
 
-def _layout(line: int, cells: dict[int, Cell]) -> Layout:
+def _newer_key(sheet: Sheet, position: Position) -> str | None:
+    if key := _NEWER.get(sheet[position].text.strip().casefold()):
+        below = [
+            c for (line, at), c in sheet.cells.items() if at == position[1] and line > position[0]
+        ]
+        if not any(
+            c.formula or not isinstance(c.value, str | None) or _VALUE.fullmatch(c.text)
+            for c in below
+        ):
+            return key
+    return None
+
+
+def _layout(sheet: Sheet, line: int, cells: dict[int, Cell]) -> Layout:
     columns: dict[str, int] = {}
     others = {}
     for column, cell in cells.items():
-        key = reserved_key(cell)
+        key = reserved_key(cell) or _newer_key(sheet, (line, column))
         if key is None:
             others[column] = cell.text or f"={cell.formula}"
         elif columns.setdefault(key, column) != column and key != "note":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from linkcalc.engine.budget import Budget, Printed
@@ -15,7 +15,8 @@ from linkcalc.version import FORMAT_VERSION
 MARKER = "#linkcalc"
 KEYS = {
     "format": int, "name": str, "title": str, "source": str, "notes": list,
-    "printed": list, "printed_inputs": dict, "printed_sources": dict, "report": dict,
+    "printed": list, "printed_inputs": dict, "printed_sources": dict,
+    "printed_formulas": dict, "report": dict,
 }  # fmt: skip
 _PRINTED_KEYS = {
     "row": str, "figures": list | dict, "unit": str, "reason": str,
@@ -74,6 +75,7 @@ def fields_from(document: Mapping[str, Any], cases: Sequence[str]) -> dict[str, 
         "printed": tuple(printed),
         "printed_inputs": {row: _by_case(values, cases) for row, values in inputs.items()},
         "printed_sources": document.get("printed_sources", {}),
+        "printed_formulas": document.get("printed_formulas", {}),
         "report": document.get("report", {}),
     }
 
@@ -91,6 +93,23 @@ def typed_inputs(budget: Budget) -> dict[str, dict[str, str]]:
         if texts:
             inputs[name] = texts
     return inputs
+
+
+def as_original(budget: Budget) -> Budget:
+    """With a record of its inputs, formulas and sources, so that later changes can be told."""
+    rows = budget.by_name
+    cited = (
+        {"cited": budget.source.partition(",")[0]}
+        if budget.printed or budget.source.startswith("Re")
+        else {}
+    )
+    return replace(
+        budget,
+        printed_inputs=typed_inputs(budget),
+        printed_formulas={name: row.fingerprint for name, row in rows.items() if row.formula},
+        printed_sources={name: row.source for name, row in rows.items() if row.source},
+        report={key: text for key, text in cited.items() if text} | dict(budget.report),
+    )
 
 
 def metadata_of(budget: Budget, compact: bool = False) -> dict[str, Any]:
@@ -116,6 +135,7 @@ def metadata_of(budget: Budget, compact: bool = False) -> dict[str, Any]:
         "printed": [{key: value for key, value in each.items() if value} for each in printed],
         "printed_inputs": {row: figures(values) for row, values in budget.printed_inputs.items()},
         "printed_sources": dict(budget.printed_sources),
+        "printed_formulas": dict(budget.printed_formulas),
     }
     return {key: value for key, value in document.items() if value}
 

@@ -30,7 +30,18 @@ from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import SECOND, tidy
 from linkcalc.units.values import number_in, typed_doubt
 
-_TEXT_FIELDS = ("name", "label", "unit", "formula", "source", "note", "limits", "distribution")
+_TEXT_FIELDS = (
+    "name",
+    "label",
+    "unit",
+    "formula",
+    "source",
+    "note",
+    "limits",
+    "distribution",
+    "symbol",
+    "checked",
+)
 
 
 def displayed(cell: Cell, unit: str) -> object:

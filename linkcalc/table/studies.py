@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from linkcalc.engine.budget import Budget
+from linkcalc.table.metadata import as_original
 from linkcalc.table.toml_format import read_toml
 
 _FOLDER = Path(__file__).parent.parent / "studies"
@@ -15,4 +16,4 @@ def study_names() -> list[str]:
 
 
 def load_study(name: str) -> Budget:
-    return read_toml((_FOLDER / f"{name}.toml").read_bytes(), name, name)[0]
+    return as_original(read_toml((_FOLDER / f"{name}.toml").read_bytes(), name, name)[0])

@@ -24,18 +24,28 @@ from linkcalc.errors import Faults, LinkcalcError, located
 from linkcalc.sheets.disk import decode
 from linkcalc.table.metadata import (
     KEYS,
+    as_original,
     check_version,
     checked,
     fields_from,
     metadata_of,
-    typed_inputs,
 )
 from linkcalc.table.migration import migrated
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.values import number_in, typed_doubt
 from linkcalc.version import FORMAT_VERSION
 
-_TEXT_KEYS = ("name", "label", "unit", "formula", "source", "note", "distribution")
+_TEXT_KEYS = (
+    "name",
+    "label",
+    "unit",
+    "formula",
+    "source",
+    "note",
+    "distribution",
+    "symbol",
+    "checked",
+)
 _ROW_KEYS = {
     **dict.fromkeys((*_TEXT_KEYS, "section", "range"), str),
     **dict.fromkeys(("value", "favourable", "adverse"), object),
@@ -129,9 +139,7 @@ def _budget(table: object, name: str, origin: Origin) -> Budget:
         table.get("name") or name, rows, cases, origin=origin, **fields_from(table, cases)
     )
     if budget.printed and not budget.printed_inputs:
-        inputs = typed_inputs(budget)
-        sources = {name: row.source for name in inputs if (row := budget.by_name[name]).source}
-        return replace(budget, printed_inputs=inputs, printed_sources=sources)
+        return as_original(budget)
     return migrated(budget, table)
 
 

@@ -13,6 +13,8 @@ CONTEXT = """times|clock|clock(3 h, 30 s)
     distance|km|distance_between(station, victim)
     receiving|yes/no|elevation > 5 deg
     interference|dBW|-fspl(distance, 8 GHz) + 0 dBW
+    reach|km||100
+    loss|dB|fspl(reach, 8 GHz)
     pattern|dBi|table(deg)\n||0|40\n||180|0
 """
 
@@ -28,6 +30,8 @@ def test_every_example_runs(entry):
     kinds = {"percent": "%", "duration": "s", "total": "dBW", "level": "dBW", "highest": "dBW"}
     kinds |= {
         "max": "deg",
+        "solve": "km",
+        "sweep": "sweep",
         "min": "km",
         "angle_table": "deg",
         "interpolate": "dBi",

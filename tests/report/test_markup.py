@@ -44,7 +44,7 @@ def test_the_users_own_styles_and_templates(cli):
     assert b"Old text" not in zipfile.ZipFile("a.docx").read("word/document.xml")
     cli("templates", "mine")
     Path("mine/report.md").write_text("{{ parts[0].tables[0].lines | length }} lines")
-    assert cli("run", "blank", "--template", "mine", "--format", "md").stdout == "6 lines"
+    assert cli("run", "blank", "--template", "mine", "--format", "md").stdout == "7 lines"
     for escape in ("{{ parts.__class__.__mro__ }}", "{% include '../budget.csv' %}", "{{ 1 +"):
         Path("mine/report.md").write_text(escape)
         assert (

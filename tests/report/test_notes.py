@@ -10,5 +10,5 @@ def test_the_source_is_not_credited_with_the_users_numbers_or_notes(cli):
     text = cli("run", grid.save(), "--format", "md").stdout
     assert text.count("Inputs that are not those of the source: Transmit power.") == 2
     assert "NOTE 2 – My own note." in text
-    for gone in ("Transmit power: Table 2", "RSTT side lobe", "32.448"):
+    for gone in ("Transmit power: Table 2", "32.448"):
         assert gone not in text

@@ -10,7 +10,7 @@ from tests.support.office import convert
 
 
 def number(text):
-    return float(re.sub("[\u00a0*†]", "", text).replace("−", "-"))
+    return float(re.sub("[\u00a0*†‡]", "", text.partition("(")[0]).replace("−", "-"))
 
 
 def test_libreoffice_reads_back_the_engines_numbers():
@@ -48,7 +48,7 @@ def test_libreoffice_reads_back_the_engines_numbers():
             if value is None or "×" in text:
                 assert text.startswith("–") == (value is None)
             else:
-                decimals = len(text.strip("*†").partition(".")[2])
+                decimals = len(text.partition("(")[0].strip("*†‡\u00a0").partition(".")[2])
                 assert number(text) == pytest.approx(value, abs=0.501 * 10**-decimals), (name, row)
 
 
@@ -66,7 +66,7 @@ def test_sfcg38_1_comes_out_as_the_report_prints_it(cli):
         "Table_head",
         "Table_text",
     ]
-    assert any(run.font.subscript for run in document.tables[0].rows[2].cells[0].paragraphs[0].runs)
+    assert any(run.font.subscript for run in document.tables[0].rows[3].cells[0].paragraphs[0].runs)
 
 
 def test_a_wide_table_turns_the_page_and_numbers_its_columns(cli):
@@ -81,7 +81,7 @@ def test_a_wide_table_turns_the_page_and_numbers_its_columns(cli):
         "--digits",
         "1",
     )
-    page, (table,) = docx.Document("a.docx").sections[0], word_tables("a.docx")
+    page, (table, _) = docx.Document("a.docx").sections[0], word_tables("a.docx")
     assert page.page_width > page.page_height
     assert table[1] == [str(n) for n in range(1, 14)]
     assert table[5][9:11] == ["50,6", "–"]

@@ -110,7 +110,7 @@ declare(
 )
 declare(
     "density_in_bandwidth",
-    "The same as a density, for a row whose unit names the reference bandwidth",
+    "Power density; as power_in_bandwidth, for a row whose unit names the reference bandwidth",
     _NARROW,
     "dB(W/MHz)",
     body="power - 10*log10(max(bandwidth, reference))",

@@ -40,7 +40,7 @@ declare(
 )
 declare(
     "spreading_loss",
-    "Area 4πd² of the sphere: e.i.r.p. less this is the pfd",
+    "Spreading loss, the area 4πd² of the sphere: e.i.r.p. less this is the pfd",
     [DISTANCE],
     "dB(m²)",
     body=f"20*log10(distance) + {10 * math.log10(4e6 * math.pi)!r}",
@@ -50,7 +50,8 @@ declare(
 )
 declare(
     "effective_area",
-    "Gλ²/4π: add it to a pfd in any bandwidth for the power, or subtract it for the reverse",
+    "Effective area, Gλ²/4π: add it to a pfd in any bandwidth for the power, or subtract it "
+    "for the reverse",
     [GAIN, FREQUENCY],
     "dB(m²)",
     body=f"gain - 20*log10(frequency) + {10 * math.log10(METRES_BY_MHZ**2 / 4 / math.pi)!r}",

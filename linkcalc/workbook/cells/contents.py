@@ -105,7 +105,7 @@ class Contents:
         """What a row's status says while nothing is wrong."""
         line = self.layout.lines[step.row.name]
         is_theirs = step.node and any((line, at) in self.theirs for at in self.layout.case_columns)
-        doubted = dict.fromkeys(use.model.name for use in step.uses if use.model.unverified)
+        doubted = dict.fromkeys(use.model.name for use in step.uses if self.plan.doubts(use.model))
         remarks = [OVERRIDDEN] * bool(is_theirs) + [f"unverified: {', '.join(doubted)}"] * bool(
             doubted
         )

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from linkcalc.engine.result import Result
 from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, Sheet
-from linkcalc.sheets.references import quoted_sheet
 from linkcalc.simulation.statistics import CURVE_POINTS
-from linkcalc.table.layout import FRESH, Layout
+from linkcalc.table.layout import FRESH
 from linkcalc.workbook.cells import roles
-from linkcalc.workbook.cells.contents import status_address
 
 TITLE = "Exceedance curve: "
 _PERCENT = "Exceeded, %"
@@ -20,12 +18,10 @@ _FIGURES = Look(number_format="0.00", size=10), Look(number_format="0.000000", s
 HEADER_LINE = 28  # below the charts
 
 
-def curve_cells(
-    result: Result, name: str, sheet: str, layout: Layout
-) -> Iterator[tuple[Position, Content]]:
+def curve_cells(result: Result, name: str, status: str) -> Iterator[tuple[Position, Content]]:
     """Every curve fills the same number of lines, so that the chart's ranges never change."""
     yield (1, 1), Content(TITLE + name, look=roles.TITLE)
-    yield (2, 1), Content(FRESH, f"{quoted_sheet(sheet)}!{status_address(layout)}", roles.STATE)
+    yield (2, 1), Content(FRESH, status, roles.STATE)
     curves = result.curves(name)
     criteria = sorted({mark for curve in curves.values() for mark in curve.criteria})
     series = {"Criteria": criteria[:CURVE_POINTS]} | {

@@ -41,6 +41,8 @@ COLUMNS = {
     "distribution": replace(_TYPED, indent=1),
     "limits": replace(QUIET, number_format="@", indent=1),
     "source": replace(QUIET, indent=1),
+    "symbol": replace(QUIET, number_format="@", indent=1),
+    "checked": replace(QUIET, number_format="@", indent=1),
     "note": replace(QUIET, indent=1),
     "status": replace(QUIET, colour=COLOURS["override"][0], indent=1),
 }

@@ -27,6 +27,7 @@ _WIDTHS = {
     "name": (12, 26), "label": (24, 40), "unit": (8, 22), "formula": (24, 40),
     "favourable": (12, 12), "adverse": (10, 10), "distribution": (14, 14), "limits": (11, 18),
     "source": (14, 28), "note": (14, 40), "status": (22, 22),
+    "symbol": (9, 12), "checked": (14, 28),
 }  # fmt: skip
 _DESCRIPTION = replace(roles.QUIET, size=8, align="right", indent=1, rule=None)
 _OPERATORS = {

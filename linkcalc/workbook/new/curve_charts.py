@@ -1,13 +1,15 @@
-"""The native charts of an exceedance curve."""
+"""The native charts of an exceedance curve or a sweep."""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
+from linkcalc.analysis.evaluation import MOST_POINTS
+from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.result import Result
 from linkcalc.simulation.statistics import CURVE_POINTS
-from linkcalc.workbook.cells import curves
+from linkcalc.workbook.cells import curves, sweeps
 from linkcalc.workbook.cells.companions import Companion
 from linkcalc.workbook.new.empty_book import (
     LINE_HEIGHT,
@@ -17,7 +19,37 @@ from linkcalc.workbook.new.empty_book import (
 )
 
 
-def draw_charts(canvas: Canvas, sheet: Any, result: Result, name: str) -> None:
+def _sweep_chart(canvas: Canvas, sheet: Any, sweep: Sweep) -> None:
+    head, last = curves.HEADER_LINE - 1, curves.HEADER_LINE - 1 + MOST_POINTS
+    sheet.set_row(head, 3 * LINE_HEIGHT)
+    series = [
+        {
+            "name": [sheet.name, head, column],
+            "categories": [sheet.name, head + 1, 0, last, 0],
+            "values": [sheet.name, head + 1, column, last, column],
+        }
+        for column in range(1, 1 + len(sweep.named_lines()))
+    ]
+    # The titles are cells, so that they follow a change of rows.
+    across = {"name": [sheet.name, head, 0]} | (
+        {"log_base": 10} if sweep.is_log(*sweep.axes) else {}
+    )
+    upward = {"name": [sheet.name, *(each - 1 for each in sweeps.AXIS_TITLE)]}
+    sheet.insert_chart(
+        2, 0, canvas.line_chart(series, across, upward), {"x_offset": 5, "y_offset": 10}
+    )
+    sheet.set_portrait()
+    sheet.print_area(0, 0, head + sweep.shape[0], max(4, len(series)))
+
+
+def draw_charts(canvas: Canvas, sheet: Any, result: Result, companion: Companion) -> None:
+    if companion.sweep:
+        _sweep_chart(canvas, sheet, companion.sweep)
+    else:
+        _curve_charts(canvas, sheet, result, companion.curve)
+
+
+def _curve_charts(canvas: Canvas, sheet: Any, result: Result, name: str) -> None:
     cases = len(result.budget.cases)
     sheet.set_row(curves.HEADER_LINE - 1, 4 * LINE_HEIGHT if cases > 1 else None)
 
@@ -54,5 +86,5 @@ def model_charts(result: Result, companion: Companion, tab: str) -> bytes:
     canvas = Canvas("")
     sheet = canvas.add_sheet(tab)
     canvas.fill(sheet, companion.cells.items())
-    draw_charts(canvas, sheet, result, companion.curve)
+    draw_charts(canvas, sheet, result, companion)
     return canvas.finish()

@@ -83,7 +83,7 @@ def _companion_sheet(canvas: Canvas, result: Result, companion: Companion) -> No
         sheet.set_column(column - 1, column - 1, width)
     canvas.fill(sheet, companion.cells.items())
     if companion.curve:
-        draw_charts(canvas, sheet, result, companion.curve)
+        draw_charts(canvas, sheet, result, companion)
     else:
         sheet.set_portrait()
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine.budget import MAX_ROWS, Budget, Entry
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
@@ -13,7 +14,6 @@ from linkcalc.engine.row_text import NO_VALUE, cell_value
 from linkcalc.errors import Faults, NoBudgetError, error_at
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Position, Sheet, address
-from linkcalc.simulation.sampler import evaluator_for
 from linkcalc.table.layout import NOTES_HEADING, STALE, Layout, find_layout
 from linkcalc.table.reader import Table, TableReader
 from linkcalc.workbook.cells import check_plan

@@ -28,7 +28,9 @@ from linkcalc.workbook.update.open_books import Tell, patiently
 
 _MAX_COLOURED = 120  # blocks; beyond that, new cells keep the colours that Excel gave them
 _MAX_ROUNDS = 20
-_CHARTS_WAIT = "A curve has new data. Recompute once more with the workbook closed, to chart it."
+_CHARTS_WAIT = (
+    "A curve or sweep has new data. Recompute once more with the workbook closed, to chart it."
+)
 
 
 def _blocks(positions: set[Position], barred: set[Position], bridge: bool) -> Iterator[Area]:

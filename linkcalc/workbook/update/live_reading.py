@@ -15,7 +15,7 @@ from linkcalc.sheets.grid import EXCEL_ERROR, Area, Cell, Position, Sheet, area_
 from linkcalc.table.layout import Layout, find_layout
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PERCENT, SECOND
-from linkcalc.workbook.cells import check_plan, curves, summaries
+from linkcalc.workbook.cells import check_plan, curves, summaries, sweeps
 
 _FIRST_LOOK = 200  # lines in which a header must appear
 # xlwings names only the oldest errors. Others, such as #SPILL!, arrive as this plus their number.
@@ -105,7 +105,7 @@ def read_live(book: Any) -> Book:
         sheet = Sheet(tabs[-1], _read_block(live, min(lines, _FIRST_LOOK), columns))
         with suppress(LinkcalcError):  # the reader reports a faulty header, with its place
             layout = find_layout(sheet)
-            ours = (curves.TITLE, check_plan.TITLE, *summaries.TABS)
+            ours = (curves.TITLE, sweeps.TITLE, check_plan.TITLE, *summaries.TABS)
             if not layout and not sheet[1, 1].text.startswith(ours):
                 continue  # the user's own sheet: Excel has already evaluated what points to it
             sheet.cells = _read_block(live, lines, columns)

@@ -1,0 +1,163 @@
+"""The lines of a budget's main tables: its chosen rows, and the terms that make their sums add."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from linkcalc.engine.budget import Row
+from linkcalc.engine.nodes import descend
+from linkcalc.engine.plan import Step
+from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import NO_VALUE, interval_texts, row_texts, shown_unit
+from linkcalc.report.notes import TableNotes
+from linkcalc.report.options import Options
+from linkcalc.report.parts import Cell
+from linkcalc.report.selection import chosen_rows
+from linkcalc.report.sums import Addend, spelt_out, terms_of
+from linkcalc.report.typography import NO_BREAK, as_given, typeset_number, typeset_unit
+from linkcalc.units.rounding import fixed
+
+_PRINTED = "As printed"
+INTERVALS = "Figures in brackets give the 95 % interval."
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A row, typeset. One with no cells is a section heading."""
+
+    label: str
+    row: Row = field(default_factory=Row)
+    unit: str = ""
+    is_level: bool = False
+    cells: tuple[Cell, ...] = ()
+    in_db: Quantity | None = None
+    note: str = ""  # for under the table
+
+    def label_with_unit(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+class Quantities:
+    def __init__(self, result: Result, options: Options, notes: TableNotes) -> None:
+        self.result, self.options, self._notes = result, options, notes
+        self.lines = list(self._chosen())
+        if options.layout != "cases-down" and options.own_rows:
+            self._show_terms()
+
+    def names(self) -> set[str]:
+        return {q.row.name for each in self.lines for q in (each, each.in_db) if q and q.row.name}
+
+    def _chosen(self) -> Iterator[Quantity]:
+        budget, steps = self.result.budget, self.result.plan.steps
+        for row in () if self.options.rows else chosen_rows(self.result):
+            yield from (
+                self._of(row) if row.name else [Quantity(self._notes.adaptation.cited(row.label))]
+            )
+        for item in self.options.rows:
+            if heading := self.options.headings.get(item.partition("+")[0]):
+                yield Quantity(self._notes.adaptation.cited(str(heading)))
+            parts = [
+                self._of(budget.by_name[name]) for name in item.split("+") if steps[name].has_value
+            ]
+            if len(parts) == 2 and self.options.layout == "value-db":
+                parts = [[replace(parts[0][0], in_db=parts[1][0])]]
+            elif len(parts) == 2 and self.options.own_rows:
+                parts = parts[:1]  # a study's dB column has no place in another layout
+            yield from (each for part in parts for each in part)
+
+    def _show_terms(self) -> None:
+        pending = [name for name in self.result.budget.by_name if name in self.names()]
+        derived: set[tuple[object, ...]] = set()
+        while pending:
+            name = pending.pop(0)
+            terms, shown = terms_of(self.result, name), self.names()
+            for term in terms:
+                if term.row in shown or (key := (term.label, term.values)) in derived:
+                    continue
+                derived.add(key)
+                pending += [term.row] * bool(term.row)
+                note = spelt_out(self.result.budget.by_name[name].title, terms) * term.is_conversion
+                self._insert(term, name, note)
+
+    def _line_of(self, name: str) -> int | None:
+        found = (
+            at
+            for at, e in enumerate(self.lines)
+            if name in (e.row.name, e.in_db and e.in_db.row.name)
+        )
+        return next(found, None) if name else None
+
+    def _insert(self, term: Addend, total: str, note: str) -> None:
+        digits = 2 if self.options.digits is None else self.options.digits
+        cells = tuple(self._number("" if v is None else fixed(v, digits)) for v in term.values)
+        unit = typeset_unit(term.unit, self.options.decimal_comma)
+        line = Quantity(term.label, unit=unit, is_level=True, cells=cells, note=note)
+        linear, at = self._line_of(term.decibels_of), self._line_of(total) or 0
+        if (
+            linear is not None
+            and self.options.layout == "value-db"
+            and not self.lines[linear].in_db
+        ):
+            self.lines[linear] = replace(self.lines[linear], in_db=line)
+        else:
+            self.lines[at:at] = (
+                self._of(self.result.budget.by_name[term.row]) if term.row else [line]
+            )
+
+    def _number(self, text: str, mark: str = "") -> Cell:
+        return Cell(
+            "–" if text == NO_VALUE else typeset_number(text, self.options.decimal_comma),
+            True,
+            mark,
+        )
+
+    def _label(self, step: Step) -> str:
+        """With the percentage of a level, where no row gives it."""
+        found = [e for e in descend([step.node] if step.node else []) if e.operation == "statistic"]
+        if (
+            len(found) == 1
+            and found[0].detail.kind == "level"
+            and found[0].arguments[0].is_constant
+        ):
+            percent = typeset_number(
+                f"{found[0].arguments[0].detail:.12g}", self.options.decimal_comma
+            )
+            return step.row.title + f", {percent}{NO_BREAK}%" * ("%" not in step.row.title)
+        return step.row.title
+
+    def _of(self, row: Row) -> list[Quantity]:
+        result, options, step = self.result, self.options, self.result.plan.steps[row.name]
+        # Asked-for digits apply to decibels and results; a typed 0.01 W must not become 0.0.
+        digits = options.digits if step.unit.level or not row.is_input else None
+        texts = row_texts(result, step, digits)
+        if digits is not None and not step.unit.level:
+            plain = row_texts(result, step)
+            texts = [
+                own if text.strip("-0.") == "" or "e" in own else text
+                for text, own in zip(texts, plain, strict=True)
+            ]
+        for case, text in enumerate(texts if digits is None and step.kind == "number" else ()):
+            typed = row.value(case)  # is given in full, or nobody could reproduce the result
+            if isinstance(typed, float) and float(text) != float(as_given(typed)):
+                texts[case] = as_given(typed)
+        marks = [self._notes.mark(row.name, case) for case in range(len(texts))]
+        wanted = options.intervals is None or row.name in options.intervals
+        ends = interval_texts(result, step, digits) if wanted else []
+        for case, pair in enumerate(zip(*ends, strict=True)):
+            low, high = (self._number(each).text for each in pair)
+            if low and pair != (NO_VALUE, NO_VALUE):
+                marks[case] += f" ({low} to {high})".replace(" ", NO_BREAK)
+        cells = [
+            Cell(text, True, mark) if step.kind == "text" else self._number(text, mark)
+            for text, mark in zip(texts, marks, strict=True)
+        ]
+        unit = typeset_unit(shown_unit(step), options.decimal_comma)
+        note = INTERVALS * any("(" in each for each in marks)
+        main = Quantity(self._label(step), row, unit, step.unit.level, tuple(cells), note=note)
+        if options.printed and (figures := self._notes.printed(row.name)):
+            return [
+                main,
+                Quantity(_PRINTED, Row(), unit, main.is_level, tuple(map(self._number, figures))),
+            ]
+        return [main]

@@ -1,0 +1,137 @@
+"""The terms of a sum in dB, so that a table can show every figure that goes into it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from linkcalc.engine.algebra import in_unit
+from linkcalc.engine.result import Result
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import (
+    Call,
+    Expression,
+    Name,
+    Number,
+    addends,
+    factors,
+    names_in,
+    text_of,
+)
+from linkcalc.models.declaration import catalogue
+from linkcalc.units.spelling import parse_unit
+
+_HERTZ = parse_unit("Hz").dimensions
+_NOTHING = 1e-9
+
+
+@dataclass(frozen=True)
+class Addend:
+    sign: float
+    label: str
+    unit: str
+    values: tuple[float | None, ...]  # by case; None where the sum is not worked out
+    row: str = ""  # if it is a row as it stands
+    decibels_of: str = ""  # if it is a row in dB()
+    is_conversion: bool = False
+
+
+def term_label(result: Result, expression: Expression) -> str:
+    rows = result.budget.by_name
+    if isinstance(expression, Name):
+        model = None if expression.name in rows else catalogue().get(expression.name)
+        return model.summary if model else rows[expression.name].title
+    if not isinstance(expression, Call):
+        return "Constant"
+    if model := catalogue().get(expression.function):
+        return re.split("[,:;]", model.summary)[0]
+    parts = list(factors(expression.arguments[0]))
+    if expression.function == "db" and all(isinstance(each, Name) for each, _ in parts):
+        words = "".join(f" {'÷×'[power > 0]} {term_label(result, each)}" for each, power in parts)
+        return words[3:]
+    steps = [result.plan.steps[name] for name in names_in(expression) if name in rows]
+    if tables := [step.row.title for step in steps if step.kind == "table"]:
+        return tables[0].partition(", by ")[0]
+    if expression.function == "db" and result.plan.term(expression).unit.dimensions == _HERTZ:
+        return "Effective bandwidth"
+    titles = [step.row.title for step in steps if step.kind == "number"]
+    if len(titles) == 1:
+        return f"{titles[0]}, as it applies"
+    return f"Combination of: {'; '.join(titles)}" if titles else text_of(expression)
+
+
+def _unwrapped(expression: Expression) -> Expression:
+    while isinstance(expression, Call):
+        arguments = expression.arguments
+        if expression.function in ("assume", "meanwhile"):
+            expression = arguments[0]
+        elif expression.function == "require" or (
+            expression.function == "if" and arguments[2] == Name("none")
+        ):
+            expression = arguments[1]
+        else:
+            break
+    return expression
+
+
+def _addend(result: Result, expression: Expression, sign: float, live: list[bool]) -> Addend:
+    label = term_label(result, expression)
+    term, rows = result.plan.term(expression), result.budget.by_name
+    if isinstance(expression, Name) and expression.name in rows:
+        node, unit, row = term.node, rows[expression.name].unit, expression.name
+    elif isinstance(expression, Name):
+        node, unit, row = term.node, catalogue()[expression.name].unit, ""
+    elif isinstance(expression, Number) or not term.unit.level:
+        node, unit, row = term.node, getattr(expression, "unit", "") or "dB", ""
+    else:
+        base = term.unit.in_base_units()
+        node, unit, row = in_unit(term, base), base.symbol(), ""
+    values = tuple(float(result.of_node(node, at)) if on else None for at, on in enumerate(live))
+    inner = (
+        expression.arguments[0]
+        if isinstance(expression, Call) and expression.function == "db"
+        else None
+    )
+    return Addend(sign, label, unit, values, row, inner.name if isinstance(inner, Name) else "")
+
+
+def terms_of(result: Result, name: str) -> list[Addend]:
+    """With signs, they add up to the row. Nothing, if it is no sum in dB."""
+    step = result.plan.steps[name]
+    if not step.node or not step.has_value or not step.unit.level or step.needs_python:
+        return []
+    totals = result.values[name]
+    live = [step.row.typed(at) is None and each is not None for at, each in enumerate(totals)]
+    parts = list(addends(_unwrapped(parse(step.row.formula).expression)))
+    terms = [result.plan.term(each) for each, _ in parts]
+    if len(parts) < 2 or not any(live) or not all(t.unit.level or t.logarithm for t in terms):
+        return []
+    found = [_addend(result, *each, live) for each in parts]
+
+    def left_over(addends: list[Addend]) -> tuple[float | None, ...]:
+        return tuple(
+            total - sum(e.sign * (e.values[at] or 0.0) for e in addends)
+            if live[at] and isinstance(total, float)
+            else None
+            for at, total in enumerate(totals)
+        )
+
+    if all(abs(each or 0.0) < _NOTHING for each in left_over(found)):
+        return found
+    # A bandwidth added to a figure in some reference bandwidth is one step: their ratio.
+    widths = [
+        each for each, term in zip(found, terms, strict=True) if term.unit.dimensions == _HERTZ
+    ]
+    units = [step.row.unit, *(each.unit for each in found)]
+    is_rescaled = any(re.search(r"(\d ?|[kMG])Hz", each) for each in units)
+    if is_rescaled and len(widths) == 1:
+        found.remove(widths[0])
+    if all(abs(each or 0.0) < _NOTHING for each in left_over(found)):
+        return found if len(found) > 1 or found[0].row else []
+    label = "Change of reference bandwidth" if is_rescaled else "Change of unit"
+    return [*found, Addend(1.0, label, "dB", left_over(found), is_conversion=True)]
+
+
+def spelt_out(title: str, terms: list[Addend]) -> str:
+    text = "".join(f" {'−+'[each.sign > 0]} {each.label}" for each in terms)
+    return f"{title} ={text.removeprefix(' +')}."
