@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -296,6 +296,17 @@ class Check:
         """What `linkcalc check --format json` prints."""
         return {"format": JSON_FORMAT} | self._data
 
+    def save(self, path: PathLike) -> None:
+        """Write a document, or a copy of the workbook with each finding marked at its cell."""
+        from linkcalc.jobs.checking import FORMATS, Checked
+
+        target = Path(path)
+        kind = formats.choose_format(None, target, FORMATS)
+        formats.refuse_to_overwrite(target, self._data.get("file"))
+        formats.write_output(
+            Checked(self.passed, self._text, self._data).render(kind), kind, target
+        )
+
     def __str__(self) -> str:
         return self._text
 
@@ -341,6 +352,15 @@ def studies() -> list[str]:
 def load(source: PathLike, budget: str | None = None) -> Budget:
     """A shipped study, or a budget file. Name the `budget` if the file holds several."""
     return Budget(opening.open_one(source, budget))
+
+
+def import_workbook(path: PathLike, results: Cases = None) -> Budget:
+    """Someone else's workbook as a budget: all that feeds these cells, or else its margins."""
+    from linkcalc.review.importing import importer
+
+    imported = importer.import_workbook(Path(path), _listed(results))
+    origin = table.Origin(os.fspath(path), notes=tuple(imported.notes))
+    return Budget(replace(imported.budget, origin=origin))
 
 
 def calc(expression: str, to: str | None = None, **values: Any) -> Value:

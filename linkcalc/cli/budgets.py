@@ -24,7 +24,6 @@ from linkcalc.jobs import formats
 from linkcalc.jobs.opening import evaluate_all, open_budgets, set_values
 from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.columns import table
-from linkcalc.report.data import json_text
 from linkcalc.report.options import LAYOUTS, PLOTS, Options
 from linkcalc.sheets.disk import read_bytes, replace_file
 from linkcalc.table.studies import load_study, study_names
@@ -220,16 +219,19 @@ def check(
             "--foreign", help="Read it as someone else's table, even if it has our headings."
         ),
     ] = False,
-    kind: Annotated[str | None, format_option(("text", "json"))] = None,
+    kind: Annotated[str | None, format_option(("text", "json", *formats.DOCUMENTS, "xlsx"))] = None,
+    output: OutputFile = None,
 ) -> None:
     """Compare printed figures with computed ones.
 
-    A study is compared with its standard. Someone else's table is tested row by row against
-    itself, and is only ever read. The exit status is 1 if something disagrees.
+    A study is compared with its standard. Someone else's workbook is audited by its formulas,
+    and a table by its figures; either is only read. -o writes the review as a document, or as a
+    marked copy of the workbook. The exit status is 1 if something disagrees.
     """
-    from linkcalc.jobs.checking import check_source
+    from linkcalc.jobs.checking import FORMATS, check_source
 
-    kind = formats.choose_format(kind, None, ("text", "json"))
+    kind = formats.choose_format(kind, output, FORMATS)
+    formats.refuse_to_overwrite(output, source)
     with console.progress() as progress:
         checked = check_source(
             source,
@@ -241,8 +243,46 @@ def check(
             console.width(),
             progress,
         )
-    console.emit([json_text(checked.data) if kind == "json" else checked.text + "\n"], kind)
+    if output:
+        console.wrote(formats.write_output(checked.render(kind), kind, output))
+    else:
+        console.emit([str(checked.render(kind).content)], kind)
     raise typer.Exit(0 if checked.passed else 1)
+
+
+def import_workbook(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="An .xlsx, .xlsm or .ods workbook.", readable=False),
+    ],
+    output: OutputFile = None,
+    results: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--result",
+            metavar="SHEET!CELL",
+            help="What to import; by default, the margins. Repeatable.",
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Turn someone else's workbook into a budget, with the same numbers.
+
+    Example: linkcalc import theirs.xlsx --result "Downlink!B43" -o downlink.xlsx
+    """
+    from linkcalc.jobs.saving import save_budgets
+    from linkcalc.review.importing import importer
+
+    path = output or Path(f"{file.stem}-linkcalc.xlsx")
+    formats.refuse_to_overwrite(path, file)
+    if path.is_file() and not force:
+        raise error_at(
+            "it exists already. Choose another name with -o, or add --force.", file=str(path)
+        )
+    imported = importer.import_workbook(file, results or [])
+    written = save_budgets([imported.budget], path)
+    console.note(imported.notes)
+    console.wrote(written)
 
 
 def diff(

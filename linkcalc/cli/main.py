@@ -80,6 +80,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 app.command("list")(_guarded(budgets.list_studies))
 for _command in (budgets.new, budgets.run, budgets.recompute, budgets.check, budgets.diff):
     app.command()(_guarded(_command))
+app.command("import")(_guarded(budgets.import_workbook))
 # An expression may start with a minus sign, which is then no option.
 app.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})(
     _guarded(questions.calc)

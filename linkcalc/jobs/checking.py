@@ -16,9 +16,15 @@ from linkcalc.analysis.printed import (
 )
 from linkcalc.engine.budget import Budget
 from linkcalc.errors import LinkcalcError, NoBudgetError
+from linkcalc.jobs import formats
 from linkcalc.jobs.opening import Source, evaluate, open_budgets, set_values
-from linkcalc.report.text import comparison_text, review_text
+from linkcalc.report.data import json_text
+from linkcalc.report.review import review_part, review_text
+from linkcalc.report.text import comparison_text
+from linkcalc.sheets.disk import read_bytes
 from linkcalc.simulation.sampler import Progress
+
+FORMATS = ("text", "json", *formats.DOCUMENTS, "xlsx", "xlsm")
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,26 @@ class Checked:
     passed: bool
     text: str
     data: dict[str, Any]
+
+    def render(self, kind: str) -> formats.Output:
+        if kind in ("text", "json"):
+            return formats.Output(json_text(self.data) if kind == "json" else self.text + "\n")
+        if "findings" not in self.data:
+            raise LinkcalcError(
+                "the check of one of linkcalc's own budgets is text or JSON. For a "
+                "document, use 'linkcalc run'."
+            )
+        if kind in formats.DOCUMENTS:
+            return formats.typeset([review_part(self.data)], kind)
+        from linkcalc.review.marking import marked_copy
+
+        source = Path(self.data["file"])
+        if source.suffix.casefold() != f".{kind}":
+            raise LinkcalcError(
+                "a marked copy keeps the format of an .xlsx or .xlsm file. Save "
+                f"{source.name} as .{kind} first, or write a .docx."
+            )
+        return formats.Output(marked_copy(read_bytes(source), self.data))
 
 
 def _own(whole: Budget, budget: Budget, width: int, progress: Progress | None) -> Checked:

@@ -24,7 +24,7 @@ IMAGES = ("png", "svg", "pdf")
 RESULT_FORMATS = ("text", "json", "csv", "xlsx", "toml", "docx", "html", "md", "tex", *IMAGES)
 DOCUMENTS = ("docx", "html", "md", "tex")
 SWEEP_FORMATS = ("text", "json", "csv", "xlsx", *DOCUMENTS, *IMAGES)
-_BINARY = ("xlsx", "docx", *IMAGES)
+_BINARY = ("xlsx", "xlsm", "docx", *IMAGES)
 _ALIASES = {
     "txt": "text",
     "htm": "html",

@@ -77,7 +77,7 @@ def text_of(expression: Expression, binding: int = 0) -> str:
     """An expression as one would type it."""
     match expression:
         case Number(value, unit):
-            return f"{value:.12g} {unit}".strip()
+            return f"{value:.15g} {unit}".strip()
         case Text(text):
             return f'"{text}"'
         case Name(name):

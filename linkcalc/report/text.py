@@ -6,7 +6,6 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from linkcalc.analysis.adaptation import voiced
 from linkcalc.analysis.printed import AGREES, CHANGED, EXPLAINED, UNEXPLAINED, Comparison
@@ -141,40 +140,6 @@ def comparison_text(
         paragraph(summary, width),
     ]
     return "\n\n".join(filter(None, parts))
-
-
-def review_text(data: dict[str, Any], width: int) -> str:
-    """The review of someone else's table."""
-    body: list[Line] = []
-    identities = {(each["sheet"], each["cell"]): each["identity"] for each in data["checks"]}
-    unchecked, place = [], ""
-    for row in data["rows"]:
-        if place != (place := ", ".join(filter(None, [row["sheet"], row["case"]]))) and place:
-            body.append([one_line(place)])
-        status, _, why = row["status"].partition(": ")
-        identity = identities.get((row["sheet"], row["cell"]))
-        status += f": {identity}" if identity and status == "agrees" else ""
-        body.append([row["cell"], one_line(row["label"]), row["quantity"] or "?", status])
-        unchecked += [f"{_cell(row)} ({row['label']}): {why}."] * bool(why)
-    parts = [table(["Cell", "Label", "Taken as", "Result"], body, width, repeat=4)]
-    findings = [f"{_cell(each)} ({each['label']}): {each['message']}" for each in data["findings"]]
-    for heading, items in (
-        ("Not checked", unchecked),
-        ("Notes", data["notes"]),
-        ("Findings", findings),
-    ):
-        parts += [
-            "\n".join([f"{heading}:", *(paragraph(f"- {each}", width, "  ") for each in items)])
-        ] * bool(items)
-    parts.append(
-        f"{len(data['checks'])} identities checked, {len(findings)} finding(s), "
-        f"{len(unchecked)} figure(s) not checked."
-    )
-    return "\n\n".join(parts)
-
-
-def _cell(row: dict[str, Any]) -> str:
-    return f"{row['sheet']} {row['cell']}".strip()
 
 
 def sweep_text(sweep: Sweep, width: int) -> Iterator[str]:

@@ -9,13 +9,21 @@ from functools import lru_cache
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.sheets.grid import Cell, format_kind
 from linkcalc.units.numbers import plain_signs, split_number
-from linkcalc.units.spelling import parse_unit
+from linkcalc.units.registry import is_unit_word
+from linkcalc.units.spelling import NO_UNIT, is_decibel_word, parse_unit
 from linkcalc.units.unit import PLAIN
 
 _LOOSE = re.compile(
     r"(?i)(?:(?:approx|about|ca|max|min|typ)\.?|[<>≤≥]=?|[-+]?[\d.,]+ ?(?:to|±|\+/-)) "
     r"?[-+]?[\d.,]+\D*"
 )
+_SNAKE_UNITS = {
+    each.casefold().replace("/", "_"): each
+    for each in (
+        "dB", "dBi", "dBW", "dBm", "dBHz", "dBW/Hz", "dBm/Hz", "dB/K", "Hz", "kHz", "MHz", "GHz",
+        "m", "km", "W", "K", "deg", "bps", "kbps", "Mbps",
+    )
+} | {"db_hz": "dBHz"}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -26,37 +34,57 @@ class Figure:
     problem: str = ""  # why it cannot be read
 
 
+@lru_cache(maxsize=16384)
 def cleaned(text: str) -> str:
     """Without the HTML, LaTeX and Markdown that pasting leaves behind."""
     text = re.sub(r"<sup>(.*?)</sup>", r"^\1", text)
     text = re.sub(r"</?[a-z]+>|\\(?:text|mathrm)|[${}]|(?<![\w)])\*+(?=\w)|\*+(?![\w (])", "", text)
     text = re.sub(r"(?<=\d)(?:[†‡]+|[†‡]*\s\(\S+\sto\s\S+\))$", "", text)  # a mark, or an interval
     text = text.replace("\\times", "×").replace("\\cdot", "·").replace("~", " ").replace("\\ ", " ")
-    return " ".join(plain_signs(text).split())
+    return " ".join(re.sub(r"\bdB([mW])i\b", r"dB\1", plain_signs(text)).split())
+
+
+def _may_be_in_a_unit(word: str) -> bool:
+    return is_unit_word(word) or is_decibel_word(word) or word.casefold() in NO_UNIT
 
 
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     """A lone letter that is more often a symbol (B, d, h) is not taken for a unit."""
-    if not re.search(r"[^\W\d]|[%°]", text) or text.strip("()[] ") in (
-        "B",
-        "b",
-        "d",
-        "D",
-        "h",
-        "H",
-        "g",
-        "G",
-        "S",
-        "k",
-        "count",
+    if (
+        len(text) > 40
+        or not re.search(r"[^\W\d]|[%°]", text)
+        or text.strip("()[] ")
+        in (
+            "B",
+            "b",
+            "d",
+            "D",
+            "h",
+            "H",
+            "g",
+            "G",
+            "S",
+            "k",
+            "count",
+        )
     ):
+        return False
+    words = re.findall(r"[A-Za-z]{4,}", text)  # settled here, as a refusal seeks a hint, slowly
+    if text.casefold() in ("n/a", "na") or not all(map(_may_be_in_a_unit, words)):
         return False
     try:
         parse_unit(text)
     except LinkcalcError:
         return False
     return True
+
+
+def is_remark(text: str) -> bool:
+    """An equation, a note in brackets or a sentence, which may name a quantity but is no label."""
+    return bool(
+        re.match(r"(?i)\(.*\)$|<|= ?\w|[^(]*\S ?= ?[^ ]|https?:|(see|from|note)\b|.{90}", text)
+    )
 
 
 def _from_number(cell: Cell, value: float) -> Figure:
@@ -107,9 +135,14 @@ def bracketed_figure(text: str, mark: str | None) -> Figure | None:
     return figure_in(Cell(f"-{inside[1]} {inside[2]}"), mark) if inside else None
 
 
+@lru_cache(maxsize=16384)
 def split_label(text: str) -> tuple[str, str]:
     """'Gain (dBi)', 'Frequency/GHz' or 'Noise pwr, dBW' as a label and a unit."""
     text = text.strip(" :=")
+    if (snake := re.fullmatch(r"(\w+?)_(db\w*|[a-z]{1,4})", text, re.IGNORECASE)) and (
+        unit := _SNAKE_UNITS.get(snake[2].casefold())
+    ):
+        return snake[1].replace("_", " "), unit
     closed = text + ")" * (text.count("(") - text.count(")"))  # long units often lose a bracket
     for candidate in (closed, re.sub(r"\s*\([^()]*\)$", "", text)):
         for match in re.finditer(r"[,/]|(?=[(\[])|\b[Ii]n |^| (?=dB|[kMG]Hz$|km$)", candidate):

@@ -15,6 +15,8 @@ from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import Unit, convert
 
 _MOST_TRIES = 1500
+_MOST_BITS_A_HERTZ = 20
+_AFTER_THE_PATH = ("path_loss", "isotropic_power", "rx_power", "interference", "cn0", "cn", "ebn0")
 _GAPS = {
     30.0: "a factor of 1000: dBm for dBW, or a prefix such as kHz for Hz or km for m",
     60.0: "km for m, or GHz for MHz, inside a 20 log; or MHz for Hz inside a 10 log",
@@ -34,6 +36,7 @@ class Verdict:
     sources: tuple[Reading, ...] = ()
     remark: str = ""  # the likely cause of a mismatch, or a note on a row that agrees
     statement: int = 0  # which of a row's clashing statements agrees
+    is_doubt: bool = False
 
 
 def _overlap(a: Interval, b: Interval, slack_db: float, is_level: bool) -> bool:
@@ -41,7 +44,10 @@ def _overlap(a: Interval, b: Interval, slack_db: float, is_level: bool) -> bool:
     return a[0] <= b[1] + slack and b[0] <= a[1] + slack
 
 
-def _gap_cause(printed: Interval, expected: Interval, slack: float, is_level: bool) -> str:
+def gap_cause(
+    printed: Interval, expected: Interval, slack: float, is_level: bool, is_squared: bool = True
+) -> str:
+    """Only one that fits closely. `is_squared` if the identity has a 20 log in it."""
     if not is_level:
         if min(*printed, *expected) <= 0:
             return ""
@@ -52,6 +58,7 @@ def _gap_cause(printed: Interval, expected: Interval, slack: float, is_level: bo
     fitting = (
         cause
         for gap, cause in _GAPS.items()
+        if (is_squared or gap not in (6.0206, 120.0)) and gaps[1] - gaps[0] < gap / 5
         for sign in (1, -1)
         if _overlap(gaps, (sign * gap,) * 2, slack + 0.011, True)
     )
@@ -100,7 +107,9 @@ def _restatement(first: Reading, second: Reading) -> Verdict:
             )
         )
     _, centre, expected, factor, unit = min(options, key=lambda each: each[0])
-    agrees = _overlap(printed, expected, 0.0, unit.level)
+    # Two columns may each be worked out, one with a rounded constant for the path loss.
+    slack = 0.025 * (first.name in _AFTER_THE_PATH and first.unit.level != second.unit.level)
+    agrees = _overlap(printed, expected, slack, unit.level)
     if first.quantity and first.intervals:
         own = parse_unit(first.quantity.unit)
         ends = sorted(
@@ -121,7 +130,7 @@ def _restatement(first: Reading, second: Reading) -> Verdict:
             if agrees and narrowed[0] <= narrowed[1]
             else [*first.intervals, (ends[0], ends[1])]
         )
-    cause = "" if agrees else _gap_cause(printed, expected, 0.0, unit.level)
+    cause = "" if agrees else gap_cause(printed, expected, 0.0, unit.level)
     if (
         not agrees
         and not cause
@@ -183,7 +192,7 @@ def _cause(
             outcome = evaluate(formula, target.name, other.terms)
             if outcome and _overlap(printed, outcome[1], identity.slack + 0.02, is_level):
                 return cause
-    if cause := _gap_cause(printed, expected, identity.slack, is_level):
+    if cause := gap_cause(printed, expected, identity.slack, is_level, identity.slack > 0.015):
         return cause
     for loss in sorted(match.losses, key=lambda each: each.line) if is_level else ():
         size = sum(loss.intervals[0]) / 2
@@ -205,7 +214,7 @@ def _cause(
 def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
     assert target.quantity and target.unit
     own, matcher = parse_unit(target.quantity.unit), Matcher(readings, target)
-    failed = None
+    failed = doubted = None
     doubt = ""
     tried = set()
     plausible: dict[str, Interval] = {}
@@ -215,6 +224,7 @@ def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
             continue
         value, expected = outcome
         slack = identity.slack + 0.06 * ("fspl" in formula and target.name != "path_loss")
+        slack += 0.025 * ("path_loss" in formula)  # a column beside it may use the exact constant
         content = match.losses.union(*(each.absorbed or () for each in match.rows))
         sources = (*match.rows, *sorted(match.losses, key=lambda each: each.line))
         verdict = Verdict(
@@ -233,13 +243,15 @@ def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
             tried.add(formula)  # the dish is the other antenna
         if formula not in tried and not identity.excuse:
             doubt = doubt or match.doubt
+            if match.doubt and not doubted:
+                doubted = replace(verdict, agrees=False, is_doubt=True, remark=match.doubt)
             if not failed and not match.doubt:
                 failed = verdict, identity, match, expected, content
         tried.add(formula)
         plausible.setdefault(formula, expected)
     if not failed:
         target.status = f"not checked: {doubt}" * bool(doubt)
-        return None
+        return doubted
     verdict, identity, match, expected, target.absorbed = failed
     cause = _cause(matcher, identity, match, expected, own.level)
     # Later rows may follow the printed figure or the right one; neither is a fault of their own.
@@ -255,8 +267,23 @@ def _in_own_unit(target: Reading, value: float, own: Unit) -> float | None:
     return -shown if target.quantity.unsigned and target.entry.figure.value < 0 else shown
 
 
+def _crowded(readings: list[Reading]) -> Iterator[Verdict]:
+    rates, widths = (
+        [e for e in readings if e.name == name and e.intervals]
+        for name in ("data_rate", "bandwidth")
+    )
+    if (
+        rates
+        and widths
+        and (bits := min(e.intervals[0][0] for e in rates) / max(e.intervals[0][1] for e in widths))
+        > _MOST_BITS_A_HERTZ
+    ):
+        remark = f"'{rates[0].entry.label}' would need about {bits:.0f} bit/s in each hertz of it"
+        yield Verdict(widths[0], "bandwidth", False, None, (rates[0],), remark, is_doubt=True)
+
+
 def judge_case(readings: list[Reading]) -> list[Verdict]:
-    verdicts = []
+    verdicts = list(_crowded(readings))
     for index, each in enumerate(readings):
         if before := _restated(readings, index):
             each.restates = before.restates or before
@@ -277,7 +304,7 @@ def judge_case(readings: list[Reading]) -> list[Verdict]:
                 )
                 verdicts.append(Verdict(each, "unit", False, None, remark=cause))
             verdict = _judge(readings, each)
-            if verdict and not (each.wrong_unit and not verdict.agrees):
+            if verdict:
                 verdicts.append(verdict)
             if verdict and verdict.agrees and verdict.statement:
                 # The identity bears out a later statement of the row, so the first is the slip.

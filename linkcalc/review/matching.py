@@ -11,11 +11,25 @@ from dataclasses import dataclass
 from linkcalc.models.constants import BOLTZMANN
 from linkcalc.review.identities import SUMS, Identity, terms_of
 from linkcalc.review.readings import Interval, Reading
+from linkcalc.units.spelling import parse_unit
 
 _RIVALS = 3
 _MOST_OPTIONAL = 6
 _MOST_UNKNOWN = 2
 _EXACT_K = (10 * math.log10(BOLTZMANN),) * 2
+_WATTS = parse_unit("W").dimensions
+_RESULTS = (
+    "eirp",
+    "rx_power",
+    "interference",
+    "cn0",
+    "total_cn0",
+    "cn",
+    "ebn0",
+    "esn0",
+    "margin",
+    "gt",
+)
 _GAINS = ("coding_gain", "amplifier_gain", "noise_figure")
 # Quantities that are given, not worked out, so that they may be listed below the row they feed.
 _GIVEN = {
@@ -125,6 +139,9 @@ class Matcher:
             return "it may combine several links"
         return "its own reading is uncertain" * target.doubtful
 
+    def _is_last_result(self) -> bool:
+        return not any(e.line > self.target.line and e.name in _RESULTS for e in self.others)
+
     def _losses(
         self, identity: Identity, rows: dict[str, Reading]
     ) -> tuple[list[Reading], list[Reading]]:
@@ -139,6 +156,13 @@ class Matcher:
             if not each.name.startswith(("eirp", "tx_"))
             and (each.absorbed is None or self.target.name != "margin")
         ]
+        power = rows.get("tx_power")
+        if power and any(
+            e.unit and e.unit.dimensions == _WATTS and e.line < power.line - 1
+            for e in self.others
+            if e.line > self.fence and e.name in ("", "tx_power")
+        ):
+            opaque.append(power.line)  # a later stage of the transmitter
         opaque += [rows["total_loss"].line] if "total_loss" in rows else []
         sure: list[Reading] = []
         optional: list[Reading] = []
@@ -150,7 +174,11 @@ class Matcher:
                 or each in rows.values()
             ):
                 continue
-            if each.line > self.target.line or (each.name == "tx_loss" and "eirp" in rows):
+            if each.name == "tx_loss" and "eirp" in rows:
+                continue
+            if each.line > self.target.line:
+                # With no result after it, a loss can only be meant for one above it.
+                optional += [each] * (each.name.endswith("loss") and self._is_last_result())
                 continue
             if not self._same_link(each):
                 # A transparent transponder passes an uplink fade on.
@@ -207,7 +235,7 @@ class Matcher:
         ]
         # A ratio such as C/(N + I) is no gain or loss: it may stand in for one of the terms.
         alike += [
-            e for e in factors if re.search(r"/|ratio|total|required|margin|\bnet\b", e.words)
+            e for e in factors if re.search(r"/|ratio|total|required|margin|\bnet\b|power", e.words)
         ]
         factors = [each for each in factors if each not in alike]
         culprit = next(iter([*alike, *unreadable, *factors[_MOST_UNKNOWN:]]), None)
@@ -230,7 +258,9 @@ class Matcher:
         ]
         for each in optional:
             signed = [(each, _negated(i) if each.name in _GAINS else i) for i in each.intervals]
-            likely = each.name in identity.counts and each.line > max(top, self.fence)
+            likely = (
+                each.name in identity.counts and max(top, self.fence) < each.line < self.target.line
+            )
             choices.append([*signed, (None, nothing)] if likely else [(None, nothing), *signed])
         if "losses" in names:
             # First in the list, so that they are the last to be brought in.

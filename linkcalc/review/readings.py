@@ -97,6 +97,16 @@ def _read(entry: Entry, named: Mapping[str, str]) -> Reading:
     if entry.in_db_column and unit and unit.dimensionless and not unit.level:
         unit = None
     quantity, wrong = recognise(entry.label, unit)
+    size = abs(entry.figure.value)
+    if (
+        len(entry.label) < 3
+        and quantity
+        and quantity.name == "boltzmann_constant"
+        and not (unit and not unit.dimensionless)
+    ):
+        quantity = quantity if 0 < size < 1e-15 or 195 < size < 235 else None  # k is many things
+    if unit and unit.dimensions[-1]:  # a rate, such as dB/km
+        return Reading(entry, None, None)
     if chosen:
         quantity = by_name().get(chosen)
         wrong = bool(quantity and unit and not quantity.fits(unit))
@@ -181,6 +191,7 @@ def _settle_by_position(readings: list[Reading]) -> None:
             "noise_figure",
         }:
             each.quantity = known["system_temperature"]
+            each.doubtful |= "rx" not in each.words.split()  # an LNA is not the whole system
         elif each.name == "total_loss" and each.printed()[1] < 60:
             each.quantity, each.doubtful = known["other_loss"], True  # a subtotal without the path
         elif each.name.endswith("_loss") and each.name not in _PATHS and "total" in each.words:

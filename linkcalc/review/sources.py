@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
-from linkcalc.sheets.books import read_book
-from linkcalc.sheets.disk import read_bytes
+from linkcalc.sheets.books import Book, read_book
+from linkcalc.sheets.disk import decode, read_bytes
 from linkcalc.sheets.grid import Cell, Sheet
 from linkcalc.sheets.package import Package, parse_xml
 
@@ -61,10 +62,64 @@ def _word_table(table: Any, name: str) -> Sheet:
     return sheet
 
 
-def read_grids(path: Path) -> list[Sheet]:
+def _spaced_out(sheet: Sheet, text: str) -> Sheet:
+    """A LaTeX table, or columns lined up with spaces, where the text is no CSV."""
+    lines = text.splitlines()
+    if "\\begin{tabular" in text or sum("&" in e and "\\\\" in e for e in lines) > 1:
+        bare = (
+            re.sub(
+                r"(?<!\\)%.*|\\(?:[hc]line|\w+rule|(?:begin|end|label)\b.*)(?:\{[\d-]+\})?|\\\\(?:\[.*?\])?",
+                "",
+                e,
+            )
+            for e in lines
+        )
+        spanned = (
+            re.sub(
+                r"\\multicolumn\{(\d+)\}\{[^}]*\}(\{[^&]*)",
+                lambda m: m[2] + "&" * (min(int(m[1]), 50) - 1),
+                e,
+            )
+            for e in bare
+        )
+        records = [[_from_latex(part) for part in re.split(r"(?<!\\)&", e)] for e in spanned]
+    else:
+        records = [re.split(r"\s{2,}", each.strip()) for each in lines]
+        split = sum(
+            column > 1 and bool(re.search(r"\d", c.text)) for (_, column), c in sheet.cells.items()
+        )
+        aligned = sum(len(each) > 1 for each in records)
+        if aligned <= split and (
+            sheet.separator != ","
+            or aligned < 0.8 * len([e for e in lines if e.strip()])
+            or ", " in text
+        ):
+            return sheet
+    cells = {
+        (line, at): Cell(each)
+        for line, record in enumerate(records, 1)
+        for at, each in enumerate(record, 1)
+        if each.strip()
+    }
+    return Sheet(sheet.name, cells, separator=" ", notes=sheet.notes)
+
+
+def _from_latex(text: str) -> str:
+    text = re.sub(r"\\(?:textbf|textit|emph|mathbf|si|SI|num)\b|\\[,;!]", " ", text)
+    return (
+        text.replace("\\%", "%")
+        .replace("^\\circ", "°")
+        .replace("^{\\circ}", "°")
+        .replace("--", "-")
+    )
+
+
+def read_grids(path: Path) -> Book:
     data = read_bytes(path)
     if path.suffix.casefold() not in (".docx", ".docm", ".doc"):
-        return read_book(path, data).sheets
+        book = read_book(path, data, ods_formulas=True)
+        is_text = bool(book.sheets and book.sheets[0].separator)
+        return Book([_spaced_out(book.sheets[0], decode(data)[0])]) if is_text else book
     package = Package(data)
     body = parse_xml(package.read(dict(package.related("").values()).get("officeDocument", "")))
-    return [_word_table(each, f"table {at}") for at, each in enumerate(body.iter(_WORD + "tbl"), 1)]
+    return Book([_word_table(e, f"table {at}") for at, e in enumerate(body.iter(_WORD + "tbl"), 1)])

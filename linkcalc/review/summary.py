@@ -2,119 +2,93 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from linkcalc.errors import LinkcalcError, located, nearest, quoted
-from linkcalc.review.judge import Verdict, judge_case
-from linkcalc.review.readings import IGNORE, Reading, read_case
+from linkcalc.review import by_formula, by_value
+from linkcalc.review.audit.auditor import audit
+from linkcalc.review.audit.subject import STAGES, Subject
+from linkcalc.review.findings import Findings, Item, ranked
+from linkcalc.review.readings import IGNORE
 from linkcalc.review.sources import read_grids
-from linkcalc.review.tables import TURNS, find_cases
 from linkcalc.review.vocabulary import by_name, normalised
-from linkcalc.sheets.grid import Sheet
+from linkcalc.sheets.books import Book
+from linkcalc.sheets.grid import Sheet, position_of
 
-_RESULTS = (
-    "rx_power",
-    "interference",
-    "noise_power",
-    "cn0",
-    "total_cn0",
-    "cn",
-    "ebn0",
-    "esn0",
-    "i_over_n",
+# Typed among formulas, these should still follow from the cells above them.
+_DERIVED = {*STAGES, "gt", "path_loss", "wavelength", "distance", "noise_power"} - {"tx_power"}
+_ENOUGH_CHECKS, _ENOUGH_OF_THE_CHAIN = 3, 0.75
+_SAVE_AS = (
+    "An .xls file is checked by its values alone. Save it as .xlsx to have its formulas audited."
 )
-MAX_FIGURES = 2000  # in one case
 
 
-@dataclass(frozen=True)
-class Reviewed:
-    sheet: str
-    case: str
-    readings: list[Reading]
-    verdicts: list[Verdict]
+def _typed_among_formulas(sheet: Sheet, subject: Subject, named: Mapping[str, str]) -> Findings:
+    name = sheet.name.casefold()
+
+    graph = subject.graph
+    feeding = set(graph.in_order(subject.results))
+
+    def is_suspect(cell: Any) -> bool:
+        place = name, position_of(cell) if isinstance(cell, str) else cell
+        if graph.number(place) is None or subject.operands(place):
+            return False
+        label = subject.own_label(place)
+        is_restated = label.unit and label.unit.level and not label.unit.dimensionless
+        return label.quantity in _DERIVED or bool(place in feeding and is_restated)
+
+    def is_sure(item: Item) -> bool:
+        """It stands in line with its terms, and one of them is cut off from the results."""
+        own, sources = position_of(item["cell"]), [position_of(each) for each in item["from"]]
+        is_cut = any((name, at) not in (feeding or graph.readers) for at in sources)
+        return is_cut and any(all(at[axis] == own[axis] for at in sources) for axis in (0, 1))
+
+    if not any(map(is_suspect, sheet.cells)):
+        return Findings()
+    found = by_value.findings_of(by_value.review_sheet(sheet, named))
+    mine = [
+        each for each in found.findings if is_suspect(each["cell"]) and each["identity"] != "unit"
+    ]
+    sure = [each for each in mine if is_sure(each)]
+    agreeing = [each for each in found.checks if each["agrees"] and is_suspect(each["cell"])]
+    return Findings(sure, [each for each in mine if each not in sure], agreeing + sure)
 
 
-def _review_sheet(sheet: Sheet, named: Mapping[str, str]) -> list[Reviewed]:
-    """Read down the page; if that finds nothing to check, try the other ways."""
-    attempts = []
-    for turn in TURNS:
-        found = []
-        for case in find_cases(sheet, turn):
-            readings = read_case(case.entries, named)
-            verdicts = judge_case(readings) if len(readings) <= MAX_FIGURES else []
-            found.append(
-                Reviewed("" if sheet.separator else sheet.name, case.name, readings, verdicts)
-            )
-        if any(each.verdicts for each in found):
-            return found
-        attempts.append(found)
-    return attempts[0]
+def book_findings(book: Book, named: Mapping[str, str]) -> Findings:
+    found, subject = Findings(), None
+    if any(cell.formula for sheet in book.sheets for cell in sheet.cells.values()):
+        subject = Subject(book, named)
+        found.add(by_formula.findings_of(audit(subject)))
+    audited = {(each["sheet"], each["cell"]) for each in found.findings}
+    worked = {place[0] for place in subject.formulas} if subject else set()
+    for sheet in book.sheets:
+        if subject and sheet.name.casefold() in worked:
+            more = _typed_among_formulas(sheet, subject, named)
+        else:
+            more = by_value.findings_of(by_value.review_sheet(sheet, named))
+        more.findings = [
+            each for each in more.findings if (each["sheet"], each["cell"]) not in audited
+        ]
+        found.add(more)
+    return found
 
 
-def _number(reading: Reading, value: float | None, extra: int = 0) -> str:
-    if value is None:
-        return ""
-    places = max(0, -round(math.log10(reading.entry.figure.resolution or 1)))
-    return f"{value:.{places + extra}f}" if places < 8 else f"{value:.{6 + extra}g}"
+def _verdict(found: Findings) -> str:
+    share = f"{found.checked} of the {found.steps} steps that lead to the results were checked"
+    if any(each["identity"] != "unit" for each in found.findings):
+        return f"The budget has faults. {share}." if found.steps else "There are faults."
+    if not found.steps:
+        return "No final result was recognised, so this says little about the budget."
+    if len(found.checks) < _ENOUGH_CHECKS or found.checked < _ENOUGH_OF_THE_CHAIN * found.steps:
+        return f"No wrong figure was found, but too little was checked to call it sound: {share}."
+    return f"No wrong figure was found, and {share}. The inputs themselves are taken on trust."
 
 
-def _place(case: Reviewed, reading: Reading) -> dict[str, Any]:
-    entry = reading.entry
-    label = f"{entry.label}, {entry.qualifier}".strip(", ")
-    is_bare = entry.in_db_column and not entry.figure.unit and "db" not in entry.unit.casefold()
-    return {
-        "sheet": case.sheet, "case": case.case, "cell": entry.cell, "label": label,
-        "printed": None if entry.figure.problem else entry.figure.value,
-        "unit": "dB" if is_bare else re.sub(r"^[(\[](.*)[)\]]$", r"\1", entry.unit),
-    }  # fmt: skip
-
-
-def _verdict_data(case: Reviewed, verdict: Verdict) -> dict[str, Any]:
-    reading = verdict.reading
-    data = _place(case, reading)
-    message = f"printed {_number(reading, reading.entry.figure.value)} {data['unit']}".strip()
-    if verdict.expected is not None:
-        message += f", but {verdict.identity} gives {_number(reading, verdict.expected, 1)}"
-        message += f" from {', '.join(each.entry.cell for each in verdict.sources)}" * bool(
-            verdict.sources
-        )
-    message += f". Likely cause: {verdict.remark}." if verdict.remark else "."
-    return data | {
-        "identity": verdict.identity,
-        "expected": verdict.expected,
-        "from": [each.entry.cell for each in verdict.sources],
-        "agrees": verdict.agrees,
-        **({} if verdict.agrees else {"cause": verdict.remark or None, "message": message}),
-    }
-
-
-def _status(case: Reviewed, reading: Reading) -> str:
-    own = [each for each in case.verdicts if each.reading is reading]
-    if own:
-        return "agrees" if all(each.agrees for each in own) else "DISAGREES"
-    if reading.status:
-        return reading.status
-    if any(reading in each.sources for each in case.verdicts):
-        is_result = reading.name in _RESULTS
-        return (
-            "not checked: taken as given, since its terms are not all here"
-            if is_result
-            else "input"
-        )
-    if reading.quantity and not reading.unit:
-        return "not checked: it has no unit"
-    return "not checked: " + (
-        "nothing to test it against" if reading.quantity else "not recognised"
-    )
-
-
-def review(path: Path, quantities: Mapping[str, str]) -> dict[str, Any]:
-    """`quantities` names the quantity of rows, by cell or by label."""
+def _named(quantities: Mapping[str, str]) -> dict[str, str]:
+    """By cell in lower case, or by label in standard words."""
     known = [IGNORE, *(name for name, each in by_name().items() if not each.sides)]
     for name in quantities.values():
         if name not in known:
@@ -122,51 +96,59 @@ def review(path: Path, quantities: Mapping[str, str]) -> dict[str, Any]:
                 f"{quoted(name)} is not a quantity.{nearest(name, known)} They are: "
                 f"{', '.join(sorted(known))}."
             )
-    keys = {
-        key: key.casefold() if re.fullmatch(r"[A-Za-z]{1,2}\d+", key) else normalised(key)
-        for key in quantities
-    }
+    return {_key(key): name for key, name in quantities.items()}
+
+
+def _key(text: str) -> str:
+    return text.casefold() if re.fullmatch(r"[A-Za-z]{1,2}\d+", text) else normalised(text)
+
+
+def review(path: Path, quantities: Mapping[str, str]) -> dict[str, Any]:
+    """`quantities` names the quantity of rows, by cell or by label."""
+    named = _named(quantities)
     with located(file=str(path)):
-        named = {keys[key]: name for key, name in quantities.items()}
-        cases = [each for sheet in read_grids(path) for each in _review_sheet(sheet, named)]
-        readings = [
-            (case, each) for case in cases for each in case.readings if not each.entry.borrowed
-        ]
-        seen = {text for _, each in readings for text in (each.entry.cell.casefold(), each.words)}
-        if missing := [key for key in quantities if keys[key] not in seen]:
+        book = read_grids(path)
+        found = book_findings(book, named)
+        seen = {
+            text
+            for row in found.rows
+            if named
+            for text in (row["cell"].casefold(), normalised(row["label"]))
+        }
+        has_formulas = any(cell.formula for sheet in book.sheets for cell in sheet.cells.values())
+        if (missing := [key for key in quantities if _key(key) not in seen]) and not has_formulas:
             raise LinkcalcError(
                 f"no figure has the cell or label {quoted(missing[0])}. Check --as."
             )
-        if not any(case.verdicts for case in cases):
+        is_old = path.suffix.casefold() == ".xls"
+        if not found.checks:
+            unread = (e for e in found.rows if e["printed"] is None)
             problem = next(
-                (
-                    f" Cell {r.entry.cell}: {r.entry.figure.problem}."
-                    for _, r in readings
-                    if r.entry.figure.problem
-                ),
-                "",
+                (f" Cell {e['cell']}: {e['status'].partition(': ')[2]}." for e in unread), ""
+            )
+            known = sum(bool(each["quantity"]) for each in found.rows)
+            cause = (
+                f"of {len(found.rows)} figure(s) found, {known} were recognised, and no identity "
+                "has all its terms."
+            )
+            if not found.rows:
+                cause = "no label beside a figure names a quantity of a link budget."
+            problem += "".join(
+                f" Cell {e['cell']} is in doubt: {e['message']}" for e in found.doubts[:1]
             )
             raise LinkcalcError(
-                f"nothing could be checked: of {len(readings)} figure(s) found, "
-                f"{sum(bool(each.quantity) for _, each in readings)} were recognised, "
-                "and no identity "
-                f"has all its terms.{problem} Give each row a label and a unit, "
-                "or name its quantity "
-                "with --as CELL=QUANTITY."
+                f"nothing could be checked: {cause}{problem} Give each row a label and a unit, "
+                "or name its quantity with --as CELL=QUANTITY." + f" {_SAVE_AS}" * is_old
             )
-    verdicts = [(case, each) for case in cases for each in case.verdicts]
     return {
         "file": str(path),
-        "findings": [_verdict_data(*each) for each in verdicts if not each[1].agrees],
-        "checks": [_verdict_data(*each) for each in verdicts],
-        "notes": [
-            f"{case.sheet + ' ' * bool(case.sheet)}{each.reading.entry.cell} "
-            f"({each.reading.entry.label}) {each.remark}."
-            for case, each in verdicts
-            if each.agrees and each.remark
-        ],
-        "rows": [
-            _place(case, each) | {"quantity": each.name or None, "status": _status(case, each)}
-            for case, each in readings
-        ],
+        "method": "formula" if has_formulas else "value",
+        "verdict": _verdict(found),
+        "findings": ranked(found.findings),
+        "doubts": ranked(found.doubts),
+        "results": found.results,
+        "coverage": {"checked": found.checked, "steps": found.steps},
+        "checks": found.checks,
+        "notes": [*found.notes, *[_SAVE_AS] * is_old],
+        "rows": found.rows,
     }

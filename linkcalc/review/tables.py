@@ -8,7 +8,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from linkcalc.review.cells import Figure, bracketed_figure, cleaned, figure_in, is_unit, split_label
+from linkcalc.review.cells import (
+    Figure,
+    bracketed_figure,
+    cleaned,
+    figure_in,
+    is_remark,
+    is_unit,
+    split_label,
+)
 from linkcalc.review.vocabulary import normalised, recognise
 from linkcalc.sheets.grid import Position, Sheet, address
 from linkcalc.units.numbers import decimal_mark_of
@@ -97,6 +105,7 @@ def _label_columns(lines: dict[int, dict[int, Item]]) -> set[int]:
                 waiting = []
             elif (
                 not is_unit(item)
+                and not (waiting and is_remark(item))
                 and len(label := split_label(item)[0]) > 0
                 and recognise(label, None)[0]
             ):
@@ -141,6 +150,13 @@ class _Reader:
         for (line, column), item in sorted(items.items(), key=lambda pair: pair[0]):
             self._lines.setdefault(line, {})[column] = item
         self._label_columns = _label_columns(self._lines)
+        self._unit_columns = {
+            column
+            for (line, column), item in items.items()
+            if isinstance(item, str)
+            and isinstance(items.get((line, column - 1)), Figure)
+            and is_unit(item)
+        }
         self._open: dict[int, _Block] = {}
         self._blocks: list[_Block] = []
         self._headers: dict[int, str] = {}
@@ -243,6 +259,8 @@ class _Reader:
             figure = group[at]
             assert isinstance(figure, Figure)
             unit = figure.unit or _unit_of(at, figures, units) or label_unit
+            if len(figures) > 1 and units and at + 1 in self._unit_columns.difference(group):
+                unit = figure.unit or "linear"  # its own unit cell is blank, beside a figure in dB
             cell = address(self._turn((line, at)))
             block.columns.setdefault(at, []).append(
                 Entry(line, cell, label, figure, unit, qualifier, block.section)
@@ -284,6 +302,35 @@ def _is_in_full(first: list[Entry], other: list[Entry]) -> bool:
     return len(close) > 1 and sum(close) > 0.7 * len(close)
 
 
+def _without_conversions(first: list[Entry], other: list[Entry]) -> list[Entry]:
+    """A further column, less its side notes and what only gives the first in other units."""
+    before = {each.line: each for each in first}
+    kept = []
+    for each in other:
+        twin = before.get(each.line)
+        if (
+            twin
+            and twin.unit
+            and each.unit
+            and parse_unit(twin.unit).dimensions != parse_unit(each.unit).dimensions
+            and len(other) * 3 <= len(first)
+        ):
+            continue
+        old, new = twin.figure.value if twin else 0.0, each.figure.value
+        thousands = math.log10(new / old) / 3 if old * new > 0 else 0.0
+        is_scaled = abs(thousands) > 1.5 and abs(thousands - round(thousands)) < 1e-9
+        if (
+            twin
+            and twin.unit == each.unit
+            and (is_scaled or (old > 0 > new and abs(10 * math.log10(old) - new) < 0.01))
+        ):
+            each = replace(
+                each, figure=replace(each.figure, problem="it seems to be in another unit")
+            )
+        kept.append(each)
+    return kept
+
+
 def _cases(block: _Block) -> list[Case]:
     cases: list[Case] = []
     previous: list[Entry] = []
@@ -301,8 +348,18 @@ def _cases(block: _Block) -> list[Case]:
         restates = bool(previous) and _restates(previous, entries, header)
         if restates or (is_db and "/" not in header):
             entries = [replace(each, in_db_column=True) for each in entries]
-        if restates:
+        if cases and not restates:
+            entries = _without_conversions(cases[0].entries, entries)
+            if not entries:
+                continue
+        is_rest = (
+            len(cases) == 1
+            and len(block.columns) == 2
+            and not {e.line for e in entries} & {e.line for e in cases[0].entries}
+        )
+        if restates or is_rest:  # the latter: inputs in one column, and results in the next
             cases[-1].entries += entries
+            cases[-1].name *= not is_rest
         else:
             cases.append(
                 Case("" if normalised(header) in ("value", "values", "linear") else header, entries)

@@ -31,6 +31,7 @@ _RATIOS = (
     (r"^g ([tr]x?)$", r"g\1"),
     (r"^p ([tr]x?)$", r"p\1"),
 )
+_PARTICLE = re.compile("de[ls]?|du?|l[aeo]?s?|el|en|p[ao]r|pour|a[ul]?")
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def by_name() -> dict[str, Quantity]:
 @lru_cache(maxsize=8192)
 def _standard_word(word: str) -> str:
     words = _vocabulary()[1]
-    if word in words or len(word) < 5:
+    if word in words or not 4 < len(word) < 16 or not word.isalpha():
         return words.get(word, word)
     # Only a slip of a letter or so is mended: a looser match would turn one word into another.
     alike = [each for each in words if each[0] == word[0] and abs(len(each) - len(word)) < 2]
@@ -89,18 +90,44 @@ def _standard_word(word: str) -> str:
     return words.get(next(iter(swapped or get_close_matches(word, alike, 1, 0.84)), word), word)
 
 
+@cache
+def _phrases() -> dict[str, str]:
+    listed = data_file("vocabulary.toml")["translations"].items()
+    return {phrase.strip(): english for english, phrases in listed for phrase in phrases.split(",")}
+
+
+@cache
+def _translations() -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(sorted(_phrases(), key=len, reverse=True))})\b")
+
+
+def _in_english(text: str) -> str:
+    """French and Spanish put the noun first: 'ganancia de antena' is 'antenna gain'."""
+    words = _translations().sub(lambda found: _phrases()[found[0]].replace(" ", "_"), text).split()
+    kept = [each for each in words if not _PARTICLE.fullmatch(each)]
+    return " ".join(reversed(kept)).replace("_", " ")
+
+
 @lru_cache(maxsize=8192)
 def normalised(label: str) -> str:
     text = re.sub(
         "(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", label)
     ).casefold()
-    text = " ".join(re.sub(r"[^\w/]|_", " ", re.sub(r"['’^]", "", text)).split())
+    text = " ".join(
+        re.sub(
+            r"[^\w/]|_", " ", re.sub(r"['’^]", "", re.sub(r"\b([dl])['’]", r"\1 ", text))
+        ).split()
+    )
     text = re.sub(r"^(\d+ )+(?=\w)", "", text)
+    text = "".join(e for e in unicodedata.normalize("NFD", text) if not unicodedata.combining(e))
+    if _translations().search(text):
+        text = _in_english(text)
     for pattern, standard in _RATIOS:
         text = re.sub(pattern, standard, text)
     return " ".join(map(_standard_word, text.split()))
 
 
+@lru_cache(maxsize=16384)
 def recognise(label: str, unit: Unit | None) -> tuple[Quantity | None, bool]:
     """The quantity, and whether the unit has the wrong dimension for it."""
     text = normalised(label)

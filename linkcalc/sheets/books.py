@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ class Book:
     is_manual: bool = False  # its formulas are calculated only on request
 
 
-def read_book(path: Path, data: bytes) -> Book:
+def read_book(path: Path, data: bytes, ods_formulas: bool = False) -> Book:
     if path.suffix.casefold() not in WORKBOOK_SUFFIXES and not data.startswith(b"PK\3\4"):
         return Book([read_delimited(data, path.stem)])
     from linkcalc.sheets.package import OLE_SIGNATURE, Package, refuse_encrypted
@@ -36,11 +36,17 @@ def read_book(path: Path, data: bytes) -> Book:
         return _by_value(data, xls_number_formats(data))
     package = Package(data)
     if "content.xml" in package.names:
-        from linkcalc.sheets.xls_ods import ods_number_formats
+        from linkcalc.sheets.xls_ods import ods_extras
 
         if b"encryption-data" in package.read("META-INF/manifest.xml"):
             raise LinkcalcError("the file is encrypted. Save a copy without its password.")
-        return _by_value(data, ods_number_formats(package))
+        extras, names = ods_extras(package)
+        book = _by_value(data, extras)
+        for sheet in book.sheets:
+            formulas = {at: e.formula for at, e in extras.get(sheet.name, {}).items() if e.formula}
+            for at, formula in formulas.items():
+                sheet.cells[at] = replace(sheet[at], formula=formula * ods_formulas)
+        return Book(book.sheets, names)
     return XlsxFile(data).book()
 
 

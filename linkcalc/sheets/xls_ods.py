@@ -1,4 +1,4 @@
-"""What calamine leaves out of .xls and .ods files: number formats and error cells.
+"""What calamine leaves out of .xls and .ods files: number formats, error cells, formulas.
 
 Without them 55 % would be read as 0.55, and #DIV/0! as a blank.
 """
@@ -6,10 +6,13 @@ Without them 55 % would be read as 0.55, and #DIV/0! as a blank.
 from __future__ import annotations
 
 import io
+import re
+from dataclasses import replace
 
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.grid import Cell, Position
 from linkcalc.sheets.package import Package, parse_xml
+from linkcalc.sheets.references import outside_text
 
 Extras = dict[str, dict[Position, Cell]]
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -43,9 +46,35 @@ def xls_number_formats(data: bytes) -> Extras:
     return extras
 
 
-def ods_number_formats(package: Package) -> Extras:
+def excel_form(formula: str) -> str:
+    """[$'A b'.A1:.B2] becomes 'A b'!A1:B2, and a semicolon a comma."""
+
+    def reference(found: re.Match[str]) -> str:
+        ends = [
+            each.rpartition(".") for each in re.split(r":(?=[^']*$|\$?')", found[1], maxsplit=1)
+        ]
+        sheet = ends[0][0].removeprefix("$")
+        if "#" in sheet:
+            return "[1]other!A1"
+        return f"{sheet}!" * bool(sheet) + ":".join(cell for _, _, cell in ends)
+
+    return outside_text(
+        formula, lambda code: re.sub(r"\[([^\]]*)\]", reference, code).replace(";", ",")
+    )
+
+
+def ods_extras(package: Package) -> tuple[Extras, list[tuple[str, str]]]:
+    """With the defined names."""
     extras: Extras = {}
-    for table in parse_xml(package.read("content.xml")).iter(_TABLE + "table"):
+    root = parse_xml(package.read("content.xml"))
+    names = [
+        (
+            e.get(_TABLE + "name"),
+            excel_form(e.get(_TABLE + "expression") or f"[{e.get(_TABLE + 'cell-range-address')}]"),
+        )
+        for e in root.iter(_TABLE + "named-range", _TABLE + "named-expression")
+    ]
+    for table in root.iter(_TABLE + "table"):
         cells = extras[table.get(_TABLE + "name")] = {}
         line = 1
         for row in table.iter(_TABLE + "table-row"):
@@ -63,10 +92,12 @@ def ods_number_formats(package: Package) -> Extras:
                 elif cell.get(_OFFICE + "value-type") == "float":
                     suffix = shown.lstrip("-−+0123456789.,E \u00a0\u202f")
                     extra = Cell(number_format=f'General" {suffix}"') if suffix else None
+                if formula := cell.get(_TABLE + "formula"):
+                    extra = replace(extra or Cell(), formula=excel_form(formula.partition("=")[2]))
                 if extra:
                     cells.update(
                         {(line + i, column + j): extra for i in range(down) for j in range(across)}
                     )
                 column += across
             line += down
-    return extras
+    return extras, [(name, text.removeprefix("of:").removeprefix("=")) for name, text in names]

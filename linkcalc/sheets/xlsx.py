@@ -55,6 +55,12 @@ class XlsxFile:
             (each.get("name", ""), each.text or "") for each in root.iterfind(".//{*}definedName")
         ]
         self.tabs = [each.get("name") for each in root.iterfind("{*}sheets/{*}sheet")]
+        self.defined_names += [
+            (f"{tab}!{each.get('name')}", each.text or "")
+            for each in root.iterfind(".//{*}definedName[@localSheetId]")
+            for at, tab in enumerate(self.tabs)
+            if each.get("localSheetId") == str(at)
+        ]
         self.is_manual = root.find("{*}calcPr[@calcMode='manual']") is not None
         self.sheet_parts: dict[str, str] = {}
         self._strings = [_rich_text(each) for each in self._children("sharedStrings", "{*}si")]

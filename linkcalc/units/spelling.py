@@ -11,7 +11,7 @@ from linkcalc.units.registry import case_note, is_unit_word, linear_unit
 from linkcalc.units.unit import DECIBEL, DECIBEL_COUNT, DEGREE, PLAIN, SECOND, Unit, base
 
 MAX_UNIT_LENGTH = 80
-_NO_UNIT = {"", "-", "1", "none", "n/a", "count", "ratio", "linear", "unitless", "dimensionless"}
+NO_UNIT = {"", "-", "1", "none", "n/a", "count", "ratio", "linear", "unitless", "dimensionless"}
 _RATIO_SUFFIXES = {"", "i", "c", "ic", "il", "r"}
 _DIPOLE_GAIN = 10**0.215
 _TOKEN = re.compile(
@@ -160,7 +160,7 @@ def parse_unit(typed: str) -> Unit:
     if len(typed) > MAX_UNIT_LENGTH:
         raise LinkcalcError(f"the unit {quoted(typed)} is too long. Move remarks to Notes.")
     text = _normalise(typed)
-    if text.casefold() in _NO_UNIT:
+    if text.casefold() in NO_UNIT:
         return PLAIN
     if is_decibel_word(text):
         return _decibel_unit(text, typed)

@@ -44,7 +44,9 @@ def test_every_example_runs(entry):
         use = f"any_over({use}, satellite)"
     if entry.name in ("clock", "members"):
         rows, use = CONTEXT, "receiving"
-    use = {"any_over": "x", "exceedance_curve": "receiving"}.get(entry.name, use)
+    use = {"any_over": "x", "exceedance_curve": "receiving", "sweep": "receiving"}.get(
+        entry.name, use
+    )
     assert budget(rows + f"share|%|percent_of_time({use})").run()["share"][0] > 0
 
 

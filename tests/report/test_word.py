@@ -33,7 +33,10 @@ def test_libreoffice_reads_back_the_engines_numbers():
             if r in result.values and result.plan.steps[r].kind == "number"
         ]
         read = {}
-        for header, *lines in (each for each in word_tables(path) if each[0][1] == "Unit"):
+        titles = [row.title for row in rows]
+        for header, *lines in (
+            t for t in word_tables(path) if t[0][1] == "Unit" and t[1][0] == titles[0]
+        ):
             lines = [line for line in lines if not line[0].startswith(("95 %", "As printed"))]
             for row, line in zip(rows, lines, strict=True):
                 read.update(

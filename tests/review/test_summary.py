@@ -23,7 +23,7 @@ def test_the_standards_check_through_to_their_margins():
 
 def test_a_doubtful_row_is_left_unchecked_until_it_is_named(cli):
     text = (
-        SOUND.replace("EIRP:,37.8", "PIRE,39.8")
+        SOUND.replace("EIRP:,37.8", "Sendeleistung,39.8")
         .replace("-92.8", "-90.8")
         .replace("83.3", "85.3")
         .replace("23.3", "25.3")
@@ -34,7 +34,7 @@ def test_a_doubtful_row_is_left_unchecked_until_it_is_named(cli):
     assert {row["cell"]: row["status"] for row in data["rows"]}[
         "C9"
     ] == "not checked: not recognised"
-    for key in ("C9", "pire"):
+    for key in ("C9", "sendeleistung"):
         assert [each["cell"] for each in reviewed(text, quantities={key: "eirp"})["findings"]] == [
             "C9"
         ]

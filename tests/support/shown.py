@@ -12,6 +12,7 @@ TEXTS = ("Name", "Parameter", "Unit", "Formula", "Range")
 OTHERS = (
     "Source",
     "Notes",
+    "Symbol",
     "Favourable",
     "Adverse",
     "Distribution",

@@ -1,0 +1,1 @@
+"""Someone else's workbook, audited by its formulas."""

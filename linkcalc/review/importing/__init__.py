@@ -1,0 +1,1 @@
+"""Someone else's workbook, turned into a budget."""

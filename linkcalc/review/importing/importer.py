@@ -1,0 +1,385 @@
+"""Build a budget from all that feeds a workbook's results, trying each row against its cell."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from linkcalc.engine.budget import Budget, Row
+from linkcalc.engine.checker import BUILTINS
+from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.plan import Plan
+from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import names_in
+from linkcalc.language.tokens import KEYWORDS
+from linkcalc.review.audit.auditor import audit
+from linkcalc.review.audit.subject import LABEL, Subject
+from linkcalc.review.by_formula import finding_data
+from linkcalc.review.importing.cases import side_by_side
+from linkcalc.review.importing.freezing import Freezer, worksheet_form
+from linkcalc.review.importing.translation import Translator, guarded
+from linkcalc.review.sources import read_grids
+from linkcalc.sheets.grid import Cell, position_of
+from linkcalc.sheets.references import Place
+from linkcalc.sheets.trees import Ref
+from linkcalc.table.layout import reserved_key
+from linkcalc.units.spelling import parse_unit, spelling_doubt
+
+_TAKEN = {*KEYWORDS, "none", "yes", "no", "true", "false", "pi", "when"}
+_TRIALS = 4
+_LONGEST_NAME = 28
+
+
+@dataclass(frozen=True)
+class Imported:
+    budget: Budget
+    notes: list[str]
+
+
+def _usable(spelling: str) -> str:
+    """A unit as a formula can write it after a number; nothing for one that would mislead."""
+    for text in (spelling, spelling.replace(" ", ""), parse_unit(spelling).symbol()):
+        with suppress(LinkcalcError):
+            unit, number = parse_unit(text), parse(f"1 {text}").expression
+            is_same = (
+                unit == parse_unit(spelling) and parse_unit(getattr(number, "unit", "?")) == unit
+            )
+            is_tricky = (
+                unit.offset
+                or unit.scale < 0
+                or (unit.level and unit.dimensionless and unit.scale != 1)
+            )
+            if is_same and not is_tricky and not spelling_doubt(text):
+                return text
+    return ""
+
+
+class _Builder:
+    def __init__(self, subject: Subject, results: Sequence[Place]) -> None:
+        self.subject, self.graph, self.freezer = subject, subject.graph, Freezer(subject.graph)
+        self.results, self.cases = side_by_side(subject, self.freezer, results)
+        self.rows: dict[Place, Row] = {}  # a cell that only copies another shares its row
+        self.homes: dict[str, Place] = {}
+        self.tables: dict[tuple[float, ...], Row] = {}
+        self.frozen: list[Place] = []
+        self.menus: list[Place] = []
+        self._names: dict[Place, str] = {}
+        self._taken = set(_TAKEN)
+        self._chance = np.random.default_rng(1)
+
+    def _in_order(self) -> list[Place]:
+        order, seen, pending = [], set(), [(each, False) for each in reversed(self.results)]
+        while pending:
+            place, is_ready = pending.pop()
+            if is_ready:
+                order.append(place)
+            elif place not in seen:
+                seen.add(place)
+                tree = self.freezer[place].tree
+                pending += [
+                    (place, True),
+                    *((e, False) for e in (self.graph.cells_in(tree) if tree else [])),
+                ]
+        return order
+
+    def _title(self, place: Place) -> str:
+        """A line labelled only "in dBW" is the quantity that it converts."""
+        text, operands = self.subject.label(place).text.strip(" :="), self.subject.operands(place)
+        is_empty = text.casefold() in ("", "value", "values")
+        return (
+            self._title(operands[0])
+            if is_empty and len(operands) == 1 and operands[0] in self._names
+            else text
+        )
+
+    def _name(self, place: Place) -> str:
+        text = re.sub(r"\(.*?\)|[.'’]", "", self._title(place)).replace(
+            "/", "" if len(self._title(place)) < 20 else " "
+        )
+        plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        words = re.findall("[a-z0-9]+", plain.lower()) or [
+            "cell",
+            self.graph.address(place, place).lower(),
+        ]
+        while len("_".join(words)) > _LONGEST_NAME and words[1:]:
+            words = words[1:] if self.subject.label(place).quantity else words[:-1]
+        stem = "_".join(words)[:_LONGEST_NAME]
+        stem = f"x_{stem}" if stem[0].isdigit() else stem
+        options = (stem + f"_{at}" * (at > 1) for at in range(1, 10**6))
+        return next(e for e in options if e not in self._taken and e not in BUILTINS)
+
+    def _on_the_page(self, place: Place) -> tuple[int, tuple[int, int]]:
+        return list(self.graph.sheets).index(place[0]), place[1]
+
+    def _units_to_try(self, unit: str, cells: list[Place]) -> list[str]:
+        """A careless "dB", or no unit at all, may stand for that of an operand."""
+        others = (
+            [self.rows[at].unit for at in cells if at in self.rows] if unit in ("", "dB") else []
+        )
+        return list(dict.fromkeys([unit, *others, *["dB"] * (not unit)]))[:5]
+
+    def _table(self, points: list[float]) -> str:
+        key, name = tuple(points), f"lookup_table_{len(self.tables) + 1}"
+        pairs = tuple(zip(points[::2], points[1::2], strict=True))
+        return self.tables.setdefault(
+            key, Row(name, "Look-up table", formula="table(1)", points=pairs)
+        ).name
+
+    def _nudged(self, value: float) -> Any:
+        return value + np.append(0.0, self._chance.uniform(-0.01, 0.01, _TRIALS)) * (
+            abs(value) or 1.0
+        )
+
+    def _follows(self, place: Place, row: Row, cells: list[Place]) -> bool:
+        """Whether a row gives what the cell gives, as things stand and with its operands nudged."""
+        used = {self.rows[at].name: at for at in cells if at in self.rows}
+        inputs = [
+            Row(name, unit=self.rows[at].unit, values=(self.graph.number(at) or 0.0,))
+            for name, at in used.items()
+        ]
+        try:
+            named = names_in(parse(row.formula).expression)
+            plan = Plan(
+                Budget(
+                    "",
+                    (*inputs, *(each for each in self.tables.values() if each.name in named), row),
+                )
+            )
+            nudged = {name: self._nudged(self.graph.number(at) or 0.0) for name, at in used.items()}
+            ours = Evaluator(plan).evaluate(0, nudged, [row.name], strict=False)[row.name]
+        except (LinkcalcError, RecursionError):
+            return False
+        tree = self.freezer[place].tree
+        assert tree
+        for trial, value in enumerate(np.broadcast_to(ours, _TRIALS + 1)):
+            changes = {
+                at: float(nudged[self.rows[at].name][trial]) for at in cells if at in self.rows
+            }
+            theirs = self.graph.evaluate(worksheet_form(tree), changes)
+            if not (
+                math.isclose(
+                    value, theirs, rel_tol=1e-9, abs_tol=1e-11 * parse_unit(row.unit).level
+                )
+                if isinstance(theirs, float)
+                else trial
+            ):
+                return False
+        return not plan.steps[row.name].slips or not row.unit or "/ 1 " in row.formula
+
+    def _add(self, place: Place) -> None:
+        label, reduced = self.subject.label(place), self.freezer[place]
+        twins = [each.get(place, place) for each in self.cases.values()]
+        unit = _usable(label.plain_spelling) if label.unit else ""
+        if (
+            self.graph.cell(place).is_blank
+            and not label.text
+            and all(self.graph.cell(e).is_blank for e in twins)
+        ):
+            return
+        self.menus += [place] * bool(reduced.frozen_by and not reduced.is_frozen)
+        typed = tuple(None if self.freezer[e].tree else self.graph.number(e) or 0.0 for e in twins)
+        tree = reduced.tree
+        is_copy = isinstance(tree, Ref) and tree.place in self.rows and not reduced.frozen_by
+        if (
+            isinstance(tree, Ref)
+            and is_copy
+            and place not in self.results
+            and typed.count(None) == len(typed)
+            and unit in ("", self.rows[tree.place].unit)
+        ):
+            self.rows[place] = self.rows[tree.place]
+            return
+        row = Row(
+            self._names[place],
+            self._title(place),
+            unit,
+            source=self.graph.address(place),
+        )
+        self.homes[row.name] = place
+        cells = self.graph.cells_in(tree) if tree else []
+        for formula, own_unit in (
+            Translator(self.rows, self._table).candidates(tree, self._units_to_try(unit, cells))
+            if tree
+            else ()
+        ):
+            if self._follows(place, trial := replace(row, formula=formula, unit=own_unit), cells):
+                row = replace(trial, values=typed)
+                break
+        else:
+            values = [self.graph.number(each) or 0.0 for each in twins]
+            row = replace(
+                row,
+                values=tuple(
+                    None if at and e == place else v
+                    for at, (e, v) in enumerate(zip(twins, values, strict=True))
+                ),
+            )
+            self.frozen += [place] * bool(tree or reduced.is_frozen)
+        if label.plain_spelling and not row.unit:
+            row = replace(row, label=f"{row.label} ({label.plain_spelling})".strip())
+        self.rows[place] = row
+
+    def _guarded(self, place: Place) -> Row:
+        """A frozen choice must not outlive a change to an input that it looked at."""
+        row, graph = self.rows[place], self.graph
+        behind = graph.in_order(self.freezer[place].frozen_by) if row.formula else []
+        inputs = {
+            self.rows[at].name: at for at in behind if at in self.rows and self.rows[at].is_input
+        }
+        same = [
+            at
+            for at in inputs.values()
+            if all(each.get(at, at) == at for each in self.cases.values())
+        ]
+        return replace(
+            row,
+            formula=guarded(row.formula, [(self.rows[at], graph.number(at) or 0.0) for at in same]),
+        )
+
+    def _headings(self, places: list[Place]) -> list[str]:
+        """At each new sheet, and at each of its own headings that covers a few rows."""
+        several, headings = len({place[0] for place in places}) > 1, list[str]()
+        sections = [(at[0], self.subject.labels[at[0]].section(at[1])) for at in places]
+        for at, (sheet, section) in enumerate(sections):
+            is_own = (
+                sections[at : at + 2].count((sheet, section)) == 2
+                and (sheet, section) not in sections[:at]
+            )
+            is_new = is_own or not at or sheet != sections[at - 1][0]
+            parts = [self.graph.sheets[sheet].name * several, section * is_own]
+            headings.append(": ".join(filter(None, parts)) * is_new)
+        return headings
+
+    def built(self, remarks: dict[Place, list[str]]) -> list[Row]:
+        order = self._in_order()
+        self._names = dict.fromkeys(order, "")
+        copies = {at for at in order if isinstance(self.freezer[at].tree, Ref)}
+        for place in sorted(
+            order, key=lambda at: (at not in self.results, at in copies, self._on_the_page(at))
+        ):
+            self._names[place] = self._name(place)
+            self._taken.add(self._names[place])
+        for place in order:
+            self._add(place)
+        for place in self.frozen:
+            remarks.setdefault(place, []).append(
+                f"Frozen at its stored value. It was ={self.graph.cell(place).formula}"[:500]
+            )
+        for place in self.menus:
+            remarks.setdefault(place, []).append("Its menu is frozen at the present choice.")
+        rows, places = list[Row](), sorted(self.homes.values(), key=self._on_the_page)
+        for place, heading in zip(places, self._headings(places), strict=True):
+            rows += [Row(label=heading)] * bool(heading)
+            notes = [
+                text
+                for twins in self.cases.values()
+                for text in remarks.get(twins.get(place, place), [])
+            ]
+            rows.append(replace(self._guarded(place), note=" ".join(dict.fromkeys(notes))))
+        named = {
+            name for row in rows if row.formula for name in names_in(parse(row.formula).expression)
+        }
+        tables = [each for each in self.tables.values() if each.name in named]
+        return [*rows, *[Row(label="Tables")] * bool(tables), *tables]
+
+
+def _result(subject: Subject, text: str) -> Place:
+    graph = subject.graph
+    found = re.fullmatch(r"(?:'?(.*?)'?!)?\$?([A-Za-z]{1,3})\$?(\d{1,7})", text.strip())
+    if not found:
+        raise LinkcalcError(f"cannot read the result {quoted(text)}. Write it like Sheet1!B24.")
+    sheet = (found[1] or "").replace("''", "'").casefold() or (
+        next(iter(graph.sheets)) if len(graph.sheets) == 1 else ""
+    )
+    if sheet not in graph.sheets:
+        names = [each.name for each in graph.sheets.values()]
+        raise LinkcalcError(
+            f"name the sheet of {quoted(text)}"
+            f".{nearest(found[1] or '', names) or ' They are: ' + '; '.join(names) + '.'}"
+        )
+    place = sheet, position_of(found[2] + found[3])
+    if place not in graph.trees or graph.number(place) is None:
+        raise error_at(
+            "this holds no formula that gives a number. Choose a result.",
+            sheet=graph.sheets[sheet].name,
+            cell=found[2].upper() + found[3],
+        )
+    return place
+
+
+def _with_neighbours(subject: Subject, freezer: Freezer, place: Place) -> list[Place]:
+    """A chosen result, and then the same result in the cases beside it."""
+    sheet, (line, column) = place
+    others = [
+        at for at in subject.formulas if at[0] == sheet and at[1][0] == line and at[1][1] != column
+    ]
+    text = subject.label(place).text
+    alike = [at for at in sorted(others) if text and subject.label(at).text == text]
+    return [place, *(at for at in alike if len(side_by_side(subject, freezer, [place, at])[1]) > 1)]
+
+
+def import_workbook(path: Path, chosen: Sequence[str] = ()) -> Imported:
+    with located(file=str(path)):
+        subject = Subject(read_grids(path), {})
+        if not subject.formulas:
+            how = (
+                "Save it as .xlsx first."
+                if path.suffix.casefold() == ".xls"
+                else "'linkcalc check' tests a table by its figures."
+            )
+            raise LinkcalcError(
+                f"no formula can be read in it, so there is nothing to import. {how}"
+            )
+        results = [_result(subject, each) for each in chosen] or subject.results
+        if not results:
+            raise LinkcalcError(
+                "no margin or other result was recognised. Name one, as in --result Sheet1!B24."
+            )
+        if len(chosen) == 1:
+            results = _with_neighbours(subject, Freezer(subject.graph), results[0])
+        found, remarks = audit(subject), dict[Place, list[str]]()
+        for each in found.findings:
+            lead = (
+                "Doubt"
+                if each.is_doubt
+                else "Label"
+                if each.identity == LABEL
+                else "Likely mistake, kept"
+            )
+            remarks.setdefault(each.place, []).append(
+                f"{lead}: {finding_data(found, each)['message']}"
+            )
+        builder = _Builder(subject, results)
+        rows = builder.built(remarks)
+    notes = [f"{row.name} ({row.source}): {row.note}" for row in rows if row.note]
+    cases = tuple(
+        f"{each} case"
+        if reserved_key(Cell(each)) or each.casefold() in ("symbol", "checked")
+        else each
+        for each in builder.cases
+    )
+    report = {
+        "headline": [builder.rows[each].name for each in builder.results if each in builder.rows]
+    }
+    mistakes = tuple(each for each in notes if "Likely mistake" in each)
+    return Imported(
+        Budget(
+            path.stem,
+            tuple(rows),
+            cases,
+            path.stem,
+            f"Imported from {path.name}",
+            mistakes,
+            report=report,
+        ),
+        notes,
+    )
