@@ -12,7 +12,7 @@ from linkcalc.review.cells import cleaned, split_label
 from linkcalc.review.findings import Findings
 from linkcalc.review.judge import Verdict, judge_case
 from linkcalc.review.readings import Reading, read_case
-from linkcalc.review.tables import TURNS, find_cases
+from linkcalc.review.tables import readings_of
 from linkcalc.review.vocabulary import recognise
 from linkcalc.sheets.grid import Sheet
 
@@ -47,9 +47,9 @@ def _names_a_quantity(sheet: Sheet) -> bool:
 def review_sheet(sheet: Sheet, named: Mapping[str, str]) -> list[Reviewed]:
     """Read down the page; if that finds nothing to check, try the other ways."""
     attempts = []
-    for turn in TURNS if _names_a_quantity(sheet) or named else TURNS[:0]:
+    for cases in readings_of(sheet) if named or _names_a_quantity(sheet) else ():
         found = []
-        for case in find_cases(sheet, turn):
+        for case in cases:
             readings = read_case(case.entries, named)
             verdicts = judge_case(readings) if len(readings) <= MAX_FIGURES else []
             found.append(

@@ -87,13 +87,14 @@ def is_remark(text: str) -> bool:
     )
 
 
-def _from_number(cell: Cell, value: float) -> Figure:
-    kind = format_kind(cell.number_format)
+@lru_cache(maxsize=16384)
+def _from_number(number_format: str, value: float) -> Figure:
+    kind = format_kind(number_format)
     if kind in ("date", "time"):
         return Figure(0, 0, problem="it is formatted as a date or time")
     typed = split_number(f"{value * (100 if kind == 'percent' else 1):.12g}")
     assert typed
-    code = cell.number_format.partition(";")[0]
+    code = number_format.partition(";")[0]
     shown = re.search(r"\.(0+)(?![0#]*[eE])", re.sub('"[^"]*"', "", code))
     resolution = min(
         typed.resolution,
@@ -115,7 +116,7 @@ def figure_in(cell: Cell, mark: str | None) -> Figure | None:
             problem=f"it shows {cell.text}" if cell.text else "its formula has no stored value",
         )
     if isinstance(cell.value, float):
-        return _from_number(cell, cell.value)
+        return _from_number(cell.number_format, cell.value)
     text = re.sub(r"(?<=[^0\d]\d)\^\(\d\)$", "", cleaned(cell.text)).lstrip("=≈' ")
     text = re.sub(r"^(\d[\d.,]*)-$", r"-\1", text)
     if _LOOSE.fullmatch(text) and is_unit(re.sub(r".*\d", "", text).strip() or "dB"):

@@ -12,7 +12,6 @@ from linkcalc.sheets.titles import free_title
 from linkcalc.sheets.xlsx import XlsxFile
 
 _FILLS = {"Finding": "#FFC7CE", "Wrong label": "#FFEB9C", "Doubt": "#FFEB9C"}
-_WRAPPED = Look(align="left", fit="wrap")
 
 
 def marked_copy(data: bytes, review: dict[str, Any]) -> bytes:
@@ -22,10 +21,10 @@ def marked_copy(data: bytes, review: dict[str, Any]) -> bytes:
     ]
     items += [("Doubt", each) for each in review["doubts"]]
     tab, notes = free_title("Review", file.tabs), dict[str, dict[Position, str]]()
-    edits = {tab: SheetEdits(True, widths={1: 13, 2: 24, 3: 12, 4: 28, 5: 80})}
+    edits = {tab: SheetEdits(True, widths={1: 13, 2: 24, 3: 12, 4: 28, 5: 150})}
     lines: list[tuple[list[str], Look]] = [
         ([review["verdict"]], Look(bold=True)),
-        ([], _WRAPPED),
+        ([], Look()),
         (["Kind", "Sheet", "Cells", "Label", "Remark"], Look(bold=True, fill="#DDE4F0")),
     ]
     for kind, item in items:
@@ -33,7 +32,7 @@ def marked_copy(data: bytes, review: dict[str, Any]) -> bytes:
         lines.append(
             (
                 [kind, item["sheet"], ", ".join(cells)[:2000], item["label"], item["message"]],
-                _WRAPPED,
+                Look(),
             )
         )
         own, mine = (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,8 @@ def _typed_among_formulas(sheet: Sheet, subject: Subject, named: Mapping[str, st
 
     if not any(map(is_suspect, sheet.cells)):
         return Findings()
-    found = by_value.findings_of(by_value.review_sheet(sheet, named))
+    worked = {at: replace(cell, value=graph.value((name, at))) for at, cell in sheet.cells.items()}
+    found = by_value.findings_of(by_value.review_sheet(replace(sheet, cells=worked), named))
     mine = [
         each for each in found.findings if is_suspect(each["cell"]) and each["identity"] != "unit"
     ]

@@ -126,16 +126,11 @@ def _unit_of(column: int, figures: list[int], units: dict[int, str]) -> str:
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, turn: Turn) -> None:
+    def __init__(
+        self, sheet: Sheet, read: dict[Position, Item], mark: str | None, turn: Turn
+    ) -> None:
         self._turn = turn
-        texts = (
-            cleaned(each.value) for each in sheet.cells.values() if isinstance(each.value, str)
-        )
-        mark = decimal_mark_of(text for text in texts if not re.search("[a-z]{5}", text))
-        items: dict[Position, Item] = {}
-        for position, cell in sheet.cells.items():
-            if not cell.is_blank and (item := figure_in(cell, mark) or cleaned(cell.text)):
-                items[turn(position)] = item
+        items = {turn(position): item for position, item in read.items()}
         # Among figures, (1.2) is an accountant's negative; in its own column, a reference.
         among = Counter(column for (_, column), item in items.items() if isinstance(item, Figure))
         for position, item in items.items():
@@ -379,5 +374,13 @@ def _cases(block: _Block) -> list[Case]:
     return cases
 
 
-def find_cases(sheet: Sheet, turn: Turn) -> list[Case]:
-    return [case for block in _Reader(sheet, turn).blocks() for case in _cases(block)]
+def readings_of(sheet: Sheet) -> Iterator[list[Case]]:
+    """The cases, for each way in which the tables may lie."""
+    texts = (cleaned(e.value) for e in sheet.cells.values() if isinstance(e.value, str))
+    mark = decimal_mark_of(text for text in texts if not re.search("[a-z]{5}", text))
+    cells = ((at, cell) for at, cell in sheet.cells.items() if not cell.is_blank)
+    read = {at: item for at, cell in cells if (item := figure_in(cell, mark) or cleaned(cell.text))}
+    for turn in TURNS:
+        yield [
+            case for block in _Reader(sheet, read, mark, turn).blocks() for case in _cases(block)
+        ]

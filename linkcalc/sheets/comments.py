@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 
 from linkcalc.sheets.grid import Position, address
+from linkcalc.sheets.package import relationships_part
 from linkcalc.sheets.parts import RELATIONSHIPS, Parts, child, child_in_order
 from linkcalc.sheets.rules import SHEET_ORDER
 from linkcalc.sheets.xlsx import XlsxFile
@@ -58,7 +59,7 @@ def _new_shapes(parts: Parts, sheet_part: str) -> str:
 
 
 def _annotate(parts: Parts, sheet_part: str, notes: Mapping[Position, str]) -> None:
-    links = parts.package.related(sheet_part)
+    links = parts.package.related(sheet_part) if relationships_part(sheet_part) in parts else {}
     if not (part := dict(links.values()).get("comments")):
         part = parts.add("xl/comments{}.xml", _NO_COMMENTS, "spreadsheetml.comments")
         parts.link(sheet_part, "comments", part)

@@ -135,7 +135,8 @@ class Graph:
                 if read != self._known or not isinstance(self.cell(place).value, float):
                     return "#VALUE!"
                 self.frozen.add(place)
-        return self.cell(place).value
+        value = self.cell(place).value
+        return "#N/A" if value is None and place in self.trees else value
 
     def trial(self, target: Place, changes: Mapping[Place, float]) -> float | None:
         """The number that a cell would hold, with others changed."""

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import linkcalc
 from tests.support.budgets import written
 from tests.support.reviews import SA1160, SFCG, SOUND, agreeing, reviewed
 
@@ -87,3 +88,56 @@ def test_rows_that_real_tables_have_raise_no_false_alarm(rows):
     text = f"EIRP,50.0,dBW\nPath loss,200.0,dB\n{rows}\nG/T,10.0,dB/K\nC/N0,{{}},dBHz"
     assert agreeing(reviewed(text.format("85.0"))) == ["C/N0"]
     assert [each["label"] for each in reviewed(text.format("95.9"))["findings"]] == ["C/N0"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "k,65\nTx power,1.0,dBW\nTx gain,2.0,dBi\nEIRP,33.0,dBmi",
+        "Feeder,400,MHz,15,dB/100m,0.15,dB/m\nTx power,1.0,dBW\nTx gain,2.0,dBi\nEIRP,3.0,dBW",
+        "Received power,-80.0,dBm\nNoise power,-100.0,dBm\nNoise figure,3.0,dB\nC/N,17.0,dB",
+        "Amplifier output,30.0 dBm\nTx cable loss,2.0 dB\nTx power,28.0 dBm\nTx gain,6.0 "
+        "dBi\nEIRP,34.0 dBm",
+        "EIRP,9.0,dBW\nPath loss,150.0,dB\nRx gain,1.0,dBi\nRx power,-143.0,dBW\nOther "
+        "losses,3.0,dB",
+        "EIRP,9.0,dBW,,\nPath loss,160.0,dB,,\nG/T,5.0,dB/K,,\nC/N0,82.6,dBHz,5.2,dB",
+        "Rx power,4e-13,W,-123.98,dBW\nNoise power,4e-15,W,-143.98,dBW\nC/N,100,,20.00,dB",
+    ],
+)
+def test_the_innocent_are_not_accused(table):
+    data = reviewed(table)
+    assert (data["findings"], bool(agreeing(data))) == ([], True)
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        (
+            "a.txt",
+            "Transmit power   (dBW)   8.0\nAntenna gain     (dBi)  20.0\nEIRP             "
+            "(dBW)  35.0",
+        ),
+        (
+            "a.tex",
+            "\\hline\nTx power & 8.0 & dBW \\\\\nTx gain & $20.0$ & dBi \\\\ % "
+            "x\n\\textbf{EIRP} & 35.0 & dBW \\\\",
+        ),
+        ("a.csv", "tx_power_dbw,tx_gain_dbi,eirp_dbw\n8.0,20.0,35.0\n"),
+        ("a.csv", "Puissance d'émission;8,0;dBW\nGain de l'antenne;20,0;dBi\nP.I.R.E.;35,0;dBW"),
+        ("a.csv", "Potencia transmitida,8.0,dBW\nGanancia de la antena,20.0,dBi\nPIRE,35.0,dBW"),
+        ("a.csv", "Tx power,N/A,8.0,dBW\nTx gain,N/A,20.0,dBi\nEIRP,E = P G,35.0,dB"),
+    ],
+)
+def test_other_ways_of_writing_a_table(name, table):
+    first = linkcalc.check(written(table, name)).to_dict()["findings"][0]
+    assert (first["identity"], first["expected"], first["cause"]) == ("e.i.r.p.", 28, None)
+
+
+def test_what_is_not_fully_accounted_for_is_a_doubt():
+    base = "Tx power,1.0,dBW\nTx gain,2.0,dBi\nEIRP,3.0,dBW\n"
+    for rows in (
+        "Rx gain,40.0,dBi\nLNA temperature,70,K\nG/T,18.0,dB/K",
+        "Data rate,2,Mbps\nBandwidth,20,kHz",
+    ):
+        data = reviewed(base + rows)
+        assert (len(data["findings"]), len(data["doubts"])) == (0, 1)

@@ -102,6 +102,8 @@ def audit(subject: Subject) -> Audit:
             *standards.recomputed(place),
             *wiring.typed_numbers(place),
             *omissions.lacking(place),
+            *omissions.own_temperature(place),
+            *omissions.one_line_off(place),
         ]
     sheets = {place[0] for place in subject.formulas} | {
         place[0] for place in graph.readers if place[0] in graph.sheets
@@ -116,9 +118,8 @@ def audit(subject: Subject) -> Audit:
         found += [*omissions.left_out(place), *wiring.odd_one_out(place)]
         if place in graph.readers and not subject.operands(place):
             found += standards.constant(place)
-        if (label := subject.own_label(place)).wrong_unit and (
-            place in graph.readers or place in graph.trees
-        ):
+        is_used = place in graph.readers or place in graph.trees
+        if is_used and (label := subject.own_label(place)).wrong_unit:
             cause = (
                 "a unit label of the wrong dimension: it should be like "
                 f"{by_name()[label.quantity].unit}"

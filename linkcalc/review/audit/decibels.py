@@ -51,6 +51,19 @@ class Decibels:
         self._in_db: dict[Place, bool | None] = {}
         for place in subject.formulas:
             self.in_db(place)
+            self._suppose_db(place)
+
+    def _suppose_db(self, place: Place) -> None:
+        """With no units given, a plain sum that has a gain or a loss in it can only be in dB."""
+        parts = [
+            (e, w) for e, w in terms(self._subject.tree(place) or _TEN) if constant_in(e) is None
+        ]
+        cells = [each.place for each, weight in parts if isinstance(each, Ref) and abs(weight) == 1]
+        names = [self._subject.label(each).quantity for each in cells]
+        is_sum = 1 < len(cells) == len(parts) and all(names)
+        has_term = any(each.endswith(("loss", "gain")) for each in names)
+        if is_sum and has_term and not any(self.in_db(each) is False for each in (place, *cells)):
+            self._in_db |= dict.fromkeys((place, *cells), True)
 
     def in_db(self, place: Place) -> bool | None:
         """What a formula plainly makes counts for more than what its label says."""
@@ -249,15 +262,27 @@ class Decibels:
             for each, weight in parts
         )
 
-    def _in_degrees(self, place: Place) -> bool:
-        """By its label, unless its formula makes radians."""
-        tree = self._subject.tree(place)
+    def _in_degrees(self, place: Place, depth: int = 0) -> bool:
+        """By its formula where that tells, and else by its label."""
+        tree, unit = self._subject.tree(place), self._subject.label(place).unit
+        parts = list(terms(tree)) if tree and depth < 6 else []
+        if any(
+            _is_op(each, "DEGREES") or abs(abs(weight) - 180 / math.pi) < 0.01
+            for each, weight in parts
+        ):
+            return True
+        if unit is None and parts:
+            refs = [
+                each.place for each, weight in parts if isinstance(each, Ref) and abs(weight) == 1
+            ]
+            return any(self._in_degrees(each, depth + 1) for each in refs)
         converts = tree and any(
             _is_op(each, "RADIANS", "PI", "ASIN", "ACOS", "ATAN", "ATAN2")
             for each in branches(tree)
         )
-        is_large = abs(self._graph.number(place) or 0.0) > 2 * math.pi
-        return self._subject.label(place).unit == DEGREE and (not converts or is_large)
+        return unit == DEGREE and (
+            not converts or abs(self._graph.number(place) or 0.0) > 2 * math.pi
+        )
 
     def findings(self, place: Place) -> Iterator[Finding]:
         whole = self._subject.tree(place)

@@ -142,7 +142,10 @@ class UnitCheck:
             return Measure(True, own.dimensions, 0.0 if is_base else math.nan, False)
         if label.wrong_unit or (unit in (DECIBEL, PLAIN) and not own and abs(value) > 25):
             return None
-        return replace(Measure.of(unit), is_sure=bool(own) or not unit.dimensionless or unit.level)
+        return replace(
+            Measure.of(unit),
+            is_sure=bool(own) or unit.level or (bool(label.text) and not unit.dimensionless),
+        )
 
     def _of_cell(self, place: Place, trial: Mapping[Place, Measure]) -> Measure | None:
         if place not in self._known:
@@ -308,6 +311,10 @@ class UnitCheck:
                     f"its terms give {made.symbol()}, not {stated.symbol()}: one is missing or "
                     "extra, or has the wrong sign"
                 )
-                if made.in_db and made.dimensions[0] > 1:
+                if (
+                    made.in_db
+                    and made.dimensions[0] > 1
+                    and made.dimensions[1:] == stated.dimensions[1:]
+                ):
                     cause = "it adds powers in dB, which multiplies them"
                 yield Finding(place, UNITS, cause)

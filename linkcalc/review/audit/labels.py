@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from linkcalc.review.cells import cleaned, figure_in, is_remark, is_unit, split_label
 from linkcalc.review.vocabulary import by_name, normalised, recognise
-from linkcalc.sheets.grid import Position, Sheet, address
+from linkcalc.sheets.grid import Cell, Position, Sheet, address
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, Unit
 
@@ -150,7 +150,7 @@ class Labels:
                 t for at in (1, 2) if (t := self._texts.get((line, column + at))) and not is_unit(t)
             ]
         )
-        figure = figure_in(self._sheet[position], ".")
+        figure = figure_in(Cell(1.0, "", self._sheet[position].number_format), ".")
         shown = figure.unit if figure else ""
         own = shown or self._unit_beside(position)
         column_unit = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -9,20 +10,28 @@ from linkcalc.review.audit.decibels import Decibels
 from linkcalc.review.audit.signs import GAINS
 from linkcalc.review.audit.subject import STAGES, Finding, Subject, constant_in, is_loss, terms
 from linkcalc.sheets.references import Place
-from linkcalc.sheets.trees import Ref
+from linkcalc.sheets.trees import Op, Ref, branches
 
 LEFT_OUT = "term left out"
 _FOR_INFORMATION = re.compile(r"max|cross|isolation|margin|return|\bper\b|rate|gain.*loss|example")
 _NEAR, _LISTED_WITHIN = 3, 15  # cells
 _NOISE = ("noise_power", "noise_density", "system_temperature", "temperature", "noise_figure", "gt")
 _REQUIRED = ("required_ebn0", "required_cn", "required_cn0", "required_esn0", "sensitivity")
+# The first stage of a budget that a term can belong to.
+_ENTERS_AT = {
+    "path_loss": 2, "medium_loss": 2, "polarization_loss": 2, "rx_gain": 3, "rx_loss": 3,
+    "implementation_loss": 5,
+}  # fmt: skip
 # For a result: the terms of which it needs one, and those that would do instead.
 _NEEDS = {
     "margin": (
         _REQUIRED,
         ("margin", "in_criterion", "interference_limit", "density_limit", "pfd_limit", "path_loss"),
     ),
-    "ebn0": (("data_rate",), ("symbol_rate", "bandwidth", "cn", "esn0", "ebn0", "required_ebn0")),
+    "ebn0": (
+        ("data_rate",),
+        ("symbol_rate", "bandwidth", "cn", "esn0", "ebn0", "required_ebn0", "noise_power"),
+    ),
     "cn": (_NOISE, ("cn0", "total_cn0", "cn", "ebn0", "esn0", "ct", "sensitivity")),
     "eirp": (GAINS, ("eirp", "eirp_density", "pfd", "rx_power", "path_loss", "sensitivity")),
     "rx_power": (
@@ -45,6 +54,7 @@ class Omissions:
             if is_sum and subject.label(place).quantity in (*STAGES, "total_loss", "gt"):
                 for each in subject.frontier(place):
                     self._sums.setdefault(each, []).append(place)
+        self._sheets = {place[0] for place in self._sums}
 
     def _is_used(self, place: Place, depth: int = 0) -> bool:
         """By more than a copy of it that is itself unused."""
@@ -121,6 +131,8 @@ class Omissions:
     def left_out(self, place: Place) -> Iterator[Finding]:
         """Of any number: a loss or a gain that stands among the terms of a sum, but is not one."""
         subject, graph = self._subject, self._graph
+        if place[0] not in self._sheets:
+            return
         label, value = subject.label(place), graph.number(place) or 0.0
         is_gain = label.quantity in GAINS
         if not (is_gain or is_loss(label.quantity)) or label.quantity in (
@@ -143,9 +155,9 @@ class Omissions:
             for at in graph.ancestors(target)
             if graph.number(at) is not None
         ]
-        if self._has_no_place(label.quantity, names) or (
-            label.quantity.startswith("rx") and subject.label(target).quantity == "eirp"
-        ):
+        kind = subject.label(target).quantity
+        is_too_early = STAGES.get(kind, 9) < _ENTERS_AT.get(label.quantity, 0)
+        if is_too_early or self._has_no_place(label.quantity, names):
             return
         total = graph.number(target) or 0.0
         grows = subject.label(target).quantity == "total_loss" and total > 0
@@ -163,6 +175,79 @@ class Omissions:
             (place,),
             is_doubt,
         )
+
+    def own_temperature(self, place: Place) -> Iterator[Finding]:
+        """Of a formula: noise from −174 dBm/Hz and a noise figure, beside a colder system."""
+        subject, graph, tree = self._subject, self._graph, self._subject.tree(place)
+        if not tree or subject.label(place).quantity not in (
+            "",
+            "noise_power",
+            "noise_density",
+            "sensitivity",
+        ):
+            return
+        sizes = [
+            constant_in(e) or (graph.number(e.place) if isinstance(e, Ref) else 0)
+            for e, _ in terms(tree)
+        ]
+        figures = [
+            at for at in subject.frontier(place) if subject.label(at).quantity == "noise_figure"
+        ]
+        if len(figures) != 1 or not any(
+            abs(abs(size or 0) - each) < 0.1 for size in sizes for each in (174, 204, 114, 144)
+        ):
+            return
+        for at in self._along(place, range(-1, -_LISTED_WITHIN, -1)):
+            label, kelvin = subject.label(at), graph.number(at) or 0.0
+            if (
+                label.quantity == "system_temperature"
+                and label.spelling.endswith("K")
+                and not self._decibels.in_db(at)
+                and kelvin > 0
+            ):
+                gap = 10 * math.log10(kelvin / 290) - (graph.number(figures[0]) or 0.0)
+                if abs(gap) > 1 and not 285 <= kelvin <= 300 and at not in graph.ancestors(place):
+                    cause = (
+                        "−174 dBm/Hz plus a noise figure supposes a 290 K antenna, but "
+                        f"{subject.named(at, place)} is {kelvin:.0f} K"
+                    )
+                    yield Finding(
+                        place, "noise power", cause, (graph.number(place) or 0.0) + gap, (at,)
+                    )
+                return
+
+    def one_line_off(self, place: Place) -> Iterator[Finding]:
+        """Of a formula filled down: it takes the wrong kind of term, beside an unused right one."""
+        subject, graph = self._subject, self._graph
+        above = self._along(place, [-1])[0]
+        shapes = [
+            [e.name for e in branches(subject.tree(at) or Ref(at)) if isinstance(e, Op)]
+            for at in (above, place)
+        ]
+        if not shapes[0] or shapes[0] != shapes[1]:
+            return
+        for theirs, ours in zip(subject.operands(above), subject.operands(place), strict=False):
+            wanted, beyond = subject.label(theirs).quantity, self._along(ours, [1])[0]
+            is_filled = (
+                self._along(theirs, [1]) == [ours] and subject.label(ours).quantity != wanted
+            )
+            if (
+                wanted
+                and is_filled
+                and subject.label(beyond).quantity == wanted
+                and not self._is_used(beyond)
+            ):
+                cause = (
+                    f"it refers to {subject.named(ours, place)}, where "
+                    f"{subject.named(beyond, place)} is unused"
+                )
+                yield Finding(
+                    place,
+                    "stray reference",
+                    cause,
+                    graph.trial(place, {ours: graph.number(beyond) or 0.0}),
+                    (beyond,),
+                )
 
     def lacking(self, place: Place) -> Iterator[Finding]:
         """Of a formula: a result without a term that its kind must have, and that is listed."""

@@ -88,7 +88,11 @@ class Subject:
         self._frontiers: dict[Place, dict[Place, Place]] = {}
 
     def own_label(self, place: Place) -> Label:
-        return self.labels[place[0]][place[1]] if place[0] in self.labels else Label()
+        return (
+            self.labels[place[0]][place[1]]
+            if place[0] in self.labels and min(place[1]) > 0
+            else Label()
+        )
 
     def label(self, place: Place) -> Label:
         """A cell that only points to another takes from it what its own label lacks."""

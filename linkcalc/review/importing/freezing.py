@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from linkcalc.sheets.functions import AGGREGATES, ARITHMETIC, COMPARISONS, number
 from linkcalc.sheets.graph import CHOICES, BeyondUsError, Graph, lookup_columns
@@ -22,30 +23,52 @@ class Reduced:
 class Freezer:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
+        self.tabulated: set[Place] = set()  # cells that were copied into tables
         self._found: dict[Place, Reduced] = {}
 
-    def _stepped(self, choice: Op) -> Tree | None:
+    def _lookup(self, choice: Op) -> tuple[Tree, Span, Span, float] | None:
+        """Its key, its keys and results, and 1 if it goes by bands."""
+
+        def given(call: Op, at: int, default: float) -> float:
+            return number(self._graph.evaluate(call.parts[at])) if at < len(call.parts) else default
+
+        if choice.name.endswith("LOOKUP"):
+            return choice.parts[0], *lookup_columns(choice, partial(given, choice))
+        match choice:
+            case Op(
+                "INDEX", (Span() as results, Op("MATCH", (key, Span() as keys, *_)) as match, *_)
+            ):
+                return key, keys, results, given(match, 2, 1.0) * (given(choice, 2, 1.0) == 1)
+        return None
+
+    def _stepped(self, choice: Op, menus: list[Place]) -> Tree | None:
         """A look-up by bands, in a table of numbers that no input moves."""
-        graph = self._graph
-        keys, results, kind = lookup_columns(
-            choice,
-            lambda at, default: (
-                number(graph.evaluate(choice.parts[at])) if at < len(choice.parts) else default
-            ),
-        )
+        if not (lookup := self._lookup(choice)):
+            return None
+        graph, (key, keys, results, kind) = self._graph, lookup
         columns = [graph.members(each) for each in (keys, results)]
         values = [[graph.number(at) for at in each if not graph.precedents(at)] for each in columns]
         numbers = [[value for value in each if value is not None] for each in values]
         is_whole = len({*map(len, columns), *map(len, numbers)}) == 1 and len(numbers[0]) > 1
-        if not kind or not is_whole or numbers[0] != sorted(set(numbers[0])):
+        offsets = [
+            [(at[1][0] - span.area[0], at[1][1] - span.area[1]) for at in each]
+            for each, span in zip(columns, (keys, results), strict=True)
+        ]
+        if (
+            kind != 1
+            or offsets[0] != offsets[1]
+            or not is_whole
+            or numbers[0] != sorted(set(numbers[0]))
+        ):
             return None
+        self.tabulated.update(at for each in columns for at in each)
         points = (Fixed(each) for point in zip(*numbers, strict=True) for each in point)
-        return Op(STEPS, (self._reduced(choice.parts[0], []), *points))
+        return Op(STEPS, (self._reduced(key, menus), *points))
 
     def _is_numeric(self, condition: Tree) -> bool:
         graph = self._graph
         parts = list(branches(condition))
-        known = (*ARITHMETIC, *COMPARISONS, "AND", "OR", "NOT", "MIN", "MAX")
+        known = (*ARITHMETIC, *COMPARISONS, "AND", "OR", "NOT", "MIN", "MAX", "IF")
         return all(
             each.name in known if isinstance(each, Op) else isinstance(graph.evaluate(each), float)
             for each in parts
@@ -80,11 +103,7 @@ class Freezer:
                         self._reduced(chosen, menus),
                     ),
                 )
-        if (
-            tree.name.endswith("LOOKUP")
-            and tree.name in CHOICES
-            and (stepped := self._stepped(tree))
-        ):
+        if tree.name in CHOICES and (stepped := self._stepped(tree, menus)):
             return stepped
         if tree.name in CHOICES and (chosen := graph.chosen(tree)):
             deciding = {"IFERROR": (), "INDEX": tree.parts[1:]}.get(tree.name, tree.parts[:1])

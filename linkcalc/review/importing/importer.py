@@ -28,6 +28,7 @@ from linkcalc.review.importing.cases import side_by_side
 from linkcalc.review.importing.freezing import Freezer, worksheet_form
 from linkcalc.review.importing.translation import Translator, guarded
 from linkcalc.review.sources import read_grids
+from linkcalc.review.vocabulary import by_name
 from linkcalc.sheets.grid import Cell, position_of
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref
@@ -120,11 +121,13 @@ class _Builder:
     def _on_the_page(self, place: Place) -> tuple[int, tuple[int, int]]:
         return list(self.graph.sheets).index(place[0]), place[1]
 
-    def _units_to_try(self, unit: str, cells: list[Place]) -> list[str]:
+    def _units_to_try(self, place: Place, unit: str, cells: list[Place]) -> list[str]:
         """A careless "dB", or no unit at all, may stand for that of an operand."""
         others = (
             [self.rows[at].unit for at in cells if at in self.rows] if unit in ("", "dB") else []
         )
+        if quantity := by_name().get(self.subject.label(place).quantity):
+            others = [each for each in others if quantity.fits(parse_unit(each))]
         return list(dict.fromkeys([unit, *others, *["dB"] * (not unit)]))[:5]
 
     def _table(self, points: list[float]) -> str:
@@ -207,7 +210,9 @@ class _Builder:
         self.homes[row.name] = place
         cells = self.graph.cells_in(tree) if tree else []
         for formula, own_unit in (
-            Translator(self.rows, self._table).candidates(tree, self._units_to_try(unit, cells))
+            Translator(self.rows, self._table).candidates(
+                tree, self._units_to_try(place, unit, cells)
+            )
             if tree
             else ()
         ):
@@ -273,6 +278,10 @@ class _Builder:
         for place in self.frozen:
             remarks.setdefault(place, []).append(
                 f"Frozen at its stored value. It was ={self.graph.cell(place).formula}"[:500]
+            )
+        for place in self.freezer.tabulated & set(self.homes.values()):
+            remarks.setdefault(place, []).append(
+                "It is also a point of a table. Change both alike."
             )
         for place in self.menus:
             remarks.setdefault(place, []).append("Its menu is frozen at the present choice.")
