@@ -212,6 +212,10 @@ class Budget:
         """With these rows set in every case. A computed row is overridden."""
         return Budget(self._inner.with_values(_given(values)))
 
+    def with_list(self, name: str, path: PathLike) -> Budget:
+        """With a list filled from a CSV, workbook, TLE or OMM file."""
+        return Budget(opening.fill_lists([self._inner], {name: path})[0])
+
     def run(self, cases: Cases = None) -> Result:
         return Result(self._only(cases)._evaluator.result())
 

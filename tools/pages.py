@@ -19,7 +19,7 @@ _SUBJECTS = {
     "propagation": ("Propagation", ("Free space", "Atmosphere", "Ground scatter")),
     "antennas": ("Antennas", ("Apertures", "Antenna")),
     "geometry": ("Geometry", ("Geometry", "Time in a cone")),
-    "simulation": ("Simulation", ("Statistics", "Simulation")),
+    "simulation": ("Simulation", ("Statistics", "Members", "Simulation")),
     "criteria": ("Protection criteria", ("Protection",)),
 }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -99,6 +100,10 @@ def _row_change(old: Step, new: Step, case: int) -> tuple[str, Any, Any] | None:
     if old.row.points and new.row.points:
         gone, added = _points(old, new)
         return ("table", gone, added) if gone or added else None
+    if old.row.listing and new.row.listing:
+        was, now = (Counter(each.texts()) for each in (old.row.listing, new.row.listing))
+        lost, gained = (" | ".join(each.elements())[:2000] for each in (was - now, now - was))
+        return ("list", lost or None, gained or None) if was != now else None
     if bool(old.row.formula) != bool(new.row.formula):
         if after is None or not _is_same(before, _in_old_unit(after, old, new)):
             return "formula", old.row.formula or before, new.row.formula or after

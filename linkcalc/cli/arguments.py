@@ -25,6 +25,12 @@ Settings = Annotated[
         help='Set a row in every case, as in --set "tx_power=20 dBm". Repeatable.',
     ),
 ]
+Lists = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--list", metavar="NAME=FILE", help="Fill a list from a CSV, TLE or OMM file. Repeatable."
+    ),
+]
 Cases = Annotated[
     list[str] | None,
     typer.Option("--case", metavar="NAME", help="Only this case, by name or number. Repeatable."),

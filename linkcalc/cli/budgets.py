@@ -10,6 +10,7 @@ from linkcalc.cli import console
 from linkcalc.cli.arguments import (
     BudgetName,
     Cases,
+    Lists,
     OutputFile,
     Rows,
     Settings,
@@ -21,7 +22,7 @@ from linkcalc.cli.arguments import (
 from linkcalc.engine.result import Result
 from linkcalc.errors import error_at
 from linkcalc.jobs import formats
-from linkcalc.jobs.opening import evaluate_all, open_budgets, set_values
+from linkcalc.jobs.opening import evaluate_all, fill_lists, open_budgets, set_values
 from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.columns import table
 from linkcalc.report.options import LAYOUTS, PLOTS, Options
@@ -66,6 +67,7 @@ def new(
         typer.Option("--button", help='Also write what "Run main" in the xlwings add-in needs.'),
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
+    lists: Lists = None,
 ) -> None:
     """Make a workbook (or .toml, .csv) to fill in.
 
@@ -78,6 +80,7 @@ def new(
         each.with_cases(cases or [])
         for each in set_values(open_budgets(source, budget), pairs(settings, "--set"))
     ]
+    budgets = fill_lists(budgets, pairs(lists, "--list"))
     path = output or Path(f"{Path(source).stem}.xlsx")
     formats.choose_format(None, path, ("xlsx", "toml", "csv"))
     if button and path != (path := importable(path)):
@@ -150,6 +153,7 @@ def run(
     draft: Annotated[
         bool, typer.Option("--draft", help="Keep the remarks that are meant for you, the author.")
     ] = False,
+    lists: Lists = None,
 ) -> None:
     """Compute a budget, and print it or write it as a document.
 
@@ -169,6 +173,7 @@ def run(
     )
     formats.refuse_to_overwrite(output, source, template)
     budgets = set_values(open_budgets(source, budget), pairs(settings, "--set"))
+    budgets = fill_lists(budgets, pairs(lists, "--list"))
     with console.progress() as progress:
         results = evaluate_all([each.with_cases(cases or []) for each in budgets], progress)
     deliver(results, kind, options, output)

@@ -34,6 +34,8 @@ KIND_WORDS = {
     "text": "text", "verdict": "flag", "yes/no": "flag",
     "place": "place", "clock": "clock", "curve": "curve", "sweep": "curve",
 }  # fmt: skip
+_LIST = re.compile(r"(?i)[\s=]*list\s*\(\s*\)\s*")
+_COLUMN = re.compile(r"(?i)[\s=]*column\s*\(\s*(\w+)\s*\)\s*")
 _FLAG_WORDS = {"yes": True, "true": True, "pass": True, "no": False, "false": False, "fail": False}
 
 
@@ -88,6 +90,31 @@ def warning(row: str, text: str) -> str:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """A list's cells as they were typed: a heading for each column, and a line for each member."""
+
+    headings: tuple[str, ...]
+    lines: tuple[tuple[float | str, ...], ...]
+    # Where it was read from.
+    file: str | None = field(default=None, compare=False)
+    sheet: str | None = field(default=None, compare=False)
+    columns: tuple[str, ...] = field(default=(), compare=False)
+    numbers: tuple[int, ...] = field(default=(), compare=False)  # of the header and each line
+    mark: str | None = field(default=None, compare=False)  # its decimal mark
+
+    def place(self, line: int, column: int) -> dict[str, str | None]:
+        """For an error. Line 0 is the header."""
+        cell = f"{self.columns[column]}{self.numbers[line]}" if self.numbers else None
+        return {"file": self.file, "sheet": self.sheet, "cell": cell}
+
+    def texts(self) -> list[str]:
+        return [
+            "; ".join(f"{each:.12g}" if isinstance(each, float) else each for each in line)
+            for line in (self.headings, *self.lines)
+        ]
+
+
+@dataclass(frozen=True)
 class Row:
     """A quantity, a lookup table (it has points), or a section heading (it has no name)."""
 
@@ -106,6 +133,17 @@ class Row:
     tolerances_in_db: bool = False  # although the row is linear
     symbol: str = ""
     checked: str = ""  # where the user has confirmed its value, or the models that it uses
+    listing: Listing | None = None
+
+    @property
+    def is_list(self) -> bool:
+        return bool(_LIST.fullmatch(self.formula))
+
+    @property
+    def column_of(self) -> str:
+        """The list of which it is a column."""
+        found = _COLUMN.fullmatch(self.formula)
+        return found[1] if found else ""
 
     @property
     def title(self) -> str:
@@ -128,6 +166,7 @@ class Row:
             text = text_of(parse(self.formula).expression) if self.table_unit is None else ""
         except LinkcalcError:
             text = self.formula
+        text += "".join(self.listing.texts()) if self.listing else ""
         code = zlib.crc32(f"{text}{[f'{x:.12g} {y:.12g}' for x, y in self.points]}".encode())
         # In letters, which replacing a number throughout a sheet leaves alone.
         return f"{code:08x}".translate(str.maketrans("0123456789", "qrstuvwxyz"))
@@ -262,6 +301,8 @@ class Budget:
 
     def locate(self, error: LinkcalcError) -> None:
         origin, row = self.origin, self.by_name.get(error.row or "")
+        if error.cell and error.file and error.file != origin.file:
+            return  # in a list that came from another file
         column = origin.case_columns.get(error.case or "")
         if row and row.formula:
             column = origin.formula_column
@@ -292,6 +333,15 @@ class Budget:
             changed[name] = replace(row, values=(entry, *blanks))
         rows = tuple(changed.get(row.name, row) for row in self.rows)
         return replace(self, rows=rows).with_notes([*doubts, *self.frozen_formulas(changed)])
+
+    def with_list(self, name: str, listing: Listing) -> Budget:
+        row = self.row(name)
+        if not row.is_list:
+            lists = ", ".join(each.name for each in self.rows if each.is_list) or "none"
+            cause = f"{quoted(name)} is not a list. The budget's lists are: {lists}."
+            raise error_at(cause, file=self.origin.file)
+        rows = (replace(each, listing=listing) if each is row else each for each in self.rows)
+        return replace(self, rows=tuple(rows))
 
     def with_notes(self, notes: Sequence[str]) -> Budget:
         """With remarks on how it was read."""
@@ -350,6 +400,8 @@ class Budget:
             raise LinkcalcError("duplicate name: two rows are called this. Rename one of them.")
         if row.is_input and row.typed(0) is None:
             raise error_at(BLANK_INPUT, case=self.cases[0])
+        if row.listing and not row.is_list:
+            raise LinkcalcError("this row has a list, so its formula must be list().")
         if row.table_unit is not None:
             arguments = [x for x, _ in row.points]
             if len(arguments) < 2 or arguments != sorted(set(arguments)):

@@ -43,12 +43,12 @@ class Builtin:
 
     @property
     def parameters(self) -> list[str]:
-        return self.signature.partition("(")[2].rstrip(")").split(", ")
+        return list(filter(None, self.signature.partition("(")[2].rstrip(")").split(", ")))
 
     def accepts(self, count: int) -> bool:
         names = self.parameters
         fewest = sum(name[0] not in "[." for name in names)
-        return count >= fewest and (names[-1] == "..." or count <= len(names))
+        return count >= fewest and (names[-1:] == ["..."] or count <= len(names))
 
 
 BUILTINS: dict[str, Builtin] = {}
@@ -71,6 +71,8 @@ def settled(term: Term, known: Sequence[Node] = ()) -> Node:
     needs = [need for need in term.needs if need not in known]
     if needs == [make("exists", term.node)]:
         return term.node
+    if term.kind == "place":
+        return make("provided", all_of(needs), term.node)
     return make("if", all_of(needs), term.node, NONE)
 
 

@@ -128,7 +128,9 @@ def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
         exists = _lower(parse(model.exists_if).expression, scope) if model.exists_if else TRUE
         valid = all_of([*(test for test, _, _ in guards), exists])
         valid = TRUE if model.is_simulated else valid
-        body = make("if", exists, make("kernel", *body.arguments[:-1], valid, detail=model), NONE)
+        body = make("kernel", *body.arguments[:-1], valid, detail=model)
+        is_place = model.unit == "place"
+        body = make("provided", exists, body) if is_place else make("if", exists, body, NONE)
     node = body
     for test, culprit, message in guards:
         node = make(

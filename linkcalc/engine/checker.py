@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeVar
 
-from linkcalc.engine import advice, algebra, lookups, questions, series
+from linkcalc.engine import advice, algebra, lookups, members, questions, series
 from linkcalc.engine.algebra import Term
 from linkcalc.engine.builtins import BUILTINS
 from linkcalc.engine.calls import call_model
@@ -20,7 +20,7 @@ from linkcalc.units.limits import Limits
 from linkcalc.units.spelling import parse_unit, reading_note
 
 # Importing these registers their functions.
-__all__ = ["BUILTINS", "Checker", "ModelUse", "lookups", "questions", "series"]
+__all__ = ["BUILTINS", "Checker", "ModelUse", "lookups", "members", "questions", "series"]
 
 _WORDS = {
     "none": Term(NONE, needs=(FALSE,)),
@@ -90,6 +90,10 @@ class Checker:
         self._terms: dict[int, Term] = {}
         self._turned: Sequence[Expression] = ()
         self._option: tuple[str, str] | None = None
+
+    @property
+    def has_checked(self) -> bool:
+        return bool(self._terms)
 
     def term_of(self, expression: Expression) -> Term:
         """A part of the formula that has been checked."""

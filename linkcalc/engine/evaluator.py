@@ -18,10 +18,10 @@ from linkcalc.engine.series import Statistic
 from linkcalc.errors import Faults, LinkcalcError, error_at
 
 BLOCK = 32_768  # elements at a time, so that the intermediate arrays stay in cache
-_BLOCK_WITH_MEMBERS = 64
+_BLOCK_WITH_MEMBERS = 16
 
-# (row, statistic, its fixed arguments, the values of the rows that it rests on)
-Sampler = Callable[[str, Statistic, Sequence[float], Mapping[str, Any]], Measurement]
+# (row, statistic, its fixed arguments, the values of the rows at hand, all rows now being sampled)
+Sampler = Callable[[str, Statistic, Sequence[float], Mapping[str, Any], Sequence[str]], Measurement]
 # (an evaluator whose first case holds the values now in force, the question, its fixed arguments)
 Asker = Callable[["Evaluator", Question, Sequence[float]], Measurement]
 Leaves = dict[str, Any]
@@ -41,6 +41,12 @@ class Evaluator:
         self._groups = [
             n for n, s in plan.steps.items() if s.node and s.node.operation == "members"
         ]
+        self._sampling = {
+            name
+            for name, step in plan.steps.items()
+            if plan.clock in step.feeds_on and step.needs_python
+        }
+        self._late = plan.descendants(self._sampling | self._asking) if plan.clock else set()
         self._valued = [name for name, step in plan.steps.items() if step.has_value]
 
     def result(self) -> Result:
@@ -143,9 +149,9 @@ class Evaluator:
         key = (frozenset(leaves), frozenset(rows))
         if key not in self._programs:
             nodes: dict[Node, Node] = {}
-            needed = self._needed(rows, leaves)
+            needed = sorted(self._needed(rows, leaves), key=self._late.__contains__)
             for name in needed:
-                nodes[reference(name)] = substitute(self._node(name, leaves), nodes)
+                nodes[reference(name)] = substitute(self._node(name, leaves, needed), nodes)
             self._programs[key] = Program([nodes[reference(name)] for name in needed]), needed
         program, names = self._programs[key]
         try:
@@ -181,7 +187,7 @@ class Evaluator:
             and (step.has_value or step.kind == "curve" or name in leaves or name in read)
         ]
 
-    def _node(self, name: str, leaves: Leaves) -> Node:
+    def _node(self, name: str, leaves: Leaves, together: Sequence[str] = ()) -> Node:
         step = self.plan.steps[name]
         if name in leaves:
             return reference(name)
@@ -190,7 +196,7 @@ class Evaluator:
         if self.plan.clock and step.needs_python:
             statistics = [each for each in descend([node]) if each.operation == "statistic"]
             node = substitute(
-                node, {each: self._sampled(name, each, leaves) for each in statistics}
+                node, {each: self._sampled(name, each, leaves, together) for each in statistics}
             )
         if step.questions:
             given = [each for each in step.feeds_on if each in leaves]
@@ -227,16 +233,18 @@ class Evaluator:
         self.doubts.update(dict.fromkeys(f"{name}: {each}" for each in answer.warnings))
         return np.float64(answer.value)
 
-    def _sampled(self, name: str, statistic: Node, leaves: Leaves) -> Node:
+    def _sampled(self, name: str, statistic: Node, leaves: Leaves, together: Sequence[str]) -> Node:
         steps = self.plan.steps
+        others = [each for each in together if each in self._sampling and each not in leaves]
+        theirs = self._needed([row for each in others for row in steps[each].feeds_on], leaves)
         needed = self._needed(steps[name].feeds_on, leaves)
+        needed += [each for each in theirs if each not in self._late and each not in needed]
         inputs = [each for each in needed if not steps[each].varies or each in leaves]
-        whole = self.plan.steps[name].node
-        measure = partial(self._measure, name, statistic, inputs, whole)
+        measure = partial(self._measure, name, statistic, inputs, others)
         return make("python", *map(reference, inputs), *statistic.arguments, detail=measure)
 
     def _measure(
-        self, name: str, statistic: Node, inputs: list[str], whole: Node | None, *arguments: Any
+        self, name: str, statistic: Node, inputs: list[str], others: list[str], *arguments: Any
     ) -> Any:
         fixed = [float(each) for each in arguments[len(inputs) :]]
         scalars = dict(zip(inputs, arguments, strict=False))
@@ -251,11 +259,11 @@ class Evaluator:
         assert self._sampler
         try:
             with np.errstate(all="ignore"):
-                measurement = self._sampler(name, statistic.detail, fixed, scalars)
+                measurement = self._sampler(name, statistic.detail, fixed, scalars, others)
         except LinkcalcError as error:
             raise error._at(row=name) from None
         self.doubts.update(dict.fromkeys(f"{name}: {each}" for each in measurement.warnings))
-        shown = whole
+        shown = self.plan.steps[name].node
         while shown and shown.operation in ("if", "require"):
             shown = shown.arguments[shown.operation == "if"]
         earlier = self._measured.get(name)

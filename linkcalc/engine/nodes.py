@@ -66,6 +66,7 @@ def constant(value: Any) -> Node:
 
 TRUE, FALSE, ZERO, ONE = constant(True), constant(False), constant(0), constant(1)
 TIME = _intern("time", (), None)
+SHARE = _intern("time", (), "share")  # the percentage of the time, along an exceedance curve
 
 
 def reference(name: str) -> Node:
@@ -106,7 +107,9 @@ def _simplified(operation: str, arguments: tuple[Node, ...]) -> Node | None:
                 return left
         case "require", (value, test, _) if test is TRUE:
             return value
-        case "single", (value,) if value.is_constant:
+        case "provided", (test, place) if test is TRUE:
+            return place
+        case "single" | "pick", (value, *_) if value.is_constant:
             return value
         case "exists", (value,):
             return _existence(value)
@@ -134,8 +137,12 @@ def _existence(value: Node) -> Node | None:
             if inner is TRUE
             else make("require", inner, *value.arguments[1:], detail=value.detail)
         )
-    if value.operation == "single":
-        return make("single", make("exists", value.arguments[0]))
+    if value.operation in ("single", "pick"):
+        return make(value.operation, make("exists", value.arguments[0]), *value.arguments[1:])
+    if value.operation == "provided":
+        return value.arguments[0]
+    if value.operation == "rank_over":
+        return make("exists", value.arguments[0])
     if value.operation in ("max_over", "min_over"):
         return make("any_over", make("exists", value.arguments[0]), value.arguments[1])
     return None if value.operation in ("row", "statistic", "question", "python") else TRUE

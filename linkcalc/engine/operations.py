@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 _RADIAN = np.pi / 180
-MAX_MEMBERS = 10_000
+MAX_MEMBERS = 100_000
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,22 @@ class Table:
     @cached_property
     def columns(self) -> Any:
         return np.array(self.points).T.copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One value for each member of a list."""
+
+    values: Any
+
+
+def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    """With each array changed, in a value that may also be a place, times or a tuple."""
+    if isinstance(value, np.ndarray):
+        return change(value) if value.ndim else value
+    if isinstance(value, tuple):
+        return tuple(mapped(each, change) for each in value)
+    return value.mapped(lambda part: mapped(part, change)) if hasattr(value, "mapped") else value
 
 
 def _round_half_away(value: Any, digits: Any) -> Any:
@@ -54,6 +70,45 @@ def _over_members(reduction: Callable[..., Any]) -> Callable[..., Any]:
         return reduction(values, axis=-members.ndim, keepdims=True)
 
     return reduce
+
+
+def _sum_in_order(values: Any, axis: int, keepdims: bool) -> Any:
+    """numpy sums a lone column in pairs, which would make the last digit depend on the block."""
+    if values.shape[-1] == 1:
+        return np.cumsum(values, axis).take([-1], axis)
+    return np.sum(values, axis, keepdims=keepdims)
+
+
+def _top_member(scores: Any, axis: int, keepdims: bool) -> Any:
+    """The first of equals; the first of all where none has a score."""
+    return 1.0 + np.argmax(np.where(np.isnan(scores), -np.inf, scores), axis, keepdims=keepdims)
+
+
+def _ranks(scores: Any, members: Any) -> Any:
+    scores, axis = np.broadcast_arrays(scores, members)[0], -members.ndim
+    ranks = 1.0 + np.argsort(np.argsort(-scores, axis, kind="stable"), axis)
+    return np.where(np.isnan(scores), np.nan, ranks)
+
+
+def _picked(value: Any, chosen: Any, members: Any) -> Any:
+    def pick(part: Any) -> Any:
+        part, index, _ = np.broadcast_arrays(part, chosen.astype(int) - 1, members)
+        return np.take_along_axis(part, index.take([0], -members.ndim), -members.ndim)
+
+    picked = mapped(value, pick)
+    return picked.jumping() if hasattr(picked, "jumping") else picked
+
+
+def _of_line(value: Any, counts: Any, lines: Any, member: Any) -> Any:
+    """The value of the line that a member belongs to, where each line holds `counts` members."""
+    value, counts = (np.broadcast_arrays(each, lines)[0].ravel() for each in (value, counts))
+    return value[np.minimum(np.searchsorted(np.cumsum(counts), member), len(value) - 1)]
+
+
+def _within_line(counts: Any, lines: Any, member: Any) -> Any:
+    counts = np.broadcast_arrays(counts, lines)[0]
+    before = np.cumsum(counts).reshape(counts.shape) - counts
+    return member - _of_line(before, counts, lines, member)
 
 
 def _members(axis: int, count: Any) -> Any:
@@ -104,12 +159,19 @@ ELEMENTWISE: dict[str, Callable[..., Any]] = {
 }
 
 OVER_MEMBERS: dict[str, Callable[..., Any]] = {
-    "sum_over": _over_members(np.sum),
+    "sum_over": _over_members(_sum_in_order),
     "max_over": _over_members(np.fmax.reduce),
     "min_over": _over_members(np.fmin.reduce),
     "any_over": _over_members(np.any),
+    "top_over": _over_members(_top_member),
+    "rank_over": _ranks,
+    "pick": _picked,
+    "of_line": _of_line,
+    "within_line": _within_line,
+    # A place, which exists only where the condition holds.
+    "provided": lambda _, place: place,
     # What is left once all members are combined: one value, or one for each point of a sweep.
-    "single": lambda x: np.ravel(x)[0] if np.size(x) == 1 else np.ravel(x),
+    "single": lambda x: mapped(x, lambda a: a.flat[0] if a.size == 1 else a.ravel()),
 }
 
 # These take the node's detail first.
@@ -120,4 +182,5 @@ WITH_DETAIL: dict[str, Callable[..., Any]] = {
     "table_edge": lambda edge: edge[0].points[edge[1]][0],
     "table_peak": lambda table: max(y for _, y in table.points),
     "members": _members,
+    "column": lambda column, member: column.values[np.asarray(member, int) - 1],
 }

@@ -14,6 +14,7 @@ from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.builtins import settled
 from linkcalc.engine.calls import within
 from linkcalc.engine.checker import Checker, ModelUse, RestsOnFaultError
+from linkcalc.engine.lists import column_term, list_term
 from linkcalc.engine.lookups import table_term
 from linkcalc.engine.nodes import NONE, Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
@@ -102,7 +103,11 @@ class Plan:
             names := [step.row.name for step in idle if not step.node or step.kind == "clock"]
         ):
             yield f"Not used by any formula, and so in no result: {', '.join(names[:20])}."
-        if names := [step.row.name for step in idle if step.varies and step.kind != "clock"]:
+        if names := [
+            step.row.name
+            for step in idle
+            if step.varies and step.kind != "clock" and not step.row.column_of
+        ]:
             yield (
                 f"Not shown, having no single value, and in no result: {', '.join(names[:20])}. "
                 "Take a statistic over time, or combine the members with total_over()."
@@ -243,6 +248,12 @@ class Plan:
 
     def _fitted(self, step: Step, checker: Checker) -> Term:
         try:
+            if step.row.is_list:
+                return list_term(step.row)
+            if step.row.column_of:
+                if step.row.column_of in self._limits.keys() - self._terms.keys():
+                    raise RestsOnFaultError
+                return self._in_own_unit(step, checker, column_term(step.row, self.budget.by_name))
             return checker.fitted(step.row.formula, partial(self._in_own_unit, step, checker))
         except (LinkcalcError, RestsOnFaultError) as error:
             # The rows after it can still be checked, unless it is its unit that may be wrong.
@@ -277,7 +288,10 @@ class Plan:
             varies=bool(term.axes) or term.kind == "place",
             reads=reads,
             questions=tuple(each.detail for each in inner if each.operation == "question"),
-            slips=(*step.slips, *FormulaSlips(row, self.budget.by_name, checker)),
+            slips=(
+                *step.slips,
+                *(FormulaSlips(row, self.budget.by_name, checker) if checker.has_checked else ()),
+            ),
             optional=bool(term.needs),
             needs_python=any(
                 each.operation in ("statistic", "single", "question")

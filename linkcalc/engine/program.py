@@ -6,7 +6,7 @@ is used. The usual run does not track that: it stops at the first doubt, and a c
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -51,7 +51,10 @@ def run_kernel(model: Model, *arguments: Any) -> Any:
     assert model.kernel
     with np.errstate(all="ignore"):
         if model.is_simulated:
-            return model.kernel(*values)
+            try:
+                return model.kernel(*values)
+            except LinkcalcError as error:
+                raise KernelError(model, error.cause) from None
         *values, valid = np.broadcast_arrays(*values, valid)
         for each in values:
             valid = valid & np.isfinite(each) if each.dtype.kind == "f" else valid
@@ -97,19 +100,25 @@ def _shown(value: Any, where: Any) -> str:
 
 
 class Program:
-    """A straight line of numpy calls. Leaves ('row' and 'time' nodes) are given to `run`."""
+    """A straight line of numpy calls.
 
-    def __init__(self, outputs: Sequence[Node]) -> None:
-        self.nodes = list(descend(outputs))
+    `run` takes the leaves: 'row' and 'time' nodes by name, and each `given` node under itself.
+    """
+
+    def __init__(self, outputs: Sequence[Node], given: Collection[Node] = ()) -> None:
+        self._own = list(descend(outputs, set(given)))
+        wanted = [*outputs, *(each for node in self._own for each in node.arguments)]
+        self.given = [each for each in dict.fromkeys(wanted) if each in given] if given else []
+        self.nodes = [*self.given, *self._own]
         self._slots = {node: slot for slot, node in enumerate(self.nodes)}
         self._outputs = [self._slots[node] for node in outputs]
         self._start = [node.detail if node.is_constant else None for node in self.nodes]
-        self._leaves = [
-            (slot, node.detail or "time")
-            for slot, node in enumerate(self.nodes)
+        self._leaves: list[tuple[int, Any]] = [*enumerate(self.given)] + [
+            (self._slots[node], node.detail or "time")
+            for node in self._own
             if node.operation in ("row", "time")
         ]
-        last_use = {each: node for node in self.nodes for each in node.arguments}
+        last_use = {each: node for node in self._own for each in node.arguments}
         kept = set(outputs)
         self._steps = [
             (
@@ -118,17 +127,17 @@ class Program:
                 [self._slots[each] for each in node.arguments],
                 [self._slots[a] for a in node.arguments if last_use[a] is node and a not in kept],
             )
-            for node in self.nodes
+            for node in self._own
             if node.operation not in ("constant", "row", "time")
         ]
 
-    def _registers(self, leaves: Mapping[str, Any]) -> list[Any]:
+    def _registers(self, leaves: Mapping[Any, Any]) -> list[Any]:
         registers = self._start.copy()
         for slot, name in self._leaves:
             registers[slot] = leaves[name]
         return registers
 
-    def run(self, leaves: Mapping[str, Any]) -> tuple[list[Any], list[Failure]]:
+    def run(self, leaves: Mapping[Any, Any]) -> tuple[list[Any], list[Failure]]:
         registers = self._registers(leaves)
         try:
             with np.errstate(all="raise", under="ignore"):
@@ -140,7 +149,7 @@ class Program:
             return self._run_carefully(leaves)
         return [registers[slot] for slot in self._outputs], []
 
-    def _run_carefully(self, leaves: Mapping[str, Any]) -> tuple[list[Any], list[Failure]]:
+    def _run_carefully(self, leaves: Mapping[Any, Any]) -> tuple[list[Any], list[Failure]]:
         registers = self._registers(leaves)
         doubts: list[int] = []
         slot = 0
@@ -162,14 +171,19 @@ class Program:
 
     def _where_used(self, registers: list[Any]) -> dict[Node, Any]:
         used: dict[Node, Any] = {self.nodes[slot]: np.True_ for slot in self._outputs}
-        for node in reversed(self.nodes):
+        for node in reversed(self._own):
             masks = [used[node]] * len(node.arguments)
             if node.operation == "if":
                 test = np.asarray(registers[self._slots[node.arguments[0]]]) != 0
                 masks[1:] = used[node] & test, used[node] & ~test
-            elif node.operation in ("and", "or"):  # the first part may settle it
+            elif node.operation in ("and", "or", "provided"):  # the first part may settle it
                 test = np.asarray(registers[self._slots[node.arguments[0]]]) != 0
-                masks[1] = used[node] & (test == (node.operation == "and"))
+                masks[1] = used[node] & (test == (node.operation != "or"))
+            elif node.operation == "pick":
+                chosen, members = (registers[self._slots[each]] for each in node.arguments[1:])
+                masks[0] = used[node] & (chosen == members)
+            elif node.operation == "rank_over":  # every score bears on each rank
+                masks[0] = np.True_
             for each, mask in zip(node.arguments, masks, strict=True):
                 used[each] = used[each] | mask if each in used else mask
         return used
@@ -179,7 +193,9 @@ class Program:
         if node.operation == "require":
             where, inputs = used & np.logical_not(arguments[1]), arguments[2:]
         else:
-            where, inputs = used & ~np.isfinite(registers[self._slots[node]]), arguments
+            if not _is_number(value := registers[self._slots[node]]):
+                return None
+            where, inputs = used & ~np.isfinite(value), arguments
             if node.operation == "kernel":
                 where = where & arguments[-1]
         for each in filter(_is_number, inputs):

@@ -23,6 +23,7 @@ class Curve:
     levels: tuple[float, ...]
     percents: tuple[float, ...]
     criteria: tuple[tuple[float, float], ...]  # level, percentage
+    mask: tuple[tuple[float, float], ...] = ()  # likewise, along a limit
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ def _rows_in(root: Node, options: dict[Node, Node]) -> set[str]:
     found = set()
     for node in descend([substitute(root, options)]):
         if node.operation == "statistic":
-            found |= _rows_in(node.detail.subject, options) | _rows_in(node.detail.when, options)
+            for part in (node.detail.subject, node.detail.when, node.detail.mask):
+                found |= _rows_in(part, options)
         elif node.operation == "row":
             found.add(node.detail)
         elif isinstance(node.detail, Table):

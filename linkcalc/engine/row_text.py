@@ -10,7 +10,14 @@ from linkcalc.engine.result import Result
 from linkcalc.units.rounding import decimals_for, fixed, shortest
 
 NO_VALUE = "none"
-PLACEHOLDERS = (NO_VALUE, "varies", "place", "clock", "curve")  # words in the place of a value
+PLACEHOLDERS = (
+    NO_VALUE,
+    "varies",
+    "place",
+    "clock",
+    "curve",
+    "list",
+)  # words in the place of a value
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -37,6 +44,8 @@ def typed_text(entry: Entry, unit: str) -> str:
 def cell_value(result: Result, step: Step, case: int) -> float | str:
     """A number, or the word that stands in its place."""
     entry = result.value(step.row.name, case)
+    if step.row.is_list:
+        return "list"
     if entry is None:
         return NO_VALUE if step.has_value else step.kind if step.kind in PLACEHOLDERS else "varies"
     return flag_words(step.row.unit)[not entry] if isinstance(entry, bool) else entry

@@ -13,25 +13,22 @@ from linkcalc.engine.builtins import builtin, holds, maybe_none, settled
 from linkcalc.engine.nodes import (
     NONE,
     ONE,
+    SHARE,
     TRUE,
-    ZERO,
     Node,
-    Requirement,
-    all_of,
     constant,
-    from_decibels,
     make,
-    to_decibels,
 )
-from linkcalc.engine.operations import MAX_MEMBERS
 from linkcalc.errors import LinkcalcError
-from linkcalc.units.unit import PERCENT, PLAIN, SECOND, Unit
+from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, SECOND, Unit
 
 TIME_AXIS = frozenset({TIME_NAME})
 STATISTICS = {
     "percent_above", "level_exceeded", "highest", "exceedance_curve",
-    "percent_of_time", "event_count", "mean_duration", "longest_duration",
+    "mask_margin", "mask_worst_percent", "percent_of_time", "event_count",
+    "mean_duration", "longest_duration",
 }  # fmt: skip
+_SHARE_AXIS = frozenset({"curve_percent()"})
 _TOPIC = "Statistics over time"
 
 
@@ -43,9 +40,10 @@ class Statistic:
     subject: Node  # a condition, or a value that may be none
     when: Node
     in_db: bool = False
+    mask: Node = NONE  # a limit that depends on the percentage of the time
 
 
-def _fixed(term: Term, unit: Unit) -> Node:
+def fixed_number(term: Term, unit: Unit) -> Node:
     if term.axes:
         raise LinkcalcError(
             f"{term.subject} cannot vary with time or member. Give a number or an input row."
@@ -54,8 +52,9 @@ def _fixed(term: Term, unit: Unit) -> Node:
 
 
 @builtin(
-    "clock(duration, step, [sampling], [samples], [seed])",
-    'The times of a simulation: every step, or with sampling "random" that many seeded times',
+    "clock(duration, step, [sampling], [samples], [seed], [start])",
+    'The times of a simulation: every step, or with sampling "random" that many seeded times. '
+    'The start is a date in UTC, such as "2026-03-20 12:00"',
     "clock(1 day, 10 s)",
     _TOPIC,
 )
@@ -65,83 +64,42 @@ def _clock(
     sampling: Term | None = None,
     samples: Term | None = None,
     seed: Term | None = None,
+    start: Term | None = None,
 ) -> Term:
     sampling = sampling or Term(constant("fixed"), kind="text")
     samples, seed = samples or Term(constant(100_000)), seed or Term(ONE)
-    settings = [_fixed(duration, SECOND), _fixed(step, SECOND), expect(sampling, "text").node]
-    node = make("clock", *settings, _fixed(samples, PLAIN), _fixed(seed, PLAIN))
+    settings = [
+        fixed_number(duration, SECOND),
+        fixed_number(step, SECOND),
+        expect(sampling, "text").node,
+    ]
+    settings += [fixed_number(samples, PLAIN), fixed_number(seed, PLAIN)]
+    node = make("clock", *settings, expect(start, "text").node if start else constant(""))
     return Term(node, kind="clock", axes=TIME_AXIS)
 
 
-@builtin(
-    "members(count)",
-    "1 to count, as a row's whole formula: rows that use it hold a value for each member",
-    "members(48)",
-    _TOPIC,
-)
-def _members(count: Term) -> Term:
-    number = _fixed(count, PLAIN)
-    whole = make("==", make("floor", number), number)
-    sound = all_of([whole, make(">=", number, ONE), make("<=", number, constant(MAX_MEMBERS))])
-    unsound = Requirement(f"members() needs a whole number from 1 to {MAX_MEMBERS}, not {{value}}.")
-    # The checker gives each members() row an axis of its own.
-    return Term(make("members", make("require", number, sound, number, detail=unsound)))
-
-
-def _over(operation: str, x: Term, group: Term) -> Term:
-    name = group.node.detail if group.node.operation == "row" else None
-    if name not in group.axes:
-        raise LinkcalcError("the second argument must be a row whose formula is members(count).")
-    axes = x.axes - {name}
-
-    def over(reduction: str, node: Node) -> Node:
-        node = make(f"{reduction}_over", node, group.node)
-        return node if axes else make("single", node)
-
-    if operation == "any":
-        return Term(over("any", holds(x)), kind="flag", axes=axes)
-    if operation == "count":
-        return Term(over("sum", make("if", holds(x), ONE, ZERO)), axes=axes)
-    unit, present = expect(x, "number").unit, all_of(x.needs)
-    if operation == "total":
-        node = over(
-            "sum", make("if", present, from_decibels(x.node) if unit.level else x.node, ZERO)
-        )
-        node = to_decibels(node) if unit.level else node
-    else:
-        node = over(operation, settled(x))
-    return Term(node, unit, axes=axes, needs=() if present is TRUE else (over("any", present),))
-
-
-for _operation, _first, _summary, _example in (
-    ("total", "x", "Sum over the members, in power if x is in dB", "interference"),
-    ("max", "x", "Largest value among the members", "elevation"),
-    ("min", "x", "Smallest value among the members", "distance"),
-    ("any", "condition", "Whether a condition holds for any member", "elevation > 5 deg"),
-    ("count", "condition", "For how many members a condition holds", "elevation > 5 deg"),
-):
-    builtin(
-        f"{_operation}_over({_first}, members)",
-        _summary,
-        f"{_operation}_over({_example}, satellite)",
-        _TOPIC,
-    )(partial(_over, _operation))
-
-
 def _statistic(
-    kind: str, subject: Term, when: Term | None, unit: Unit, *fixed: tuple[Term, Unit]
+    kind: str,
+    subject: Term,
+    when: Term | None,
+    unit: Unit,
+    *fixed: tuple[Term, Unit],
+    mask: Term | None = None,
 ) -> Term:
     when = when or Term(TRUE, kind="flag")
+    if _SHARE_AXIS & (subject.axes | when.axes) or (mask and mask.axes - _SHARE_AXIS):
+        raise LinkcalcError("only a mask can depend on curve_percent(), and on no time or member.")
     if groups := (subject.axes | when.axes) - TIME_AXIS:
         group = min(groups)
         raise LinkcalcError(
             f"this has a value for each member of '{group}'. Combine them first, with "
             f"total_over(x, {group}) or any_over(condition, {group})."
         )
-    of_value = kind in ("level", "highest", "curve")
+    of_value = kind in ("level", "highest", "curve", "margin", "worst")
     node = settled(expect(subject, "number")) if of_value else holds(subject)
-    detail = Statistic(kind, node, holds(when), unit.level)
-    node = make("statistic", *(_fixed(*each) for each in fixed), detail=detail)
+    limit = settled(replace(mask, node=in_unit(mask, subject.unit))) if mask else NONE
+    detail = Statistic(kind, node, holds(when), unit.level, limit)
+    node = make("statistic", *(fixed_number(*each) for each in fixed), detail=detail)
     return maybe_none(derived(node, unit, [term for term, _ in fixed]))
 
 
@@ -177,19 +135,52 @@ def _highest(x: Term, when: Term | None = None) -> Term:
 
 @builtin(
     "exceedance_curve(x, [when], [level], [percent], ...)",
-    "The exceedance curve of x, with criteria to mark as pairs of level and percentage",
+    "The exceedance curve of x, with criteria to mark as pairs of level and percentage, or "
+    "with a mask",
     "exceedance_curve(interference, receiving, -133 dBW, 0.0025 %)",
     _TOPIC,
 )
 def _curve(x: Term, *given: Term | None) -> Term:
     rest = [each for each in given if each]
     when, marks = (rest[0], rest[1:]) if rest and rest[0].kind == "flag" else (None, rest)
+    mask = marks.pop(0) if marks and marks[0].axes & _SHARE_AXIS else None
     if len(marks) % 2 or any(mark.node is NONE for mark in marks):
         raise LinkcalcError("each criterion needs a level and then a percentage.")
     fixed = [(mark, PERCENT if index % 2 else x.unit) for index, mark in enumerate(marks)]
     if x.node.operation != "row":
         raise LinkcalcError("give the quantity a row of its own, whose unit the curve then has.")
-    return replace(_statistic("curve", x, when, x.unit, *fixed), kind="curve", needs=())
+    return replace(_statistic("curve", x, when, x.unit, *fixed, mask=mask), kind="curve", needs=())
+
+
+@builtin(
+    "curve_percent()",
+    "The percentage of the time along an exceedance curve, from which to write a mask",
+    "-140 dBW - dB(curve_percent())",
+    _TOPIC,
+)
+def _curve_percent() -> Term:
+    return Term(SHARE, PERCENT, axes=_SHARE_AXIS)
+
+
+@builtin(
+    "mask_margin(x, mask, [when])",
+    "Least margin of the whole exceedance curve of x below a mask written with curve_percent()",
+    "mask_margin(interference, -140 dBW - dB(curve_percent()))",
+    _TOPIC,
+)
+def _mask_margin(x: Term, mask: Term, when: Term | None = None) -> Term:
+    unit = DECIBEL if expect(x, "number").unit.level else x.unit
+    return _statistic("margin", x, when, unit, mask=mask)
+
+
+@builtin(
+    "mask_worst_percent(x, mask, [when])",
+    "Percentage of the time at which that margin is least",
+    "mask_worst_percent(interference, -140 dBW - dB(curve_percent()))",
+    _TOPIC,
+)
+def _mask_worst_percent(x: Term, mask: Term, when: Term | None = None) -> Term:
+    return _statistic("worst", x, when, PERCENT, mask=mask)
 
 
 def _of_condition(kind: str, unit: Unit, condition: Term, when: Term | None = None) -> Term:

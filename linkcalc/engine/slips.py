@@ -27,6 +27,8 @@ _ERP = re.compile(r"(?<![a-z.])e\.?r\.?p(?![a-z])", re.IGNORECASE)
 _IN_DB = re.compile(r"(?<![a-z])db[a-z]{0,2}\)?$", re.IGNORECASE)
 _LOSS = re.compile("loss|fade|attenuation", re.IGNORECASE)
 _REFERENCE_BANDWIDTH = re.compile(r"(\d[\d. ]*)?[kMG]Hz|\d[\d. ]*Hz")
+_RAAN = re.compile(r"raan|right.ascension", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"\W[\d-]{10}(.00:00(:00)?)?\W")
 _COMPARISONS = ("<", "<=", ">", ">=")
 _DEEPEST = 6  # rows followed back
 
@@ -226,6 +228,13 @@ class FormulaSlips:
                         "plain ratio. Give it the unit dB, or write dB(x) for 10*log10(x)."
                     )
                     break
+        if call.function in ("orbit", "walker"):
+            yield from self._right_ascension(self._given(call).get("node"))
+        if call.function == "sso_node" and len(call.arguments) == 1 and self._starts_late():
+            yield (
+                "sso_node() supposes that the clock starts at 00:00 UT, and this one may not. "
+                "Give it the start's time of day too, as in sso_node(22.5 h, 12 h)."
+            )
         for each in self._taken_as_percent(call):
             if self._is_typed_plain(each):
                 yield (
@@ -242,10 +251,26 @@ class FormulaSlips:
             yield from call.arguments[1:2]
         if any(use.model.name == call.function for use in self._checker.uses):
             units = {each.name: each.unit for each in catalogue()[call.function].parameters}
-            names = [*list(units)[: len(call.arguments) - len(call.names)], *call.names]
-            yield from (
-                e for name, e in zip(names, call.arguments, strict=True) if units[name] == "%"
+            yield from (each for name, each in self._given(call).items() if units[name] == "%")
+
+    def _given(self, call: Call) -> dict[str, Expression]:
+        """A model's arguments, by name."""
+        names = [each.name for each in catalogue()[call.function].parameters]
+        names = [*names[: len(call.arguments) - len(call.names)], *call.names]
+        return dict(zip(names, call.arguments, strict=True))
+
+    def _right_ascension(self, node: Expression | None) -> Iterator[str]:
+        row = self._rows.get(node.name) if isinstance(node, Name) else None
+        if row and _RAAN.search(f"{row.name} {row.label}"):
+            yield (
+                f"{row.name} seems to be a right ascension, but is taken as the node's geographic "
+                f"longitude. Write orbit(..., raan={row.name}) and give the clock a start."
             )
+
+    def _starts_late(self) -> bool:
+        clocks = (row.formula for row in self._rows.values() if "clock(" in row.formula)
+        starts = (re.search(r"start\s*=\s*([^,)]*)", each) for each in clocks)
+        return any(each and not _MIDNIGHT.fullmatch(each[1].strip()) for each in starts)
 
     def _narrow_signal(self, whole: Expression) -> Iterator[Slip]:
         """A power spread over a bandwidth, and then given in a wider one, comes out too high."""

@@ -69,6 +69,16 @@ def set_values(budgets: Sequence[Budget], settings: Mapping[str, object]) -> lis
     ]
 
 
+def fill_lists(budgets: Sequence[Budget], files: Mapping[str, Source]) -> list[Budget]:
+    """Fill each list in every budget that has it. One that none has is an error."""
+    for name, file in files.items():
+        from linkcalc.table.list_files import read_list
+
+        listing, known = read_list(Path(file)), any(each.knows(name) for each in budgets)
+        budgets = [e.with_list(name, listing) if e.knows(name) or not known else e for e in budgets]
+    return list(budgets)
+
+
 def _open(source: Source) -> list[Budget]:
     name = os.fspath(source)
     if name.casefold() in study_names() and isinstance(source, str):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import itertools
 import pkgutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -52,6 +52,8 @@ class Model:
     timed: bool = False
     # The most that the value can change within some seconds: (seconds, *arguments) -> bound.
     swing: Callable[..., Any] | None = None
+    # Warnings about a whole run: (its first and last times, *arguments) -> sentences.
+    caution: Callable[..., Iterable[str]] | None = None
     topic: str = ""
 
     def __hash__(self) -> int:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from linkcalc.engine.budget import Row
+from linkcalc.engine.budget import Listing, Row
+from linkcalc.engine.lists import name_and_unit
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import cell_value, shown_unit
+from linkcalc.engine.row_text import cell_value, shown_unit, with_unit
 from linkcalc.language.tokens import plain_formula
 from linkcalc.report.arranger import split
 from linkcalc.report.notes import UNVERIFIED, TableNotes, listed
@@ -16,6 +17,7 @@ from linkcalc.report.typography import as_given, typeset_number, typeset_unit
 
 _CASES_ACROSS = 6
 _POINTS_A_LINE = 4
+_LONGEST_LIST = 60
 
 
 class Parameters:
@@ -43,7 +45,12 @@ class Parameters:
         """Nothing for a row that follows from others."""
         result, step = self._result, self._result.plan.steps[row.name]
         marks = [self._notes.mark(row.name, case) for case in self._cases]
-        if row.points or (step.feeds_on and not any(each.strip(UNVERIFIED) for each in marks)):
+        if (
+            row.points
+            or row.listing
+            or row.column_of
+            or (step.feeds_on and not any(each.strip(UNVERIFIED) for each in marks))
+        ):
             return []
         cells = []
         for case, mark in enumerate(marks):
@@ -149,8 +156,28 @@ class Parameters:
             tables.append(Table(row.title, [header * across], lines, notes))
         return tables
 
+    def _list(self, row: Row, listing: Listing) -> Table:
+        columns = {r.name: r for r in self._result.budget.rows if r.column_of == row.name}
+        header = []
+        for name, unit in map(name_and_unit, listing.headings):
+            own = columns.get(name)
+            unit = unit or (shown_unit(self._result.plan.steps[name]) if own else "")
+            header.append(with_unit(own.title if own else name, typeset_unit(unit)))
+        lines = [
+            Line(tuple(self._number(e) if isinstance(e, float) else Cell(e) for e in line))
+            for line in listing.lines[:_LONGEST_LIST]
+        ]
+        cut = f"The first {len(lines)} of {len(listing.lines)} lines; the budget holds them all."
+        notes = [
+            *self._notes.under([row], self._cases, True),
+            *[cut] * (len(listing.lines) > len(lines)),
+        ]
+        return Table(row.title, [header], lines, notes)
+
     def tables(self) -> list[Table]:
-        return [*self._common(), *(self._by_case() if self.by_case else []), *self._lookups()]
+        lists = [self._list(row, row.listing) for row in self._rows if row.listing]
+        by_case = self._by_case() if self.by_case else []
+        return [*self._common(), *by_case, *lists, *self._lookups()]
 
     def unverified(self) -> list[str]:
         """One note for everything that the results rest on."""

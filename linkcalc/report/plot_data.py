@@ -159,7 +159,7 @@ def curve_labels(result: Result, name: str) -> tuple[str, list[str]]:
     marks = [
         each
         for each in getattr(formula, "arguments", ())[1:]
-        if result.plan.term(each).kind != "flag"
+        if (term := result.plan.term(each)).kind != "flag" and not term.axes
     ]
     names = [
         rows[e.name].title if isinstance(e, Name) and e.name in rows else "" for e in marks[::2]

@@ -187,6 +187,9 @@ def _curves(result: Result) -> Iterator[Titled]:
                     markerfacecolor="white",
                     label=" " + label,
                 )
+            for index, mask in enumerate(dict.fromkeys(e.mask for _, e in shown if e.mask)):
+                label = "Limit" * (not index)
+                axes.plot(*zip(*mask, strict=True), color="0.6", linewidth=3, zorder=1, label=label)
             _log_scale(axes.yaxis)
             axes.margins(x=0.1)
             axes.set_ylim(top=100)

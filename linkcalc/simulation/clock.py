@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from linkcalc.errors import LinkcalcError
+from linkcalc.models.orbits.motion import Samples
+from linkcalc.units.dates import date_text, read_date
 from linkcalc.units.limits import parse_limits
 
-_CHUNK = 2**21
+_CHUNK, _SHORTEST_CHUNK, _FEWEST_CHUNKS = 2**21, 2**15, 24
 MAX_SAMPLES = 2e10
 _SAMPLES_A_SECOND = 2e7  # about the best seen, for an estimate
 
@@ -22,6 +25,10 @@ class Chunk:
     first: int
     count: int
     seconds: Callable[[Any], Any]  # from sample numbers
+    clock: Clock
+
+    def samples(self, numbers: Any) -> Samples:
+        return self.clock.samples(self.seconds(numbers), numbers)
 
 
 def spoken_time(seconds: float, digits: int = 5) -> str:
@@ -43,10 +50,17 @@ class Clock:
     random: bool
     count: int
     seed: int
+    start: datetime | None = None
 
     @classmethod
     def checked(
-        cls, duration: float, step: float, sampling: str, samples: float, seed: float
+        cls,
+        duration: float,
+        step: float,
+        sampling: str,
+        samples: float,
+        seed: float,
+        start: str = "",
     ) -> Clock:
         random = parse_limits("fixed | random").choice(sampling) == "random"
         if not (duration > 0 and (random or 0 < step <= duration)):
@@ -60,31 +74,41 @@ class Clock:
                 f"this run has {count:.3g} samples, and would take {estimate} or more. "
                 f"The limit is {MAX_SAMPLES:.0e}: lengthen the step or shorten the duration."
             )
-        return cls(duration, step, random, math.floor(count * (1 + 1e-12)), int(seed))
+        return cls(
+            duration,
+            step,
+            random,
+            math.floor(count * (1 + 1e-12)),
+            int(seed),
+            read_date(start) if start else None,
+        )
 
     def describe(self) -> str:
         how = f"{self.count} random times" if self.random else f"step {self.step:g} s"
-        return f"duration {spoken_time(self.duration)}, {how}, seed {self.seed}"
+        since = f" from {date_text(self.start)} UTC" if self.start else ""
+        return f"duration {spoken_time(self.duration)}{since}, {how}, seed {self.seed}"
 
-    def chunks(self, width: int = 1) -> Iterator[Chunk]:
-        """With many values a sample, the first are short, so that an endless run is soon seen."""
+    def samples(self, seconds: Any, numbers: Any) -> Samples:
+        return Samples(seconds, numbers, self.seed, self.start)
+
+    def chunks(self, most: int) -> Iterator[Chunk]:
+        """Enough to share between cores, and the same however many there are."""
+        size = min(most, 2 ** (self.count // _FEWEST_CHUNKS).bit_length())
+        size = max(size, min(most, _SHORTEST_CHUNK))
         for whole in self._whole_chunks():
-            first, end = whole.first, whole.first + whole.count
-            while first < end:
-                count = min(max(_CHUNK // width, 2 * first), end - first)
-                yield Chunk(first, count, whole.seconds)
-                first += count
+            for first in range(whole.first, end := whole.first + whole.count, size):
+                yield Chunk(first, min(size, end - first), whole.seconds, self)
 
     def _whole_chunks(self) -> Iterator[Chunk]:
         if not self.random:
             for first in range(0, self.count, _CHUNK):
-                yield Chunk(first, min(_CHUNK, self.count - first), lambda n: n * self.step)
+                yield Chunk(first, min(_CHUNK, self.count - first), lambda n: n * self.step, self)
             return
         generator = np.random.default_rng(self.seed)
         parts, first = math.ceil(self.count / _CHUNK), 0
         for part, count in enumerate(generator.multinomial(self.count, [1 / parts] * parts)):
             times = (part + np.sort(generator.random(count))) * (self.duration / parts)
-            yield Chunk(first, int(count), _reader(times, first))
+            yield Chunk(first, int(count), _reader(times, first), self)
             first += int(count)
 
 

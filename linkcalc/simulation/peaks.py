@@ -8,14 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.nodes import NONE, make
-from linkcalc.engine.program import Program
+from linkcalc.engine.nodes import FALSE, make
 from linkcalc.engine.result import Measurement
 from linkcalc.engine.series import Statistic
-from linkcalc.models.orbits.motion import Samples
-from linkcalc.simulation.blocks import block_for
 from linkcalc.simulation.clock import Clock
-from linkcalc.simulation.stream import Piece, expand
+from linkcalc.simulation.sieve import Sieve
+from linkcalc.simulation.stream import Piece
 
 _SEARCHED = (128, 16, 4)  # the highest points looked around, in each finer round
 _PARTS = 8
@@ -28,21 +26,19 @@ def _top(count: int, values: Any, *others: Any) -> list[Any]:
 
 
 def _between_samples(statistic: Statistic, clock: Clock, values: Any, numbers: Any) -> float:
-    node = make("if", statistic.when, statistic.subject, NONE)
-    program, block = Program([node]), block_for(node)
+    value = statistic.subject
+    condition = make("if", statistic.when, make("exists", value), FALSE)
+    sieve = Sieve(condition, [value], lambda _: None, skip=True)
     seconds, reach = numbers * clock.step, clock.step
     around = np.linspace(-1, 1, 2 * _PARTS + 1)
     for count in _SEARCHED:
         _, seconds, numbers = _top(count, values, seconds, numbers)
-        seconds = np.clip(seconds[:, None] + reach * around, 0, clock.duration).ravel()
+        order = np.argsort(seconds)
+        seconds = np.clip(seconds[order, None] + reach * around, 0, clock.duration).ravel()
         # The sample's number is kept, so that what was drawn at random for it stays.
-        numbers, values = np.repeat(numbers, len(around)), np.full(len(seconds), -np.inf)
-        for at in range(0, len(seconds), block):
-            part = slice(at, at + block)
-            times = Samples(seconds[part], numbers[part], clock.seed)
-            (found,), failures = program.run({"time": times})
-            if not failures:
-                values[part] = np.nan_to_num(np.ravel(found), nan=-np.inf)
+        numbers = np.repeat(numbers[order], len(around))
+        holds, (found,) = sieve(clock.samples(seconds, numbers))
+        values = np.where(holds & np.isfinite(found), found, -np.inf)
         reach /= _PARTS
     return float(values.max())
 
@@ -50,7 +46,15 @@ def _between_samples(statistic: Statistic, clock: Clock, values: Any, numbers: A
 def highest(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Measurement:
     values, numbers = np.empty(0), np.empty(0, int)
     for piece in pieces:
-        found = _top(_SEARCHED[0], piece.values, expand(piece.starts, piece.lengths))
+        at = np.flatnonzero(
+            piece.values > (values.min() if len(values) == _SEARCHED[0] else -np.inf)
+        )
+        ends = np.cumsum(piece.lengths)
+        found = _top(_SEARCHED[0], piece.values[at], at)
+        found[1] = (
+            found[1]
+            + (piece.starts + piece.lengths - ends)[np.searchsorted(ends, found[1], "right")]
+        )
         values, numbers = _top(
             _SEARCHED[0], np.append(values, found[0]), np.append(numbers, found[1])
         )

@@ -8,20 +8,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
+import numpy as np
+
+from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.program import Failure, Program
+from linkcalc.engine.program import Failure, KernelError, Program
 from linkcalc.engine.result import Measurement
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError, error_at, located
-from linkcalc.simulation.blocks import width_of
 from linkcalc.simulation.clock import Clock, spoken_time
-from linkcalc.simulation.statistics import measure
-from linkcalc.simulation.stream import Piece, Stream
+from linkcalc.simulation.groups import REDUCTIONS, width_of
+from linkcalc.simulation.statistics import Pieces, Run, requests_of
+from linkcalc.simulation.stream import Piece, Request, Stream
+from linkcalc.simulation.tally import Distribution
 
 Progress = Callable[[str, float], None]  # the row, and the fraction of this pass that is done
-_KEPT_VALUES = 6_000_000  # 48 MB
-_MAX_WIDTH = 100_000
+_KEPT_VALUES = 10_000_000  # 80 MB
+_PIECE_COST = 100  # what an empty piece takes, in values
+_MAX_WIDTH = 1_000_000
 _SECONDS_TO_JUDGE = 1.0
 _MAX_SECONDS = 6 * 3600
 
@@ -29,17 +33,23 @@ _MAX_SECONDS = 6 * 3600
 class Sampler:
     def __init__(self, plan: Plan, progress: Progress | None = None, skip: bool = True) -> None:
         self._plan, self._progress, self._skip = plan, progress, skip
-        self._kept: dict[tuple[Any, ...], list[Piece]] = {}
+        self._kept: dict[tuple[Clock, Request], list[Piece]] = {}
         self._answers: dict[tuple[Any, ...], Measurement] = {}
+        self._spread: tuple[Any, Distribution] | None = None
 
     def __call__(
-        self, row: str, statistic: Statistic, fixed: Sequence[float], scalars: Mapping[str, Any]
+        self,
+        row: str,
+        statistic: Statistic,
+        fixed: Sequence[float],
+        scalars: Mapping[str, Any],
+        together: Sequence[str],
     ) -> Measurement:
         plan = self._plan
         assert plan.clock
         nodes = {reference(name): constant(value) for name, value in scalars.items()}
         inlined: dict[str, Node] = {}
-        needed = plan.ancestors([row])
+        needed = plan.ancestors([row, *together])
         for name, step in plan.steps.items():
             if name in needed and step.varies and step.node and name not in scalars:
                 inlined[name] = nodes[reference(name)] = substitute(step.node, nodes)
@@ -48,41 +58,77 @@ class Sampler:
             if inlined[plan.clock].operation != "clock":
                 raise LinkcalcError("clock() must be the whole formula of its row.")
             clock = Clock.checked(*_values(inlined[plan.clock].arguments, fail))
-        subject, when = substitute(statistic.subject, nodes), substitute(statistic.when, nodes)
-        counts = [
-            each.arguments[0] for each in descend([subject, when]) if each.operation == "members"
-        ]
-        _values(counts, fail)
-        if width_of(subject, when) > _MAX_WIDTH:
-            raise LinkcalcError(f"its members multiply to more than {_MAX_WIDTH}. Use fewer.")
-        key = (clock, statistic.kind, subject, when, *fixed)
+        statistic = _inlined(statistic, nodes)
+        key = (clock, statistic, *fixed)
         if key not in self._answers:
             if len(self._answers) > 1000:
                 self._answers.clear()
-            pieces = partial(self._pieces, row, clock, fail)
-            self._answers[key] = measure(
-                replace(statistic, subject=subject, when=when), fixed, clock, pieces
-            )
+            _check_members(statistic, fail)
+            pieces = partial(self._pieces, row, clock, fail, partial(self._wanted, together, nodes))
+            run = Run(clock, statistic.when, pieces, partial(self._spread_of, clock, pieces), fail)
+            try:
+                found = run.measure(statistic, fixed)
+            except KernelError as error:
+                users = (
+                    n
+                    for n, own in inlined.items()
+                    for e in descend([own])
+                    if e.detail is error.model
+                )
+                raise error_at(error.cause, row=next(users, None)) from None
+            cautions = tuple(_cautions(statistic, clock))
+            self._answers[key] = replace(found, warnings=(*cautions, *found.warnings))
         return self._answers[key]
+
+    def _wanted(self, rows: Sequence[str], nodes: dict[Node, Node]) -> Iterator[Request]:
+        """What the statistics of these rows will ask for, as far as their inputs are known."""
+        for node in descend(filter(None, (self._plan.steps[name].node for name in rows))):
+            if node.operation == "statistic":
+                for request in requests_of(_inlined(node.detail, nodes)):
+                    if not any(e.operation == "row" for e in descend(filter(None, request))):
+                        yield request
+
+    def _spread_of(self, clock: Clock, pieces: Pieces, request: Request) -> Distribution:
+        if not self._spread or self._spread[0] != (clock, request):
+            self._spread = None  # freed before the next is built
+            self._spread = (clock, request), Distribution(pieces(request))
+        return self._spread[1]
 
     def _pieces(
         self,
         row: str,
         clock: Clock,
         fail: Callable[[Failure], None],
-        condition: Node,
-        value: Node | None,
+        wanted: Callable[[], Iterator[Request]],
+        request: Request,
     ) -> Iterator[Piece]:
-        key = (clock, condition, value)
-        if key in self._kept:
-            self._kept[key] = self._kept.pop(key)
-            yield from self._kept[key]
-            return
-        kept: list[Piece] = []
+        if (clock, request) in self._kept:
+            self._kept[clock, request] = kept = self._kept.pop((clock, request))
+            return iter(kept)
+        condition, value = request
+        whole = value and self._kept.get((clock, (make("exists", value), value)))
+        if whole:  # the same value, at some of its times
+            when = condition.arguments[0] if condition.operation == "if" else condition
+            times = list(self._pieces(row, clock, fail, wanted, (when, None)))
+            starts = np.concatenate([each.starts for each in times])
+            ends = starts + np.concatenate([each.lengths for each in times])
+            return (each.within(starts, ends) for each in whole)
+        requests = [request]
+        if groups := _moving_groups(request):
+            fellows = (
+                e for e in wanted() if (clock, e) not in self._kept and groups & _moving_groups(e)
+            )
+            requests = list(dict.fromkeys([request, *fellows]))
+        return self._sampled(row, clock, fail, requests[: max(1, _KEPT_VALUES // clock.count // 2)])
+
+    def _sampled(
+        self, row: str, clock: Clock, fail: Callable[[Failure], None], requests: list[Request]
+    ) -> Iterator[Piece]:
+        kept: list[list[Piece]] = []
         size, started = 0, time.monotonic()
         if self._progress:
             self._progress(row, 0.0)
-        for chunk, piece in Stream(clock, condition, value, fail, self._skip):
+        for chunk, pieces in Stream(clock, requests, fail, self._skip):
             done = (chunk.first + chunk.count) / clock.count
             spent = time.monotonic() - started
             if spent > _SECONDS_TO_JUDGE and (estimate := spent / done) > _MAX_SECONDS:
@@ -92,12 +138,14 @@ class Sampler:
                 )
             if self._progress:
                 self._progress(row, done)
-            size += piece.size
+            size += sum(each.size + _PIECE_COST for each in pieces)
             self._make_room(size)
-            kept = [*kept, piece] if size <= _KEPT_VALUES else []
-            yield piece
-        if size <= _KEPT_VALUES:
-            self._kept[key] = kept
+            kept.append(pieces)
+            if size > _KEPT_VALUES:
+                kept.clear()
+            yield pieces[0]
+        for request, own in zip(requests, zip(*kept, strict=True), strict=False):
+            self._kept[clock, request] = list(own)
 
     def _make_room(self, size: int) -> None:
         """Forget the streams least recently used."""
@@ -106,6 +154,34 @@ class Sampler:
             or size + sum(p.size for kept in self._kept.values() for p in kept) > _KEPT_VALUES
         ):
             del self._kept[next(iter(self._kept))]
+
+
+def _inlined(statistic: Statistic, nodes: dict[Node, Node]) -> Statistic:
+    subject, when, mask = (
+        substitute(each, nodes) for each in (statistic.subject, statistic.when, statistic.mask)
+    )
+    return replace(statistic, subject=subject, when=when, mask=mask)
+
+
+def _moving_groups(request: Request) -> set[Node]:
+    nodes = descend(filter(None, request))
+    return {each.arguments[1] for each in nodes if each.operation in REDUCTIONS and each.timed}
+
+
+def _check_members(statistic: Statistic, fail: Callable[[Failure], None]) -> None:
+    nodes = statistic.subject, statistic.when
+    _values([each.arguments[0] for each in descend(nodes) if each.operation == "members"], fail)
+    if width_of(*nodes) > _MAX_WIDTH:
+        raise LinkcalcError(f"its members multiply to more than {_MAX_WIDTH}. Use fewer.")
+
+
+def _cautions(statistic: Statistic, clock: Clock) -> Iterator[str]:
+    for node in descend([statistic.subject, statistic.when]):
+        if node.operation == "kernel" and node.detail.caution:
+            settings = node.arguments[1:-1]
+            if not any(each.timed for each in settings):
+                ends = clock.samples(np.array([0, clock.duration]), None)
+                yield from node.detail.caution(ends, *Program(settings).run({})[0])
 
 
 def _values(nodes: Sequence[Node], fail: Callable[[Failure], None]) -> list[Any]:

@@ -6,23 +6,26 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.nodes import FALSE, Node, make
+from linkcalc.engine.nodes import FALSE, NONE, SHARE, Node, make
+from linkcalc.engine.program import Failure, Program
 from linkcalc.engine.result import Curve, Measurement
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.clock import Clock
 from linkcalc.simulation.peaks import highest
-from linkcalc.simulation.stream import Piece
+from linkcalc.simulation.stream import Piece, Request
 from linkcalc.simulation.tally import Distribution, Tally, interval
 
 CURVE_POINTS = 120
 FEWEST_EVENTS = 10  # Report SFCG 29-1R1, section 3 a)
 FEWEST_STEPS_AN_EVENT = 3
 _EVENTS_FOR_AN_INTERVAL = 4
-Pieces = Callable[[Node, Node | None], Iterator[Piece]]
+_OF_EVENTS = ("events", "mean", "longest")
+Pieces = Callable[[Request], Iterator[Piece]]
 
 
 def _split_threshold(test: Node) -> tuple[Node, float] | None:
@@ -38,31 +41,45 @@ def _split_threshold(test: Node) -> tuple[Node, float] | None:
     return value, level.detail
 
 
+def _of_value(when: Node, value: Node) -> Request:
+    return make("if", when, make("exists", value), FALSE), value
+
+
+def _of_test(when: Node, test: Node) -> Request:
+    split = _split_threshold(test)
+    return _of_value(when, split[0]) if split else (make("if", when, test, FALSE), None)
+
+
+def requests_of(statistic: Statistic) -> list[Request]:
+    """What measuring it will sample."""
+    is_test = statistic.kind in ("percent", *_OF_EVENTS)
+    own = (_of_test if is_test else _of_value)(statistic.when, statistic.subject)
+    return [own] if statistic.kind in _OF_EVENTS else [(statistic.when, None), own]
+
+
 @dataclass
-class _Run:
+class Run:
     clock: Clock
     when: Node
     pieces: Pieces
-
-    def tally(self, condition: Node) -> Tally:
-        return Tally(self.pieces(condition, None), self.clock.count)
+    distribution: Callable[[Request], Distribution]
+    fail: Callable[[Failure], None]
 
     @cached_property
     def base(self) -> Tally:
-        return self.tally(self.when)
+        return Tally(self.pieces((self.when, None)), self.clock.count)
 
-    def valued(self, value: Node) -> Iterator[Piece]:
-        return self.pieces(self.within(make("exists", value)), value)
-
-    def within(self, test: Node) -> Node:
-        return make("if", self.when, test, FALSE)
+    def spread(self, value: Node) -> Distribution:
+        return self.distribution(_of_value(self.when, value))
 
     def above(self, value: Node, level: float) -> Tally:
-        return Tally((piece.above(level) for piece in self.valued(value)), self.clock.count)
+        pieces = self.pieces(_of_value(self.when, value))
+        return Tally((piece.above(level) for piece in pieces), self.clock.count)
 
     def hits(self, test: Node) -> Tally:
-        split = _split_threshold(test)
-        return self.above(*split) if split else self.tally(self.within(test))
+        if split := _split_threshold(test):
+            return self.above(*split)
+        return Tally(self.pieces(_of_test(self.when, test)), self.clock.count)
 
     def doubts(self, hits: Tally) -> tuple[str, ...]:
         if hits.count == self.base.count:
@@ -93,7 +110,7 @@ class _Run:
     def level(self, value: Node, percent: float) -> Measurement:
         if not 0 < percent < 100:
             raise LinkcalcError(f"the percentage must be between 0 and 100, not {percent:g}.")
-        spread, total = Distribution(self.valued(value)), self.base.count
+        spread, total = self.spread(value), self.base.count
         level = spread.exceeded_by(total * percent / 100)
         if math.isnan(level):
             return Measurement(level, self.clock.describe())
@@ -108,9 +125,9 @@ class _Run:
             ends = math.nan, math.nan  # the next event may be at any level
         return Measurement(level, self.clock.describe(), ends, hits.events, self.doubts(hits))
 
-    def curve(self, value: Node, marks: Sequence[float]) -> Measurement:
+    def curve(self, value: Node, marks: Sequence[float], mask: Node) -> Measurement:
         """Points spaced evenly in log percentage, and half of them evenly in level."""
-        spread, total = Distribution(self.valued(value)), self.base.count
+        spread, total = self.spread(value), self.base.count
         levels: list[float] = []
         if spread.count:
             ranks = np.geomspace(1, spread.count, CURVE_POINTS // 2) - 1
@@ -121,9 +138,11 @@ class _Run:
             )
         percents = [100 * max(1, spread.count_above(level)) / total for level in levels]
         criteria = tuple(zip(marks[::2], marks[1::2], strict=True))
-        return Measurement(
-            0.0, self.clock.describe(), curve=Curve(tuple(levels), tuple(percents), criteria)
-        )
+        shares = np.geomspace(100 / total, 100, CURVE_POINTS * (mask is not NONE))
+        limit = zip(self.limits(mask, shares).tolist(), shares.tolist(), strict=True)
+        line = tuple(point for point in limit if math.isfinite(point[0]))
+        curve = Curve(tuple(levels), tuple(percents), criteria, line)
+        return Measurement(0.0, self.clock.describe(), curve=curve)
 
     def events(self, kind: str, test: Node) -> Measurement:
         run = self.clock.describe()
@@ -140,20 +159,44 @@ class _Run:
             steps * self.clock.step, run, events=hits.events, warnings=self.doubts(hits)
         )
 
+    def limits(self, mask: Node, percents: Any) -> Any:
+        (levels,), failures = Program([mask]).run({SHARE.detail: percents})
+        if failures:
+            self.fail(failures[0])
+        return np.broadcast_to(levels, percents.shape)
 
-def measure(
-    statistic: Statistic, fixed: Sequence[float], clock: Clock, pieces: Pieces
-) -> Measurement:
-    kind, subject, run = statistic.kind, statistic.subject, _Run(clock, statistic.when, pieces)
-    if kind in ("events", "mean", "longest"):
-        return run.events(kind, subject)
-    if not run.base.count:
-        doubt = "its condition never holds in this run, so there is no time to take a share of."
-        return Measurement(math.nan, clock.describe(), warnings=(doubt,))
-    if kind == "percent":
-        return run.percent(subject)
-    if kind == "level":
-        return run.level(subject, fixed[0])
-    if kind == "curve":
-        return run.curve(subject, fixed)
-    return highest(statistic, clock, run.valued(subject))
+    def against_mask(self, statistic: Statistic) -> Measurement:
+        """Each level is judged at the share of the time for which it is reached."""
+        levels, reached = self.spread(statistic.subject).steps()
+        percents = 100 * reached / self.base.count
+        margins = self.limits(statistic.mask, percents) - levels
+        if np.isnan(margins).all():
+            return Measurement(math.nan, self.clock.describe())
+        worst = int(np.nanargmin(margins))
+        hits = self.above(statistic.subject, levels[worst] - 1e-6 * abs(levels[worst]) - 1e-300)
+        doubts = self.doubts(hits)
+        finest = min(100.0, 100 * FEWEST_EVENTS / self.base.count)
+        if np.ptp(self.limits(statistic.mask, np.array([finest, 1e-9]))) > 0:
+            doubts += (
+                f"the run is too short for the whole mask: it says little below {finest:.2g} % "
+                "of the time. Lengthen the run.",
+            )
+        value = float((margins if statistic.kind == "margin" else percents)[worst])
+        return Measurement(value, self.clock.describe(), events=hits.events, warnings=doubts)
+
+    def measure(self, statistic: Statistic, fixed: Sequence[float]) -> Measurement:
+        kind, subject = statistic.kind, statistic.subject
+        if kind in _OF_EVENTS:
+            return self.events(kind, subject)
+        if not self.base.count:
+            doubt = "its condition never holds in this run, so there is no time to take a share of."
+            return Measurement(math.nan, self.clock.describe(), warnings=(doubt,))
+        if kind == "percent":
+            return self.percent(subject)
+        if kind == "level":
+            return self.level(subject, fixed[0])
+        if kind == "curve":
+            return self.curve(subject, fixed, statistic.mask)
+        if kind == "highest":
+            return highest(statistic, self.clock, self.pieces(_of_value(self.when, subject)))
+        return self.against_mask(statistic)

@@ -1,18 +1,19 @@
-"""Evaluate a condition, and a value where it holds, over a clock in cache-sized blocks."""
+"""Evaluate a condition, and a value where it holds, over a whole clock."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.nodes import FALSE, TRUE, Node
-from linkcalc.engine.program import Failure, Program
-from linkcalc.models.orbits.motion import Samples
-from linkcalc.simulation.blocks import block_for, width_of
+from linkcalc.engine.nodes import NONE, ONE, TRUE, Node, any_of, make
+from linkcalc.engine.program import Failure
 from linkcalc.simulation.clock import Chunk, Clock
+from linkcalc.simulation.cores import in_order
+from linkcalc.simulation.sieve import Sieve
 from linkcalc.simulation.windows import Windows
 
 
@@ -28,14 +29,30 @@ class Piece:
     def size(self) -> int:
         return 2 * len(self.starts) + (0 if self.values is None else len(self.values))
 
+    def where(self, kept: Any, numbers: Any = None) -> Piece:
+        numbers = (expand(self.starts, self.lengths) if numbers is None else numbers)[kept]
+        return Piece(*runs_of(numbers), self.values[kept])
+
     def above(self, level: float) -> Piece:
-        numbers = expand(self.starts, self.lengths)[self.values > level]
-        return Piece(*joined(numbers, np.ones_like(numbers)))
+        kept = self.values > level
+        return self.where(kept) if kept.any() else Piece(self.starts[:0], self.lengths[:0])
+
+    def within(self, starts: Any, ends: Any) -> Piece:
+        """The samples that also lie in other runs."""
+        numbers = expand(self.starts, self.lengths)
+        edges = np.searchsorted(numbers, np.c_[starts, ends].ravel())
+        stretches = np.diff(edges, prepend=0, append=len(numbers))
+        return self.where(np.repeat(np.arange(len(stretches)) % 2 == 1, stretches), numbers)
 
 
 def expand(starts: Any, lengths: Any) -> Any:
     before = np.cumsum(lengths) - lengths
     return np.repeat(starts - before, lengths) + np.arange(lengths.sum())
+
+
+def runs_of(numbers: Any) -> tuple[Any, Any]:
+    heads = np.flatnonzero(np.diff(numbers, prepend=-2) != 1)
+    return numbers[heads], np.diff(heads, append=len(numbers))
 
 
 def joined(starts: Any, lengths: Any) -> tuple[Any, Any]:
@@ -46,60 +63,49 @@ def joined(starts: Any, lengths: Any) -> tuple[Any, Any]:
     return starts[heads], np.add.reduceat(lengths, heads)
 
 
+Request = tuple[Node, Node | None]  # a condition, and the value wanted where it holds
+
+
 class Stream:
+    """One pass over the clock, which answers several requests."""
+
     def __init__(
         self,
         clock: Clock,
-        condition: Node,
-        value: Node | None,
+        requests: Sequence[Request],
         fail: Callable[[Failure], None],
         skip: bool,
     ) -> None:
-        self.clock, self._fail = clock, fail
-        # if(a, b, no) is tested in two stages, so that b is computed only where a holds.
-        staged = condition.operation == "if" and condition.arguments[2] is FALSE
-        self._stages = [
-            _blocked(each) for each in (condition.arguments[:2] if staged else [condition])
-        ]
-        self._value = value and _blocked(value)
-        self._width = width_of(condition, value or condition)
-        self._always = condition is TRUE
-        self._windows = Windows(condition) if skip else None
+        self._clock, self._requests = clock, requests
+        condition, values = requests[0][0], list(filter(None, requests[0][1:]))
+        if len(requests) > 1:
+            condition = any_of(test for test, _ in requests)
+            values = [make("if", test, value or ONE, NONE) for test, value in requests]
+        self._sieve = Sieve(condition, values, fail, skip)
+        self._has_values, self._always = bool(values), condition is TRUE
+        self._windows = Windows(self._sieve.condition) if skip and not self._always else None
 
-    def __iter__(self) -> Iterator[tuple[Chunk, Piece]]:
-        for chunk in self.clock.chunks(self._width):
-            starts, lengths = self._runs(chunk)
-            values = None
-            if self._value:
-                values = self._evaluate(self._value, chunk, expand(starts, lengths), float)
-            yield chunk, Piece(starts, lengths, values)
+    def __iter__(self) -> Iterator[tuple[Chunk, list[Piece]]]:
+        chunks = self._clock.chunks(self._sieve.samples_a_chunk)
+        first = next(chunks)
+        # A fault that holds at all times is met here, before any long work.
+        self._sieve.plainly(first.samples(np.zeros(1, int)))
+        return in_order(self._pieces, chain([first], chunks))
 
-    def _runs(self, chunk: Chunk) -> tuple[Any, Any]:
+    def _pieces(self, chunk: Chunk) -> tuple[Chunk, list[Piece]]:
         starts, lengths, sure = np.array([[chunk.first], [chunk.count], [self._always]])
-        if self._windows and not self._always:
+        if self._windows:
             starts, lengths, sure = self._windows.spans(chunk)
-        sure = sure != 0
+        sure = (sure != 0) & (not self._has_values)
         numbers = expand(starts[~sure], lengths[~sure])
-        for stage in self._stages:
-            numbers = numbers[self._evaluate(stage, chunk, numbers, bool)]
-        found = joined(numbers, np.ones_like(numbers))
-        starts, lengths = np.append(starts[sure], found[0]), np.append(lengths[sure], found[1])
-        order = np.argsort(starts)
-        return joined(starts[order], lengths[order])
-
-    def _evaluate(self, job: tuple[Program, int], chunk: Chunk, numbers: Any, kind: type) -> Any:
-        program, block = job
-        results: Any = np.empty(len(numbers), kind)
-        for at in range(0, len(numbers), block):
-            part = numbers[at : at + block]
-            (answer,), failures = program.run(
-                {"time": Samples(chunk.seconds(part), part, self.clock.seed)}
-            )
-            if failures:
-                self._fail(failures[0])
-            results[at : at + block] = np.ravel(answer)
-        return results
-
-
-def _blocked(node: Node) -> tuple[Program, int]:
-    return Program([node]), block_for(node)
+        holds, table = self._sieve(chunk.samples(numbers))
+        numbers, table = numbers[holds], table.compress(holds, axis=1)
+        found = runs_of(numbers)
+        if not self._has_values:
+            starts, lengths = np.append(starts[sure], found[0]), np.append(lengths[sure], found[1])
+            order = np.argsort(starts)
+            return chunk, [Piece(*joined(starts[order], lengths[order]))]
+        pieces = [Piece(*found, values) for values in table]
+        if len(pieces) > 1:
+            pieces = [each.where(~np.isnan(each.values), numbers) for each in pieces]
+        return chunk, pieces

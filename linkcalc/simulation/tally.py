@@ -80,7 +80,7 @@ class Distribution:
             if len(piece.values):
                 self.highest = float(np.fmax(self.highest, piece.values.max()))
                 waiting.append(piece.values)
-            if sum(map(len, waiting)) > _MAX_DISTINCT / 3:
+            if sum(map(len, waiting)) > _MAX_DISTINCT:
                 self._merge(waiting)
         self._merge(waiting)
         self._at_or_above = np.cumsum(self._counts[::-1])
@@ -90,10 +90,10 @@ class Distribution:
         while waiting:
             fresh = np.concatenate(waiting)
             waiting.clear()
-            for part in np.array_split(fresh, len(fresh) // 500_000 + 1):
+            for part in np.array_split(fresh, len(fresh) // 2_000_000 + 1):
                 part.sort()
                 values = np.append(self._values, self._shortened(part))
-                order = np.argsort(values, kind="stable")
+                order = np.argsort(values, kind="stable") if len(self._values) else slice(None)
                 self._keep(values[order], np.append(self._counts, np.ones(len(part)))[order])
                 while len(self._values) > _MAX_DISTINCT:
                     self._dropped_bits = max(30, self._dropped_bits + 2)
@@ -103,8 +103,10 @@ class Distribution:
         return (values.view(np.int64) >> self._dropped_bits << self._dropped_bits).view(float)
 
     def _keep(self, values: Any, counts: Any) -> None:
-        heads = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
-        self._values, self._counts = values[heads], np.add.reduceat(counts, heads)
+        self._values, self._counts = values, counts
+        if not (differs := values[1:] != values[:-1]).all():
+            heads = np.flatnonzero(np.append(True, differs))
+            self._values, self._counts = values[heads], np.add.reduceat(counts, heads)
 
     def exceeded_by(self, samples: float) -> float:
         """The lowest value that no more than this many samples exceed; NaN if there is none."""
@@ -112,6 +114,10 @@ class Distribution:
         if rank > self.count:
             return math.nan
         return float(self._values[-1 - np.searchsorted(self._at_or_above, rank)])
+
+    def steps(self) -> tuple[Any, Any]:
+        """Each value, and how many samples reach it."""
+        return self._values, self._at_or_above[::-1]
 
     def count_above(self, level: float) -> float:
         above = len(self._values) - int(np.searchsorted(self._values, level, side="right"))

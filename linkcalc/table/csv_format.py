@@ -5,6 +5,7 @@ from __future__ import annotations
 from linkcalc.engine.budget import Budget
 from linkcalc.sheets.delimited import csv_text
 from linkcalc.table.layout import plan_layout, typed_lines
+from linkcalc.table.lists import list_records
 from linkcalc.table.metadata import metadata_cells, metadata_of
 
 
@@ -14,4 +15,6 @@ def budget_csv(budget: Budget) -> str:
     if metadata_of(budget).keys() - {"format", "name"}:
         metadata = metadata_cells(budget)
         records.append([*metadata, *[""] * (len(lines[0]) - len(metadata))])
+    for row in (each for each in budget.rows if each.listing):
+        records += map(list, list_records(row))
     return csv_text(records)

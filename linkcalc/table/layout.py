@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.row_text import typed_text
 from linkcalc.errors import LinkcalcError, error_at
-from linkcalc.sheets.grid import Cell, Position, Sheet, address
+from linkcalc.sheets.grid import Area, Cell, Position, Sheet, address
 from linkcalc.units.numbers import plain_signs
 
 FRESH = "Up to date"
@@ -42,6 +43,8 @@ class Layout:
     lines: dict[str, int] = field(default_factory=dict)
     point_lines: dict[str, list[int]] = field(default_factory=dict)
     headings: list[int] = field(default_factory=list)  # the lines of sections
+    # For each list: its sheet, its cells, and their values there.
+    lists: dict[str, tuple[str, Area, Mapping[Position, Cell]]] = field(default_factory=dict)
     # Above the header of a workbook.
     banner: Position | None = None
     headline: list[int] = field(default_factory=list)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from typing import Any, Protocol
 
 from linkcalc.engine.budget import (
@@ -24,12 +25,14 @@ from linkcalc.sheets.titles import sheet_title
 from linkcalc.table.layout import BANNERS, DESCRIPTIONS, STALE, Layout, reserved_key
 from linkcalc.table.metadata import MARKER, fields_from, metadata_in
 from linkcalc.table.migration import migrated
+from linkcalc.units.dates import date_text
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import decimal_mark_of, plain_signs
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import SECOND, tidy
 from linkcalc.units.values import number_in, typed_doubt
 
+_DAY_ZERO = datetime(1899, 12, 30)  # of Excel's dates
 _TEXT_FIELDS = (
     "name",
     "label",
@@ -56,6 +59,8 @@ def displayed(cell: Cell, unit: str) -> object:
             "Open the workbook in Excel, save it, and try again."
         )
     kind = format_kind(cell.number_format)
+    if kind == "date" and isinstance(cell.value, float) and kind_of(unit) == "text":
+        return date_text(_DAY_ZERO + timedelta(seconds=round(min(cell.value, 1e6) * 86_400)))
     if not kind or not isinstance(cell.value, float) or kind_of(unit) != "number":
         return cell.value
     if kind == "percent":

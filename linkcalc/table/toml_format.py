@@ -12,6 +12,7 @@ from typing import Any
 from linkcalc.engine.budget import (
     Budget,
     Entry,
+    Listing,
     Origin,
     Row,
     kind_of,
@@ -51,6 +52,8 @@ _ROW_KEYS = {
     **dict.fromkeys(("value", "favourable", "adverse"), object),
     "values": list,
     "points": list,
+    "columns": list,
+    "lines": list,
 }
 
 
@@ -71,6 +74,17 @@ def _entries(table: dict[str, Any], row: Row, cases: Sequence[str]) -> tuple[Ent
     return (*entries, *[None] * (len(cases) - len(entries)))
 
 
+def _listing(table: dict[str, Any]) -> Listing | None:
+    headings, lines = table.get("columns", []), table.get("lines", [])
+    if not all(isinstance(each, list) and len(each) == len(headings) for each in lines):
+        raise LinkcalcError("each of the 'lines' needs one entry for each of the 'columns'.")
+    cells = (
+        tuple(float(e) if type(e) in (int, float) else str(e).strip() for e in line)
+        for line in lines
+    )
+    return Listing(tuple(map(str, headings)), tuple(cells)) if headings else None
+
+
 def _row(table: object, cases: Sequence[str]) -> Row:
     with located(row=str(table.get("name", "")) if isinstance(table, dict) else None):
         table = checked(table, _ROW_KEYS, "a row")
@@ -87,6 +101,7 @@ def _row(table: object, cases: Sequence[str]) -> Row:
         return replace(
             with_tolerances(row, {key: table.get(key) for key in ("favourable", "adverse")}),
             values=_entries(table, row, cases),
+            listing=_listing(table),
             points=tuple(
                 (number_in(x, parse_unit(row.table_unit or "")), number_in(y, parse_unit(row.unit)))
                 for x, y in points
@@ -176,6 +191,8 @@ def _row_table(row: Row, cases: int) -> dict[str, Any]:
         table["values"] = [_plain(each) for each in typed]
     table |= {
         "points": [[_plain(x), _plain(y)] for x, y in row.points],
+        "columns": list(row.listing.headings) if row.listing else [],
+        "lines": [list(map(_plain, each)) for each in row.listing.lines] if row.listing else [],
         "range": row.limits,
         "favourable": _plain(row.as_typed("favourable")),
         "adverse": _plain(row.as_typed("adverse")),

@@ -10,7 +10,11 @@ from linkcalc.table.studies import load_study
 from linkcalc.units.limits import parse_limits
 from tests.support.budgets import budget, refusal
 
-STATIC = [name for name in linkcalc.studies() if "duration" not in load_study(name).by_name]
+STATIC = [
+    name
+    for name in linkcalc.studies()
+    if not {"duration", "times"} & load_study(name).by_name.keys()
+]
 
 
 def test_how_many_until_the_margin_is_zero(cli):

@@ -3,8 +3,9 @@ import pytest
 from linkcalc.models.declaration import catalogue
 from linkcalc.report.function_help import entries
 from tests.support.budgets import HAS_ITUR, budget, calc
+from tests.support.elements import LOW
 
-CONTEXT = """times|clock|clock(3 h, 30 s)
+CONTEXT = f"""times|clock|clock(3 h, 30 s, start="2006-06-27")
     station|place|site(78 deg, 15 deg)
     victim|place|orbit(700 km, 98 deg)
     interferer|place|orbit(800 km, 98 deg)
@@ -13,6 +14,9 @@ CONTEXT = """times|clock|clock(3 h, 30 s)
     distance|km|distance_between(station, victim)
     receiving|yes/no|elevation > 5 deg
     interference|dBW|-fspl(distance, 8 GHz) + 0 dBW
+    line1|text||{LOW[0]}
+    line2|text||{LOW[1]}
+    shell||members(2)
     reach|km||100
     loss|dB|fspl(reach, 8 GHz)
     pattern|dBi|table(deg)\n||0|40\n||180|0
@@ -30,6 +34,9 @@ def test_every_example_runs(entry):
     kinds = {"percent": "%", "duration": "s", "total": "dBW", "level": "dBW", "highest": "dBW"}
     kinds |= {
         "max": "deg",
+        "best": "km",
+        "shells": "place",
+        "mask_margin": "dB",
         "solve": "km",
         "sweep": "sweep",
         "min": "km",
@@ -40,9 +47,9 @@ def test_every_example_runs(entry):
     unit = unit or next((each for word, each in kinds.items() if word in entry.name), "")
     use = {"place": "altitude_of(x) > -1 km", "yes/no": "x"}.get(unit, "x == x")
     rows = CONTEXT + f"x|{unit}|{entry.example}\n"
-    if entry.name == "walker":
+    if entry.name in ("walker", "shells", "scatter", "scatter_between", "rank_over"):
         use = f"any_over({use}, satellite)"
-    if entry.name in ("clock", "members"):
+    if entry.name in ("clock", "members", "list", "column", "curve_percent"):  # tested apart
         rows, use = CONTEXT, "receiving"
     use = {"any_over": "x", "exceedance_curve": "receiving", "sweep": "receiving"}.get(
         entry.name, use

@@ -54,7 +54,8 @@ def shortened(name):
     """A shipped study, with any simulation cut down to a quick run."""
     study = load_study(name)
     quick = {"samples": 20_000} if name == "rs1449-gso" else {"duration": "2 day"}
-    return study.with_values(quick) if "duration" in study.by_name else study
+    quick = {"epfd-down": {"duration": "4 h"}, "rs2017-area": {"samples": 3000}}.get(name, quick)
+    return study.with_values(quick) if study.by_name.keys() & {"duration", "times"} else study
 
 
 @cache

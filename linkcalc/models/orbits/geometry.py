@@ -116,10 +116,11 @@ declare(
 )
 declare(
     "sso_node",
-    "Longitude of the ascending node at 00:00 UT, from its mean local time",
-    [Parameter("local_time", "h", "0 to 24")],
+    "Longitude of the ascending node, from its mean local time and the time of day (UT) at which "
+    "the clock starts",
+    [Parameter("local_time", "h", "0 to 24"), Parameter("start_time", "h", "0 to 24", "0")],
     "deg",
-    body="15*local_time",
+    body="15*(local_time - start_time)",
     source="Report SFCG 29-1R1, section 2 a) iii",
     example="sso_node(22.5 h)",
 )

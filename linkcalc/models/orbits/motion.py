@@ -1,17 +1,19 @@
 """Places that move: positions over time, in km, in a frame that turns with the Earth.
 
-Time zero is 00:00 UT, so the mean Sun is over longitude 180°.
+Unless the clock has a start, time zero is 00:00 UT, so the mean Sun is over longitude 180°.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from linkcalc.errors import LinkcalcError
 from linkcalc.models.constants import (
     EARTH_GM,
     EARTH_J2,
@@ -22,6 +24,8 @@ from linkcalc.models.constants import (
 )
 
 Vector = tuple[Any, Any, Any]
+_J2000 = datetime(2000, 1, 1, 12)
+_WGS84_FLATTENING = 1 / 298.257223563
 _FAR_AWAY = 1e12  # km: a direction is a place at this distance
 
 
@@ -32,6 +36,25 @@ class Samples:
     seconds: Any
     numbers: Any  # each sample's number in the whole run
     seed: int
+    start: datetime | None = None  # UTC
+
+    def mapped(self, change: Callable[[Any], Any]) -> Samples:
+        return Samples(change(self.seconds), change(self.numbers), self.seed, self.start)
+
+    def first_day(self) -> float:
+        """The start, in days from 2000-01-01 12:00."""
+        if not self.start:
+            raise LinkcalcError(
+                "the date matters. Give the clock one, as in "
+                'clock(1 day, 10 s, start="2026-03-20 12:00").'
+            )
+        return (self.start - _J2000).total_seconds() / 86_400
+
+    def sidereal_angle(self) -> float:
+        """Greenwich mean sidereal time at the start, in radians (IAU 1982, with UT1 as UTC)."""
+        days = self.first_day()
+        degrees = 280.46061837 + 360.98564736629 * days + 3.87933e-4 * (days / 36_525) ** 2
+        return float(np.radians(degrees % 360))
 
 
 @dataclass(frozen=True)
@@ -39,6 +62,20 @@ class Place:
     position: Vector
     top_speed: Any = 0.0  # km/s; never exceeded while its settings stay fixed
     heading: Callable[[], Vector] | None = None  # along the orbit, without the Earth's rotation
+    geodetic: tuple[Vector, Any] | None = None  # the vertical and the height, on the ellipsoid
+
+    def mapped(self, change: Callable[[Any], Any]) -> Place:
+        along = self.heading
+        heading = along and (lambda: change(along()))
+        return Place(change(self.position), change(self.top_speed), heading, change(self.geodetic))
+
+    def jumping(self) -> Place:
+        return replace(self, top_speed=np.inf)
+
+    @property
+    def zenith(self) -> Vector:
+        """Straight up, at any length."""
+        return self.geodetic[0] if self.geodetic else self.position
 
     @cached_property
     def radius(self) -> Any:
@@ -73,11 +110,23 @@ def plus(a: Vector, b: Vector) -> Vector:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
 
-def site(latitude: Any, longitude: Any, height: Any) -> Place:
-    phi, lam, radius = np.radians(latitude), np.radians(longitude), EARTH_RADIUS + height
-    outward = radius * np.cos(phi)
-    position = outward * np.cos(lam), outward * np.sin(lam), radius * np.sin(phi)
-    return Place(position)
+def cos_sin(angle: Any) -> tuple[Any, Any]:
+    """In radians. One tangent costs far less than a sine and a cosine."""
+    half = np.tan(0.5 * angle)
+    twice = 2 / (1 + half * half)
+    return twice - 1, twice * half
+
+
+def site(latitude: Any, longitude: Any, height: Any, earth: Any = "sphere") -> Place:
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    outward, sine = np.cos(phi), np.sin(phi)
+    up = outward * np.cos(lam), outward * np.sin(lam), sine
+    squared = (np.char.lower(earth) == "wgs84") * _WGS84_FLATTENING * (2 - _WGS84_FLATTENING)
+    if not np.any(squared):
+        return Place(scale(up, EARTH_RADIUS + height))
+    normal = EARTH_RADIUS / np.sqrt(1 - squared * sine**2)
+    x, y, z = scale(up, normal + height)
+    return Place((x, y, z - squared * normal * sine), geodetic=(up, height))
 
 
 def geostationary(longitude: Any) -> Place:
@@ -104,28 +153,31 @@ def _eccentric_anomaly(mean: Any, eccentricity: Any) -> Any:
     anomaly = mean + 0.85 * eccentricity * np.sign(mean)
     worst = np.max(eccentricity)
     for _ in range(2 if worst < 0.1 else 3 if worst < 0.75 else 6):
-        sine = eccentricity * np.sin(anomaly)
-        miss, slope = anomaly - sine - mean, 1 - eccentricity * np.cos(anomaly)
+        cosine, sine = cos_sin(anomaly)
+        sine = eccentricity * sine
+        miss, slope = anomaly - sine - mean, 1 - eccentricity * cosine
         anomaly = anomaly - miss / (slope - 0.5 * miss * sine / slope)
     return anomaly
 
 
 def orbit(time: Samples, *elements: Any) -> Place:
-    altitude, inclination, node, phase, eccentricity, perigee, drift = elements
+    altitude, inclination, node, phase, eccentricity, perigee, drift, *raan = elements
+    if not np.all(np.isnan(raan)):
+        node = raan[0] - np.degrees(time.sidereal_angle())
     axis, tilt, seconds = EARTH_RADIUS + altitude, np.radians(inclination), time.seconds
     mean_rate, perigee_rate, node_rate = _rates(axis, eccentricity, tilt, str(drift).lower())
     if np.any(eccentricity):
         anomaly = _eccentric_anomaly(np.radians(phase) + mean_rate * seconds, eccentricity)
-        along = axis * (np.cos(anomaly) - eccentricity)
-        across = axis * np.sqrt(1 - eccentricity**2) * np.sin(anomaly)
+        cosine, sine = cos_sin(anomaly)
+        along, across = axis * (cosine - eccentricity), axis * np.sqrt(1 - eccentricity**2) * sine
         turned = np.radians(perigee) + (perigee_rate * seconds if np.any(perigee_rate) else 0.0)
-        cosine, sine = np.cos(turned), np.sin(turned)
+        cosine, sine = cos_sin(turned)
         x, y = along * cosine - across * sine, along * sine + across * cosine
     else:
         from_node = np.radians(phase + perigee) + (mean_rate + perigee_rate) * seconds
-        x, y = axis * np.cos(from_node), axis * np.sin(from_node)
+        x, y = (axis * each for each in cos_sin(from_node))
     longitude = np.radians(node) + (node_rate - EARTH_ROTATION) * seconds
-    cos_node, sin_node = np.cos(longitude), np.sin(longitude)
+    cos_node, sin_node = cos_sin(longitude)
 
     def from_plane(x: Any, y: Any) -> Vector:
         flat = y * np.cos(tilt)
@@ -137,22 +189,23 @@ def orbit(time: Samples, *elements: Any) -> Place:
 
 
 def walker(time: Samples, member: Any, *design: Any) -> Place:
-    satellites, planes, phasing, altitude, inclination, drift = design
+    satellites, planes, phasing, altitude, inclination, drift, spread, first_node = design
     plane, slot = np.divmod(member - 1, satellites / planes)
     phase = 360 * (slot * planes + plane * phasing) / satellites
-    return orbit(time, altitude, inclination, 360 * plane / planes, phase, 0.0, 0.0, drift)
+    node = first_node + spread * plane / planes
+    return orbit(time, altitude, inclination, node, phase, 0.0, 0.0, drift)
 
 
 def local_axes(place: Place) -> tuple[Vector, Vector, Vector]:
     """East, north and up."""
-    up = scale(place.position, 1 / place.radius)
+    up = unit(place.zenith)
     east = unit((-up[1], up[0] + 1e-150, 0.0))
     return east, cross(up, east), up
 
 
 def _turned(ahead: Vector, right: Vector, up: Vector, azimuth: Any, elevation: Any) -> Vector:
-    azimuth, elevation = np.radians(azimuth), np.radians(elevation)
-    level = plus(scale(ahead, np.cos(azimuth)), scale(right, np.sin(azimuth)))
+    (forward, sideways), elevation = cos_sin(np.radians(azimuth)), np.radians(elevation)
+    level = plus(scale(ahead, forward), scale(right, sideways))
     return plus(scale(level, np.cos(elevation)), scale(up, np.sin(elevation)))
 
 
@@ -176,3 +229,9 @@ def footprint(satellite: Place, off_nadir: Any, azimuth: Any) -> Place:
 def beneath(satellite: Place) -> Place:
     position = scale(satellite.position, EARTH_RADIUS / satellite.radius)
     return Place(position, satellite.top_speed)
+
+
+def earth_fixed(vector: Vector, angle: Any) -> Vector:
+    """From a frame that the Earth has turned through this angle, in radians."""
+    cosine, sine = cos_sin(angle)
+    return vector[0] * cosine + vector[1] * sine, vector[1] * cosine - vector[0] * sine, vector[2]

@@ -15,11 +15,16 @@ _SATELLITE = Parameter("satellite", "place")
 
 declare(
     "site",
-    "A fixed place on or above the ground",
-    [LATITUDE, _LONGITUDE, Parameter("height", "km", ">= -1", default="0")],
+    "A fixed place on or above the ground. On WGS 84, latitude, height and horizon are geodetic",
+    [
+        LATITUDE,
+        _LONGITUDE,
+        Parameter("height", "km", ">= -1", default="0"),
+        Parameter("earth", "text", "sphere | wgs84", default='"sphere"'),
+    ],
     "place",
     kernel=motion.site,
-    source=_SPHERE,
+    source=_SPHERE + ", or the WGS 84 ellipsoid",
     example="site(78.23 deg, 15.4 deg)",
 )
 declare(
@@ -33,8 +38,9 @@ declare(
 )
 declare(
     "orbit",
-    "A satellite. Altitude is the mean one; node is the longitude of the ascending node, and "
-    "phase the mean anomaly, at the start",
+    "A satellite. Altitude is the mean one; node is the geographic longitude of the ascending "
+    "node, and phase the mean anomaly, at the start. A right ascension (RAAN), as in a TLE, is "
+    "not a longitude: give it as raan=, with a start date",
     [
         ALTITUDE,
         _INCLINATION,
@@ -43,19 +49,22 @@ declare(
         Parameter("eccentricity", "", "0 to 0.95", default="0"),
         Parameter("perigee", "deg", default="0"),
         _DRIFT,
+        Parameter("raan", "deg", default="none"),
     ],
     "place",
     kernel=motion.orbit,
     timed=True,
     requires={
-        "(earth_radius + altitude)*(1 - eccentricity) > earth_radius": "its perigee is underground"
+        "(earth_radius + altitude)*(1 - eccentricity) > earth_radius": "its perigee is underground",
+        "node == 0 or not exists(raan)": "give either the node or the raan",
     },
     source=_KEPLER,
     example='orbit(700 km, sso_inclination(700 km), sso_node(22.5 h), 0, 0, 0, "sun-synchronous")',
 )
 declare(
     "walker",
-    "The satellites of a Walker delta constellation; member is a row holding members(satellites)",
+    "The satellites of a Walker constellation; member is a row holding members(satellites). The "
+    "planes are spread over 360° in a delta pattern, and over 180° in a star",
     [
         Parameter("member", "", ">= 1, whole"),
         Parameter("satellites", "", ">= 1, whole"),
@@ -64,6 +73,8 @@ declare(
         ALTITUDE,
         _INCLINATION,
         _DRIFT,
+        Parameter("spread", "deg", "> 0, <= 360", default="360"),
+        Parameter("node", "deg", default="0"),
     ],
     "place",
     kernel=motion.walker,

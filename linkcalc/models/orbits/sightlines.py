@@ -42,7 +42,7 @@ def _off_axis(antenna: Place, boresight: Place, target: Place) -> Any:
 
 
 def _elevation(observer: Place, target: Place) -> Any:
-    return 90 - _between(observer.position, minus(target.position, observer.position))
+    return 90 - _between(observer.zenith, minus(target.position, observer.position))
 
 
 def _azimuth(observer: Place, target: Place) -> Any:
@@ -53,6 +53,10 @@ def _azimuth(observer: Place, target: Place) -> Any:
 
 def _distance(a: Place, b: Place) -> Any:
     return length(minus(a.position, b.position))
+
+
+def _altitude(place: Place) -> Any:
+    return place.geodetic[1] if place.geodetic else place.radius - EARTH_RADIUS
 
 
 def _rays(ground: Place, source: Place, sensor: Place) -> tuple[Vector, Vector]:
@@ -75,24 +79,25 @@ def _northbound(place: Place) -> Any:
     return place.heading()[2] > 0 if place.heading else np.False_
 
 
-def _turn(seconds: Any, a: Place, b: Place) -> Any:
+def turn(seconds: Any, a: Place, b: Place) -> Any:
     """The most that the line from a to b can turn, in degrees."""
     share = (a.top_speed + b.top_speed) * seconds / _distance(a, b)
     return np.where(share < 1, np.arcsin(np.minimum(share, 1)) * _DEGREES, 180.0)
 
 
 def _off_axis_swing(seconds: Any, antenna: Place, boresight: Place, target: Place) -> Any:
-    return _turn(seconds, antenna, boresight) + _turn(seconds, antenna, target)
+    return turn(seconds, antenna, boresight) + turn(seconds, antenna, target)
 
 
 def _vertical_swing(seconds: Any, observer: Place, target: Place) -> Any:
     return _off_axis_swing(seconds, observer, _CENTRE, target)
 
 
-def _uniform(time: Samples, stream: Any, member: Any) -> Any:
-    """SplitMix64 of the seed, stream, member and sample number, so skipping changes no draw."""
-    state = np.asarray(time.seed, np.uint64)
-    for part in (stream, member, time.numbers):
+@np.errstate(over="ignore")
+def drawn(seed: Any, *keys: Any) -> Any:
+    """From 0 to 1, by SplitMix64 of the seed and the keys, so that skipping changes no draw."""
+    state = np.asarray(seed).astype(np.uint64)
+    for part in keys:
         state = (state + np.asarray(part).astype(np.uint64) + np.uint64(1)) * np.uint64(
             0x9E3779B97F4A7C15
         )
@@ -100,6 +105,10 @@ def _uniform(time: Samples, stream: Any, member: Any) -> Any:
             state = (state ^ (state >> np.uint64(shift))) * np.uint64(multiplier)
         state = state ^ (state >> np.uint64(31))
     return ((state >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+def _uniform(time: Samples, stream: Any, member: Any) -> Any:
+    return drawn(time.seed, stream, member, time.numbers)
 
 
 def _normal(time: Samples, stream: Any, member: Any) -> Any:
@@ -156,12 +165,12 @@ _sightline(
 )  # fmt: skip
 _sightline(
     "altitude_of(victim)", "Height above the ground", "place", "km",
-    lambda place: place.radius - EARTH_RADIUS, lambda seconds, place: place.top_speed * seconds,
+    _altitude, lambda seconds, place: place.top_speed * seconds,
 )  # fmt: skip
 _sightline(
     "latitude_of(victim)", "Latitude beneath a place", "place", "deg",
-    lambda place: np.arcsin(np.clip(place.position[2] / place.radius, -1, 1)) * _DEGREES,
-    lambda seconds, place: _turn(seconds, _CENTRE, place),
+    lambda place: np.arcsin(np.clip(place.zenith[2] / length(place.zenith), -1, 1)) * _DEGREES,
+    lambda seconds, place: turn(seconds, _CENTRE, place),
 )  # fmt: skip
 _sightline(
     "longitude_of(victim)", "Longitude beneath a place, from -180° to 180°", "place", "deg",

@@ -15,6 +15,7 @@ from linkcalc.workbook.cells import check_plan as at
 from linkcalc.workbook.cells.check_plan import block_column, fixed
 from linkcalc.workbook.cells.contents import IN_THIS_BOOK, SPARE_LINES, Contents
 from linkcalc.workbook.cells.excel_tests import unspaced
+from linkcalc.workbook.cells.list_checks import list_cells
 from linkcalc.workbook.cells.row_checks import Cells, RowChecks, count_unless
 from linkcalc.workbook.cells.signatures import digest
 
@@ -65,6 +66,7 @@ class _Checks:
                 (at.COLUMN_LINE, column),
                 Content(float(source), f"COLUMN({self._heading(source)})"),
             )
+        yield from list_cells(layout, self.own, self.last)
         yield from self._numbers()
         yield from self._totals()
         yield from self._verdicts()

@@ -24,6 +24,9 @@ def curve_cells(result: Result, name: str, status: str) -> Iterator[tuple[Positi
     yield (2, 1), Content(FRESH, status, roles.STATE)
     curves = result.curves(name)
     criteria = sorted({mark for curve in curves.values() for mark in curve.criteria})
+    masks = list(dict.fromkeys(curve.mask for curve in curves.values() if curve.mask))
+    # One series holds them all, so several masks share its points.
+    criteria += [point for mask in masks for point in mask[:: len(masks) + bool(criteria)]]
     series = {"Criteria": criteria[:CURVE_POINTS]} | {
         case + " ": list(zip(curves[case].levels, curves[case].percents, strict=True))
         if case in curves

@@ -222,6 +222,8 @@ class RowChecks:
             )
             for each in step.feeds_on
         ]
+        if step.row.name in self.layout.lists:
+            changed.append(address((self.own.lines[step.row.name], at.ARGUMENT)))
         total = joined("SUM", [fixed(at.EDITED), *changed])
         return Content(
             float(self.contents.tabs.number), f"IF({total}=0,{fixed(at.SHEET_NUMBER)},0)"

@@ -63,7 +63,7 @@ def _curve_charts(canvas: Canvas, sheet: Any, result: Result, name: str) -> None
 
     marker = {
         "type": "diamond",
-        "size": 9,
+        "size": 3 if any(each.mask for each in result.curves(name).values()) else 9,
         "fill": {"color": "#C00000"},
         "border": {"color": "black"},
     }

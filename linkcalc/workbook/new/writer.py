@@ -23,6 +23,7 @@ from linkcalc.workbook.new.empty_book import (
     Canvas,
     put,
 )
+from linkcalc.workbook.new.list_sheet import draw_list
 
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),
@@ -92,6 +93,10 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
     """`settings` go on the sheet that the xlwings add-in reads."""
     canvas = Canvas(results[0].budget.title or results[0].budget.name)
     sheets = [BudgetSheet(canvas, result) for result in results]
+    for each in sheets:
+        for row in (row for row in each.result.budget.rows if row.listing):
+            owner = each.sheet.name * (len(sheets) > 1)
+            each.layout.lists[row.name] = draw_list(canvas, row, owner)
     taken, tabs = list(canvas.book.sheetnames), []
     for number, each in enumerate(sheets, 1):
         taken.append(free_title(check_plan.TAB, taken))

@@ -15,6 +15,7 @@ from linkcalc.errors import Faults, NoBudgetError, error_at
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Position, Sheet, address
 from linkcalc.table.layout import NOTES_HEADING, STALE, Layout, find_layout
+from linkcalc.table.lists import Block, blocks_in, with_lists, without_lists
 from linkcalc.table.reader import Table, TableReader
 from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.formulas import RowFormulas
@@ -33,12 +34,14 @@ def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
     return None
 
 
-def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str) -> Table:
+def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: list[Block]) -> Table:
     checks = linked_sheet(book, check_plan.TITLE, sheet.name)
     find_our_cells(sheet, layout, checks)
     owner = Ownership(book, sheet, layout, checks)
     reader = TableReader(sheet, layout, file, owner)
     table = reader.read()
+    table.budget, lists = with_lists(table.budget, blocks, sheet.name, reader.faults)
+    layout.lists = {name: (e.sheet.name, e.area, e.sheet.cells) for name, e in lists.items()}
     if reader.faults:
         sound_plan(table.budget, reader.faults)
     if table.doubtful and sheet.by_value:
@@ -52,10 +55,11 @@ def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str) -> Table:
 
 def read_tables(book: Book, file: str) -> list[Table]:
     tables, faults = [], Faults()
-    for sheet in book.sheets:
+    blocks = [each for sheet in book.sheets for each in blocks_in(sheet)]
+    for sheet in (without_lists(each, blocks) for each in book.sheets):
         with faults.gathering(file=file, sheet=None if sheet.separator else sheet.name):
             if sheet[1, 1].text != check_plan.TITLE and (layout := find_layout(sheet)):
-                tables.append(_read_table(book, sheet, layout, file))
+                tables.append(_read_table(book, sheet, layout, file, blocks))
     for table in tables if faults else ():
         with faults.gathering():
             sound_plan(table.budget)

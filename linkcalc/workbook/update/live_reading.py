@@ -9,10 +9,12 @@ from datetime import datetime
 from typing import Any
 
 from linkcalc.engine.budget import MAX_CASES, MAX_ROWS
+from linkcalc.engine.operations import MAX_MEMBERS
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import EXCEL_ERROR, Area, Cell, Position, Sheet, area_of
 from linkcalc.table.layout import Layout, find_layout
+from linkcalc.table.lists import is_title
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PERCENT, SECOND
 from linkcalc.workbook.cells import check_plan, curves, summaries, sweeps
@@ -106,8 +108,9 @@ def read_live(book: Any) -> Book:
         with suppress(LinkcalcError):  # the reader reports a faulty header, with its place
             layout = find_layout(sheet)
             ours = (curves.TITLE, sweeps.TITLE, check_plan.TITLE, *summaries.TABS)
-            if not layout and not sheet[1, 1].text.startswith(ours):
+            if not (layout or is_title(sheet[1, 1]) or sheet[1, 1].text.startswith(ours)):
                 continue  # the user's own sheet: Excel has already evaluated what points to it
+            lines = lines if layout else min(corner.row, 3 * MAX_MEMBERS)
             sheet.cells = _read_block(live, lines, columns)
             if layout:
                 _read_formats(live, sheet, layout)

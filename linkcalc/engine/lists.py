@@ -1,0 +1,88 @@
+"""The rows that stand for a list and for its columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from linkcalc.engine.algebra import Term, ordinary
+from linkcalc.engine.budget import Entry, Listing, Row, kind_of, read_entry
+from linkcalc.engine.nodes import constant, make, reference
+from linkcalc.engine.operations import MAX_MEMBERS, Column
+from linkcalc.errors import LinkcalcError, error_at, nearest, quoted
+from linkcalc.units.limits import parse_limits
+from linkcalc.units.numbers import split_number
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import PLAIN
+
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\])", re.DOTALL)
+_SHORT = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    found = _WITH_UNIT.fullmatch(heading.strip())
+    return (found[1], (found[2] or found[3] or "").strip()) if found else (heading.strip(), "")
+
+
+def _key(text: str) -> str:
+    key = "".join(filter(str.isalnum, text.casefold()))
+    return _SHORT.get(key, key)
+
+
+def list_term(row: Row) -> Term:
+    if not row.listing:
+        raise LinkcalcError(
+            f"this list has no table. Add a sheet with 'List: {row.name}' in A1, headings below "
+            f"it, and a line for each member; or fill it with --list {row.name}=FILE."
+        )
+    if not 1 <= len(row.listing.lines) <= MAX_MEMBERS:
+        cause = f"the list has {len(row.listing.lines)} lines. It needs from 1 to {MAX_MEMBERS}."
+        raise error_at(cause, **row.listing.place(0, 0))
+    return Term(make("members", constant(len(row.listing.lines))))
+
+
+def _column_for(row: Row, listing: Listing) -> int:
+    names = [name_and_unit(each)[0] for each in listing.headings]
+    found = [at for at, name in enumerate(names) if _key(name) in (_key(row.name), _key(row.title))]
+    if len(found) != 1:
+        cause = (
+            f"the list has {len(found) or 'no'} column{'s' * bool(found)} headed '{row.name}'. "
+            f"It needs one; its headings are: {', '.join(names[:12])}"
+            f".{nearest(row.name, names) * (not found)}"
+        )
+        raise error_at(cause, **listing.place(0, found[-1] if found else 0))
+    return found[0]
+
+
+def _entry(cell: float | str, unit: str, row: Row, listing: Listing) -> Entry:
+    """The heading's unit serves for a bare number."""
+    if unit and isinstance(cell, float):
+        cell = f"{cell:.17e} {unit}"
+    elif unit and (number := split_number(str(cell))) and not number.unit:
+        cell = f"{cell} {unit}"
+    entry = read_entry(cell, row.unit, row.limits, listing.mark)
+    if entry is None:
+        raise LinkcalcError("this cell of the list is blank. Fill it in, or delete its line.")
+    return entry
+
+
+def column_term(row: Row, rows: Mapping[str, Row]) -> Term:
+    owner = rows.get(row.column_of)
+    if not owner or not owner.listing:
+        raise LinkcalcError(f"{quoted(row.column_of)} must be a row whose formula is list().")
+    listing, kind = owner.listing, "text" if parse_limits(row.limits).choices else kind_of(row.unit)
+    at, known = _column_for(row, listing), dict[float | str, Entry]()
+    unit = name_and_unit(listing.headings[at])[1] * (kind == "number")
+    for number, line in enumerate(listing.lines, 1):
+        if line[at] not in known:
+            try:
+                known[line[at]] = _entry(line[at], unit * (unit != row.unit), row, listing)
+            except LinkcalcError as error:
+                error.cause = f"member {number} of '{owner.name}': {error.cause}"
+                raise error._at(**listing.place(number, at)) from None
+    values = Column(np.array([known[line[at]] for line in listing.lines]))
+    node = make("column", reference(owner.name), detail=values)
+    term = ordinary(node, parse_unit(row.unit) if kind == "number" else PLAIN)
+    return Term(term.node, term.unit, kind, frozenset({owner.name}), visible_unit=True)
