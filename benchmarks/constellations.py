@@ -108,7 +108,7 @@ if __name__ == "__main__":
             f"processor, {theirs / processor:.1f} times less than astroz. Levels {level:.2f} "
             f"and {other:.2f} dBW"
         )
-    alone, shared = (ours(ONE_SHELL, 5 * 86_400, cores)[2] for cores in (1, 2))
+    alone, shared = (ours(ONE_SHELL, 15 * 86_400, cores)[2] for cores in (1, 2))
     print(f"Two cores are {alone / shared:.2f} times faster than one")
     tenth = [(total // 10, planes // 10, *rest) for total, planes, *rest in SHELLS]
     few, many = (ours(each, 10_000)[1] for each in (tenth, SHELLS))

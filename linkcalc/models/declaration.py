@@ -59,6 +59,9 @@ class Model:
     def __hash__(self) -> int:
         return hash(self.name)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name,)
+
     @property
     def is_constant(self) -> bool:
         return not self.parameters and bool(self.body)
@@ -115,6 +118,10 @@ class _Catalogue(Mapping[str, Model]):
     def __len__(self) -> int:
         self._load()
         return len(_DECLARED)
+
+
+def _named(name: str) -> Model:
+    return catalogue()[name]
 
 
 @cache

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -24,8 +24,11 @@ _SAMPLES_A_SECOND = 2e7  # about the best seen, for an estimate
 class Chunk:
     first: int
     count: int
-    seconds: Callable[[Any], Any]  # from sample numbers
     clock: Clock
+    times: Any = None  # if they are random
+
+    def seconds(self, numbers: Any) -> Any:
+        return numbers * self.clock.step if self.times is None else self.times[numbers - self.first]
 
     def samples(self, numbers: Any) -> Samples:
         return self.clock.samples(self.seconds(numbers), numbers)
@@ -97,20 +100,17 @@ class Clock:
         size = max(size, min(most, _SHORTEST_CHUNK))
         for whole in self._whole_chunks():
             for first in range(whole.first, end := whole.first + whole.count, size):
-                yield Chunk(first, min(size, end - first), whole.seconds, self)
+                times = None if whole.times is None else whole.times[first - whole.first :][:size]
+                yield Chunk(first, min(size, end - first), self, times)
 
     def _whole_chunks(self) -> Iterator[Chunk]:
         if not self.random:
             for first in range(0, self.count, _CHUNK):
-                yield Chunk(first, min(_CHUNK, self.count - first), lambda n: n * self.step, self)
+                yield Chunk(first, min(_CHUNK, self.count - first), self)
             return
         generator = np.random.default_rng(self.seed)
         parts, first = math.ceil(self.count / _CHUNK), 0
         for part, count in enumerate(generator.multinomial(self.count, [1 / parts] * parts)):
             times = (part + np.sort(generator.random(count))) * (self.duration / parts)
-            yield Chunk(first, int(count), _reader(times, first), self)
+            yield Chunk(first, int(count), self, times)
             first += int(count)
-
-
-def _reader(times: Any, first: int) -> Callable[[Any], Any]:
-    return lambda numbers: times[numbers - first]

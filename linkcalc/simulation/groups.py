@@ -9,7 +9,7 @@ from linkcalc.engine.nodes import Node, descend
 from linkcalc.engine.program import Program
 
 REDUCTIONS = ("sum_over", "max_over", "min_over", "any_over", "top_over")
-IN_CACHE = 32_768  # values
+IN_CACHE = 65_536  # values
 _SHORTEST_ROW = 256
 _LARGEST_ARRAY = 500_000
 

@@ -128,8 +128,8 @@ class Sampler:
         size, started = 0, time.monotonic()
         if self._progress:
             self._progress(row, 0.0)
-        for chunk, pieces in Stream(clock, requests, fail, self._skip):
-            done = (chunk.first + chunk.count) / clock.count
+        for count, pieces in Stream(clock, requests, fail, self._skip):
+            done = count / clock.count
             spent = time.monotonic() - started
             if spent > _SECONDS_TO_JUDGE and (estimate := spent / done) > _MAX_SECONDS:
                 raise LinkcalcError(

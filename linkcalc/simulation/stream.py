@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.nodes import NONE, ONE, TRUE, Node, any_of, make
+from linkcalc.engine.nodes import NONE, ONE, TRUE, Node, any_of, constant, descend, make
 from linkcalc.engine.program import Failure
+from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.cores import in_order
 from linkcalc.simulation.sieve import Sieve
@@ -76,7 +77,7 @@ class Stream:
         fail: Callable[[Failure], None],
         skip: bool,
     ) -> None:
-        self._clock, self._requests = clock, requests
+        self._clock, self._requests, self._skip = clock, requests, skip
         condition, values = requests[0][0], list(filter(None, requests[0][1:]))
         if len(requests) > 1:
             condition = any_of(test for test, _ in requests)
@@ -85,14 +86,28 @@ class Stream:
         self._has_values, self._always = bool(values), condition is TRUE
         self._windows = Windows(self._sieve.condition) if skip and not self._always else None
 
-    def __iter__(self) -> Iterator[tuple[Chunk, list[Piece]]]:
+    def __iter__(self) -> Iterator[tuple[int, list[Piece]]]:
         chunks = self._clock.chunks(self._sieve.samples_a_chunk)
         first = next(chunks)
         # A fault that holds at all times is met here, before any long work.
         self._sieve.plainly(first.samples(np.zeros(1, int)))
-        return in_order(self._pieces, chain([first], chunks))
+        return in_order(self, chain([first], chunks))
 
-    def _pieces(self, chunk: Chunk) -> tuple[Chunk, list[Piece]]:
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a flat list of steps, since a deep graph is more than pickle can follow."""
+        nodes = descend(each for request in self._requests for each in request if each)
+        at = {node: index for index, node in enumerate(nodes)}
+        steps = [
+            (node.operation, [at[each] for each in node.arguments], node.detail) for node in at
+        ]
+        requests = [(at[test], value and at[value]) for test, value in self._requests]
+        return _unpacked, (self._clock, steps, requests, self._skip)
+
+    def __call__(self, chunk: Chunk) -> tuple[int, list[Piece]]:
+        """The number of samples done by its end, and its piece for each request."""
+        return chunk.first + chunk.count, self._pieces(chunk)
+
+    def _pieces(self, chunk: Chunk) -> list[Piece]:
         starts, lengths, sure = np.array([[chunk.first], [chunk.count], [self._always]])
         if self._windows:
             starts, lengths, sure = self._windows.spans(chunk)
@@ -104,8 +119,20 @@ class Stream:
         if not self._has_values:
             starts, lengths = np.append(starts[sure], found[0]), np.append(lengths[sure], found[1])
             order = np.argsort(starts)
-            return chunk, [Piece(*joined(starts[order], lengths[order]))]
+            return [Piece(*joined(starts[order], lengths[order]))]
         pieces = [Piece(*found, values) for values in table]
         if len(pieces) > 1:
             pieces = [each.where(~np.isnan(each.values), numbers) for each in pieces]
-        return chunk, pieces
+        return pieces
+
+
+def _unpacked(clock: Clock, steps: list[Any], requests: list[Any], skip: bool) -> Stream:
+    def fail(failure: Failure) -> None:
+        raise LinkcalcError(failure.cause)
+
+    nodes: list[Node] = []
+    for operation, arguments, detail in steps:
+        is_constant, own = operation == "constant", (nodes[each] for each in arguments)
+        nodes.append(constant(detail) if is_constant else make(operation, *own, detail=detail))
+    asked = [(nodes[test], None if value is None else nodes[value]) for test, value in requests]
+    return Stream(clock, asked, fail, skip)

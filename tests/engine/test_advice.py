@@ -53,7 +53,7 @@ def test_autocorrect_is_undone():
 
 def test_only_a_plausible_name_is_suggested(cli):
     assert "Did you mean" not in str(refusal(lambda: calc("1 Jx")))
-    assert "Did you mean" not in cli("functions", "XLE", status=2).stderr
+    assert "Did you mean" not in cli("functions", "XLZ", status=2).stderr
 
 
 def test_calc_has_help(cli):

@@ -1,3 +1,6 @@
+import os
+import time
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -91,18 +94,28 @@ def test_few_pairs_are_evaluated_and_only_once(scene, monkeypatch):
         evaluated.append(open_cells.sum() * cell)
         return batches(open_cells, cell)
 
+    monkeypatch.setenv("LINKCALC_CORES", "1")
     monkeypatch.setattr(pairs, "_batches", counted)
     seen = run(MANY.format(hours=0.25, **scene))["seen"][0]
     assert 0.7 * seen * 900 < sum(evaluated) < 1.4 * seen * 900 < 0.02 * scene["count"] * 900
 
 
 def test_results_do_not_depend_on_the_cores(monkeypatch):
+    rows = MANY.format(hours=60, **SHELL)
+    monkeypatch.setenv("LINKCALC_CORES", "1")
+    alone = run(rows)
+    monkeypatch.setenv("LINKCALC_CORES", "3")
     monkeypatch.setattr(cores, "_SECONDS_ALONE", 0)
-    found = []
-    for count in "135":
-        monkeypatch.setenv("LINKCALC_CORES", count)
-        found.append(run(MANY.format(hours=30, **SHELL)))
-    assert found[0] == found[1] == found[2]
+    helper, answers, answer = cores._helper(0, os.getpid())[0], [], cores._Helper.answer
+    monkeypatch.setattr(
+        cores._Helper, "answer", lambda *a: answers.append(answer(*a)) or answers[-1]
+    )
+    for _ in range(600):
+        time.sleep(0.05 * (not helper.is_ready))
+    assert run(rows) == alone
+    assert answers and all(answers)
+    late = rows.replace("0 dBW", "0 dBW + dB(50 - elapsed_time() / 1 h)")
+    refusal(lambda: run(late), "row 'one'", "logarithm of 0:")
 
 
 def test_a_fault_late_in_a_pass_is_reported_only_where_it_counts():

@@ -220,3 +220,15 @@ def test_gnumeric_vouches_for_a_new_workbook_too(cli, study):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_sequences_of_edits(office, seed):
     assert run_sequence(office, seed, log := []), log
+
+
+@pytest.mark.parametrize(("line", "column", "value"), [(3, 2, 67.9), (4, 1, "Rome"), (40, 2, 5)])
+def test_a_change_to_a_list_asks_for_a_recompute(office, opened, line, column, value):
+    text = "Name,Unit,Formula,A\nsites,,list(),\nlatitude,deg,column(sites),\n"
+    text += 'top,deg,"max_over(latitude, sites)",\nList: sites\nname,latitude\nA,67.86\nB,40\n'
+    opened(str(written(text)))
+    office("write", [[value]], "sites", line, column, line, column)
+    seen = Shown(office, "budget")
+    assert seen.warns and seen["top", "A"] == STALE
+    if line < 40:
+        assert mended(office, "budget")[0]["top"] == [67.9 if column == 2 else 67.86]
