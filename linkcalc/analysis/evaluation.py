@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from linkcalc.analysis.search import search
 from linkcalc.analysis.solve import solve
 from linkcalc.analysis.sweep import Sweep, sweep_warnings, values_for
 from linkcalc.engine.evaluator import Evaluator
@@ -21,6 +22,8 @@ MOST_POINTS = 200
 
 def _answer(evaluator: Evaluator, question: Question, fixed: Sequence[float]) -> Measurement:
     name, plan = question.varied, evaluator.plan
+    if question.search:
+        return search(evaluator, question, *fixed)
     if not question.values:
         between = (fixed[1], fixed[2]) if fixed[1:] else None
         (root,) = solve(evaluator, name, question.results[0], fixed[0], between, cases=[0])

@@ -11,6 +11,7 @@ from itertools import zip_longest
 from linkcalc.engine.algebra import Term, derived, expect, in_unit
 from linkcalc.engine.budget import kind_of
 from linkcalc.engine.builtins import maybe_none
+from linkcalc.engine.lookups import table_in
 from linkcalc.engine.nodes import (
     FALSE,
     NONE,
@@ -98,14 +99,7 @@ def _guards(model: Model, scope: Mapping[str, Node]) -> Iterator[tuple[Node, Nod
         yield test, FALSE, f"{model.name}() is not valid here: {meaning}."
 
 
-def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
-    """An argument that is None takes its default."""
-    fewest = sum(not each.default for each in model.parameters)
-    if not fewest <= len(terms) <= len(model.parameters):
-        raise LinkcalcError(
-            f"{model.name}() is given {len(terms)} argument(s). Write {model.signature()}, "
-            f"as in {model.example}."
-        )
+def _converted(model: Model, terms: Sequence[Term | None]) -> list[Node | None]:
     arguments: list[Node | None] = []
     for each, term in zip(model.parameters, terms, strict=False):
         kind = kind_of(each.unit)
@@ -114,14 +108,36 @@ def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
             continue
         try:
             node = (
-                in_unit(term, parse_unit(each.unit))
-                if kind == "number"
-                else expect(term, kind).node
+                table_in(term, *each.table_units)
+                if each.table_units
+                else (
+                    in_unit(term, parse_unit(each.unit))
+                    if kind == "number"
+                    else expect(term, kind).node
+                )
             )
         except LinkcalcError as error:
             raise LinkcalcError(f"the {each.name} of {model.signature()}: {error.cause}") from None
         arguments.append(node)
-    body, scope = _inline(model, arguments)
+    return arguments
+
+
+def doubts_of(model: Model, terms: Sequence[Term | None]) -> Iterator[tuple[Node, str]]:
+    """Each of the model's warnings, with the condition under which it applies."""
+    scope = _inline(model, _converted(model, terms))[1] if model.warns else {}
+    for condition, text in model.warns.items():
+        yield _lower(parse(condition).expression, scope), f"{model.name}(): {text}"
+
+
+def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
+    """An argument that is None takes its default."""
+    fewest = sum(not each.default for each in model.parameters)
+    if not fewest <= len(terms) <= len(model.parameters):
+        raise LinkcalcError(
+            f"{model.name}() is given {len(terms)} argument(s). Write {model.signature()}, "
+            f"as in {model.example}."
+        )
+    body, scope = _inline(model, _converted(model, terms))
     guards = list(_guards(model, scope))
     if model.kernel:
         # A kernel is told where its arguments are valid, so that it is never run on nonsense.

@@ -158,8 +158,11 @@ class Evaluator:
             outputs, failures = program.run(leaves)
         except LinkcalcError as error:
             model = error.model if isinstance(error, KernelError) else None
-            users = (n for n in names for use in self.plan.steps[n].uses if use.model is model)
-            culprit = next(users, None)
+            users = {n for n in names for use in self.plan.steps[n].uses if use.model is model}
+            nodes_by_row = zip(names, program.outputs, strict=True)
+            culprit = next(
+                (n for n, node in nodes_by_row if n in users and _raises(node, leaves)), None
+            )
             with self.plan.budget.locating():
                 raise error._at(row=culprit, case=self.plan.budget.cases[case or 0]) from None
         values = dict(zip(names, outputs, strict=True))
@@ -299,6 +302,14 @@ class Evaluator:
             )
         with self.plan.budget.locating():
             faults.raise_if_any()
+
+
+def _raises(node: Node, leaves: Leaves) -> bool:
+    try:
+        Program([node]).run(leaves)
+    except KernelError:
+        return True
+    return False
 
 
 def _by_element(where: Any) -> Any:

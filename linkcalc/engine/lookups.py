@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from linkcalc.engine.algebra import Term, derived, expect, in_unit
+from linkcalc.engine.algebra import Term, add, derived, expect, in_unit
 from linkcalc.engine.builtins import builtin, maybe_none
-from linkcalc.engine.nodes import NONE, Node, Requirement, make
+from linkcalc.engine.nodes import NONE, Node, Requirement, constant, make
 from linkcalc.engine.operations import Table
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import Unit
+from linkcalc.units.unit import DEGREE, Unit, convert
 
 _TOPIC = "Lookup tables"
 
@@ -18,6 +18,15 @@ def table_term(table: Table, argument_unit: str, value_unit: Unit) -> Term:
     if any(unit.offset or unit.scale < 0 for unit in units):
         raise LinkcalcError("a lookup table cannot be in °C, °S or °W. Use K or deg.")
     return Term(make("table", detail=(table, argument_unit)), value_unit, "table")
+
+
+def table_in(source: Term, argument_unit: str, value_unit: str) -> Node:
+    """A whole table as a kernel's argument, in the kernel's units."""
+    table, unit = expect(source, "table").node.detail
+    across = parse_unit(unit), parse_unit(argument_unit)
+    upward = source.unit, parse_unit(value_unit)
+    points = tuple((convert(x, *across), convert(y, *upward)) for x, y in table.points)
+    return make("points", detail=Table(table.name, points))
 
 
 def _read(operation: str, source: Term, x: Term) -> Term:
@@ -69,3 +78,33 @@ def _angle_table(source: Term, gain: Term) -> Term:
     reached = make("<=", level, make("table_peak", detail=table))
     node = make("if", reached, make("last_crossing", level, detail=table), NONE)
     return maybe_none(derived(node, parse_unit(unit), [gain]))
+
+
+def _cut(source: Term, angle: Term) -> Term:
+    """A cut that starts at 0° is mirrored, unless it goes on round to 360°."""
+    table, unit = expect(source, "table").node.detail
+    if parse_unit(unit) != DEGREE:
+        raise LinkcalcError(f"the table '{table.name}' must be by angle: write table(deg).")
+    first, last = (make("table_edge", detail=(table, end)) for end in (0, -1))
+    half, given = constant(180), in_unit(angle, DEGREE)
+    signed = make("-", make("mod", make("+", given, half), constant(360)), half)
+    one_way = make(
+        "if", make(">", last, half), make("mod", given, constant(360)), make("abs", signed)
+    )
+    node = make("if", make("<", first, constant(0)), signed, one_way)
+    return _read("interpolate", source, derived(node, DEGREE, [angle]))
+
+
+@builtin(
+    "gain_cuts(horizontal, vertical, azimuth, elevation)",
+    "Your measured pattern from its two cuts: the horizontal gain, less the vertical cut's drop "
+    "from its peak. Elevation is positive upward",
+    "gain_cuts(pattern, pattern, 20 deg, -2 deg)",
+    _TOPIC,
+)
+def _gain_cuts(horizontal: Term, vertical: Term, azimuth: Term, elevation: Term) -> Term:
+    across, upward = _cut(horizontal, azimuth), _cut(vertical, elevation)
+    if not (across.unit.level and upward.unit.level):
+        raise LinkcalcError("both cuts must be in dB or dBi.")
+    peak = Term(make("table_peak", detail=vertical.node.detail[0]), vertical.unit)
+    return add("+", across, add("-", upward, peak))

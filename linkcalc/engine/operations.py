@@ -178,6 +178,7 @@ OVER_MEMBERS: dict[str, Callable[..., Any]] = {
 WITH_DETAIL: dict[str, Callable[..., Any]] = {
     "interpolate": lambda table, x: np.interp(x, *table.columns),
     "step": _step,
+    "points": lambda table: table,
     "last_crossing": _last_crossing,
     "table_edge": lambda edge: edge[0].points[edge[1]][0],
     "table_peak": lambda table: max(y for _, y in table.points),

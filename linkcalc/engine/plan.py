@@ -129,7 +129,8 @@ class Plan:
         """These rows and every row that feeds them."""
         found, pending = set(), list(names)
         while pending:
-            if (name := pending.pop()) not in found:
+            # A faulty row has no step.
+            if (name := pending.pop()) not in found and name in self.steps:
                 found.add(name)
                 pending.extend(self.steps[name].feeds_on)
         return found

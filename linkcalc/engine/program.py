@@ -108,6 +108,7 @@ class Program:
     def __init__(self, outputs: Sequence[Node], given: Collection[Node] = ()) -> None:
         self._own = list(descend(outputs, set(given)))
         wanted = [*outputs, *(each for node in self._own for each in node.arguments)]
+        self.outputs = outputs
         self.given = [each for each in dict.fromkeys(wanted) if each in given] if given else []
         self.nodes = [*self.given, *self._own]
         self._slots = {node: slot for slot, node in enumerate(self.nodes)}

@@ -6,6 +6,7 @@ This checks their units. The analysis package answers them.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 from linkcalc.engine.algebra import Term, expect, in_unit
 from linkcalc.engine.builtins import builtin, maybe_none
@@ -23,6 +24,7 @@ class Question:
     varied: str
     results: tuple[str, ...]
     values: str = ""  # of a sweep
+    search: str = ""  # 'farthest', 'least' or 'least_at'
 
 
 def _row_name(term: Term) -> str:
@@ -64,3 +66,24 @@ def _sweep(row: Term, values: Term, *results: Term) -> Term:
     if any(each.unit != results[0].unit for each in results):
         raise LinkcalcError("the results share a chart, so they need one unit. Add another sweep.")
     return Term(make("question", detail=question), kind="curve")
+
+
+def _search(search: str, row: Term, result: Term, low: Term, high: Term) -> Term:
+    if any(term.axes or term.needs for term in (low, high)):
+        raise LinkcalcError("the ends of the search must each be one number.")
+    question = Question(_row_name(row), (_row_name(result),), search=search)
+    node = make("question", in_unit(low, row.unit), in_unit(high, row.unit), detail=question)
+    return maybe_none(Term(node, (result if search == "least" else row).unit, visible_unit=True))
+
+
+for _name, _summary in (
+    (
+        "farthest",
+        "The largest value of a row at which a margin is still negative; low if it never is",
+    ),
+    ("least", "The least that a result becomes while a row goes from low to high"),
+    ("least_at", "The value of the row at which that happens"),
+):
+    builtin(
+        f"{_name}(row, result, low, high)", _summary, f"{_name}(reach, loss, 1 km, 900 km)", _TOPIC
+    )(partial(_search, _name))

@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from linkcalc.engine.advice import decimal_comma
 from linkcalc.engine.algebra import Term, in_unit
 from linkcalc.engine.budget import Row, kind_of
+from linkcalc.engine.calls import doubts_of
 from linkcalc.engine.checker import Checker
-from linkcalc.engine.nodes import Node, constant, make
+from linkcalc.engine.nodes import Node, constant, descend, make
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, addends, factors, text_of, walk
 from linkcalc.models.declaration import catalogue
@@ -74,6 +75,18 @@ class FormulaSlips:
             else:
                 yield from map(Slip, self._in_call(call))
         yield from self._narrow_signal(whole)
+        yield from self._model_doubts()
+
+    def _model_doubts(self) -> Iterator[Slip]:
+        rows = self._checker.rows
+        for use in self._checker.uses:
+            for test, text in doubts_of(use.model, use.arguments):
+                read = [rows[e.detail] for e in descend([test]) if e.operation == "row"]
+                if use.option and self._rows[use.option[0]].is_input:
+                    chosen = make("same_text", rows[use.option[0]].node, constant(use.option[1]))
+                    test = make("and", chosen, test)
+                if not test.timed and not any(each.axes for each in read):
+                    yield Slip(text, test)
 
     def _term(self, expression: Expression) -> Term:
         return self._checker.term_of(expression)

@@ -21,6 +21,11 @@ class Parameter:
     limits: str = ""
     default: str = ""  # a formula over the earlier arguments, in plain numbers
 
+    @property
+    def table_units(self) -> list[str]:
+        """Of the argument and the value, where the unit is such as 'table(km, m)'."""
+        return self.unit[6:-1].split(", ") if self.unit.startswith("table(") else []
+
 
 @dataclass(frozen=True)
 class Model:
@@ -40,6 +45,7 @@ class Model:
     body: str = ""
     where: Mapping[str, str] = field(default_factory=dict)
     requires: Mapping[str, str] = field(default_factory=dict)  # condition: what it means
+    warns: Mapping[str, str] = field(default_factory=dict)  # condition: why to doubt the value
     kernel: Callable[..., Any] | None = None
     excel: str = ""  # a kernel's Excel form, if it has one, with {0}, {1}... for its arguments
     exists_if: str = ""  # the condition under which a kernel has a value
@@ -79,7 +85,12 @@ class Model:
 
 
 _DECLARED: dict[str, Model] = {}
-_EVERYDAY = ("constants", "propagation.free_space", "links.noise", "orbits.geometry")
+_EVERYDAY = (
+    "constants", "propagation.free_space", "links.noise", "orbits.geometry", "antennas.apertures",
+    "links.margins",
+)  # fmt: skip
+ONE_SOURCE = "Taken from one secondary source; the official text was not seen."
+RECALLED = "Recalled, not read in the Recommendation: check it before you cite it."
 
 
 class Topic:

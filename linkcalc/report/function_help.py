@@ -67,6 +67,7 @@ def _of_model(model: Model) -> Entry:
         facts = [each.unit or "a plain number", parse_limits(each.limits).describe(), default]
         arguments.append(f"{each.name}: {', '.join(filter(None, facts))}")
     arguments += [f"Refuses with: {meaning}" for meaning in model.requires.values()]
+    arguments += [f"Warns: {text}" for text in model.warns.values()]
     value = ", ".join(f"{level} at {angle}°" for angle, level in model.points)
     value = f"{float(model.body):.12g}" if model.is_constant else value
     return Entry(
@@ -75,7 +76,7 @@ def _of_model(model: Model) -> Entry:
         model.signature(),
         model.summary,
         model.example,
-        model.is_simulated,
+        model.is_simulated or any(each.table_units for each in model.parameters),
         tuple(arguments),
         model.unit,
         value,

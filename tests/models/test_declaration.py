@@ -19,13 +19,15 @@ CONTEXT = f"""times|clock|clock(3 h, 30 s, start="2006-06-27")
     shell||members(2)
     reach|km||100
     loss|dB|fspl(reach, 8 GHz)
+    terrain|m|table(km)\n||0|10\n||5|40\n||9|20\n||20|0
+    emission|dB|table(MHz)\n||0|0\n||5|0\n||30|-60
     pattern|dBi|table(deg)\n||0|40\n||180|0
 """
 
 
 @pytest.mark.parametrize("entry", entries(), ids=lambda each: each.name)
 def test_every_example_runs(entry):
-    if "Atmosphere" in entry.topic and not HAS_ITUR:
+    if "extra" in entry.topic and not HAS_ITUR:
         pytest.skip("needs the propagation extra")
     if not entry.needs_budget:
         assert calc(entry.example.replace('"', "'")) is not None
@@ -35,6 +37,10 @@ def test_every_example_runs(entry):
     kinds |= {
         "max": "deg",
         "best": "km",
+        "farthest": "km",
+        "least_at": "km",
+        "least": "dB",
+        "gain_cuts": "dBi",
         "shells": "place",
         "mask_margin": "dB",
         "solve": "km",

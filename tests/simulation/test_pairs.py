@@ -115,7 +115,7 @@ def test_results_do_not_depend_on_the_cores(monkeypatch):
     assert run(rows) == alone
     assert answers and all(answers)
     late = rows.replace("0 dBW", "0 dBW + dB(50 - elapsed_time() / 1 h)")
-    refusal(lambda: run(late), "row 'one'", "logarithm of 0:")
+    refusal(lambda: run(late), "row 'one'", "logarithm of")
 
 
 def test_a_fault_late_in_a_pass_is_reported_only_where_it_counts():

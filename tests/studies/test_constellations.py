@@ -115,7 +115,7 @@ def test_rs2017_area():
     level = 7 + gain - 92.448 - 20 * np.log10(np.linalg.norm(ray, axis=-1) * 23.8)
     level += np.interp(elevation, [0, 5, 15, 48], [0, -10, -22, -32])
     level -= np.interp(
-        elevation, [0, 2, 5, 10, 20, 30, 50, 90], [25, 9, 4.4, 2.3, 1.2, 0.83, 0.54, 0.42]
+        elevation, [0, 2, 5, 10, 20, 30, 50, 90], [32, 10.2, 4.67, 2.41, 1.23, 0.845, 0.552, 0.423]
     )
     total = 10 * np.log10(0.5 * ((elevation > 0) * 10 ** (level / 10)).sum(1))
     study = linkcalc.load("rs2017-area").set(

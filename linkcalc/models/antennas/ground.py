@@ -10,7 +10,7 @@ from linkcalc.models.antennas.segments import (
     declare_pattern,
     slope,
 )
-from linkcalc.models.declaration import Parameter
+from linkcalc.models.declaration import ONE_SOURCE, Parameter
 
 _GMAX = Parameter("gmax", "dBi", "> 9.3, <= 100")
 _RATIO = Parameter("d_over_lambda", "", "> 0", default="10^((gmax - 7.7)/20)")
@@ -133,3 +133,27 @@ for _name, _use, _drop in (("sa509", "one interferer", 17), ("sa509_many", "many
         where=APERTURE | {"half": "20*sqrt(3)/r"},
         source="Recommendation ITU-R SA.509-3",
     )
+
+declare_pattern(
+    "ra1631",
+    "Radio telescope, average side lobes",
+    [Parameter("d_over_lambda", "", "> 100")],
+    "1000",
+    [
+        _MAIN_LOBE,
+        Segment("15.85*r^-0.6", "g1"),
+        slope("10", "29"),
+        slope("34.1", "34", per_decade=30),
+        Segment("80", "-12"),
+        Segment("120", "-7"),
+        Segment("180", "-12"),
+    ],
+    where={
+        "r": "d_over_lambda",
+        "gmax": "20*log10(pi*r)",
+        "g1": "15*log10(r) - 1",
+        "lobe": _DISH["lobe"],
+    },
+    source="Recommendation ITU-R RA.1631-0",
+    unverified=ONE_SOURCE,
+)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from linkcalc.models.antennas.segments import (
+    ANGLE,
     APERTURE,
     EFFICIENCY,
     PARABOLA,
-    SECONDARY,
     Segment,
+    declare,
     declare_pattern,
     slope,
 )
-from linkcalc.models.declaration import Parameter
+from linkcalc.models.declaration import ONE_SOURCE, RECALLED, Parameter
 
 _BEAM = [Parameter("gmax", "dBi", "> 0, <= 100"), Parameter("beamwidth", "deg", "> 0, <= 28")]
 _HALF = {"half": "beamwidth/2"}
@@ -64,7 +65,7 @@ declare_pattern(
     where=_TAIL,
     requires=_requires,
     source="Recommendation ITU-R S.672-4, recommends 1",
-    unverified=SECONDARY,
+    unverified=ONE_SOURCE,
 )
 _level, _requires = _side_lobe(-15, -20, -25, -30)
 declare_pattern(
@@ -80,6 +81,38 @@ declare_pattern(
     requires=_requires,
     source="Recommendation ITU-R S.1528, recommends 1.2",
 )
+
+for _name, _power, _narrowing, _source in (
+    ("s672", 2, {-20: 1, -25: 0.8}, "S.672-4, recommends 1"),
+    ("s1528", 1.5, {-15: 1.4, -20: 1, -25: 0.6, -30: 0.4}, "S.1528, recommends 1.2"),
+):
+    _level, _requires = _side_lobe(*_narrowing)
+    declare(
+        f"gain_{_name}_elliptical",
+        "Satellite with an elliptical beam. The widths are the full 3 dB ones, and the "
+        "plane of the angle is measured from the major axis",
+        [
+            ANGLE,
+            _BEAM[0],
+            *(Parameter(each, "deg", "> 0, <= 28") for each in ("major", "minor")),
+            _level,
+            Parameter("plane", "deg", default="0"),
+        ],
+        "dBi",
+        where={
+            "log_z": "log10(major/minor)",
+            "k": " + ".join(f"if(side_lobe == {level}, {k}, 0)" for level, k in _narrowing.items()),
+            "x": "2*angle*sqrt((cos(plane)/major)^2 + (sin(plane)/minor)^2)",
+        },
+        body="branches(angle > 90, max(0, 15 + side_lobe + gmax/4 + 5*log_z), x <= 2.58*sqrt(1 - "
+        f"k*log_z), gmax - 3*x^{_power}, x <= 3.16, gmax + side_lobe + 20*log_z, max(0, gmax "
+        "+ side_lobe - 25*log10(max(1, x/6.32))))",
+        requires=_requires
+        | {"minor <= major <= 5*minor": "the major axis must be 1 to 5 times the minor"},
+        source=f"Recommendation ITU-R {_source}",
+        unverified=RECALLED,
+        example=f"gain_{_name}_elliptical(2 deg, 38 dBi, 3 deg, 1.5 deg, -20 dB)",
+    )
 
 _SENSOR_LOBE = "gmax - 0.0018*(r*angle)^2", "sqrt(max(0, gmax - gain)/0.0018)/r"
 declare_pattern(
@@ -100,5 +133,5 @@ declare_pattern(
     where=APERTURE,
     requires={"r*efficiency^2 > 0.08": "the efficiency is too low for so small an antenna"},
     source="Recommendation ITU-R RS.1813-1",
-    unverified=SECONDARY,
+    unverified=ONE_SOURCE,
 )

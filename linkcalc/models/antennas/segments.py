@@ -17,7 +17,6 @@ declare = Topic("Antenna patterns")
 
 ANGLE = Parameter("angle", "deg", "0 to 180")
 LEVEL = Parameter("gain", "dBi")
-SECONDARY = "Taken from one secondary source; the official text was not seen."
 PARABOLA = "gmax - 3*(angle/half)^2", "half*sqrt((gmax - gain)/3)"
 EFFICIENCY = Parameter("efficiency", "", "0.1 to 1", default="0.6")
 APERTURE = {"r": "d_over_lambda", "gmax": "10*log10(efficiency*(pi*r)^2)"}

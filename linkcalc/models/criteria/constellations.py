@@ -5,17 +5,28 @@ from itertools import pairwise
 from linkcalc.models.criteria.tables import ARRIVAL, declare
 from linkcalc.models.declaration import Parameter
 
+X_RULE = (
+    "branches(satellites <= 288, max(0, 5*(satellites - 50)/119), satellites < 1000, "
+    "(satellites + 402)/69, satellites <= 6000, max(20.3, 10*log10(in_view)), "
+    "10*log10(in_view) + 1)"
+)
+IN_VIEW = Parameter("in_view", "", ">= 0", default="0")
+NEEDS_IN_VIEW = (
+    "from 1000 satellites the limit rests on the most that are above the horizon at once. Give "
+    "that as in_view, from 1 to the number of satellites"
+)
+
 declare(
     "pfd_limit_17700_ngso",
-    "pfd limit at the surface, 17.7-19.3 GHz, non-GSO FSS with this many satellites",
-    [ARRIVAL, Parameter("satellites", "", ">= 1")],
+    "pfd limit at the surface, 17.7-19.3 GHz, non-GSO FSS with this many satellites. From "
+    "1000, it needs the most that are in view at once from any place served",
+    [ARRIVAL, Parameter("satellites", "", ">= 1"), IN_VIEW],
     "dB(W/(m²·MHz))",
-    where={"x": "if(satellites <= 288, max(0, 5*(satellites - 50)/119), (satellites + 402)/69)"},
+    where={"x": X_RULE},
     body="-115 - x + (10 + x)*max(0, min(20, arrival_angle - 5))/20",
-    source="Radio Regulations, Article 21, Table 21-4",
-    example="pfd_limit_17700_ngso(15 deg, 288)",
-    unverified="Two sources agree up to 999 satellites. For more, the 2024 Regulations have "
-    "another rule, which this does not follow.",
+    requires={"satellites < 1000 or 1 <= in_view <= satellites": NEEDS_IN_VIEW},
+    source="Radio Regulations (2024), Table 21-4 and No. 21.16.6, from two secondary sources",
+    example="pfd_limit_17700_ngso(5 deg, 4408, 200)",
 )
 
 # By dish: the percentage of the time for which a level may be exceeded, and the level.

@@ -11,7 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from linkcalc.models.declaration import Parameter, Topic
+from linkcalc.models.declaration import RECALLED, Parameter, Topic
 
 declare = Topic("Protection criteria and pfd masks")
 
@@ -21,11 +21,11 @@ DOUBTS = {
     "text": "",
     "two sources": "",
     "one source": "Seen in one secondary source only: check it before you cite it.",
-    "recalled": "Recalled, not read in the Recommendation: check it before you cite it.",
+    "recalled": RECALLED,
 }
 
 
-def _mask(points: Sequence[Sequence[float]]) -> str:
+def mask_formula(points: Sequence[Sequence[float]]) -> str:
     rises = (
         f"{high - low}*max(0, min({end - start}, arrival_angle - {start}))/{end - start}"
         for (start, low), (end, high) in pairwise(points)
@@ -40,7 +40,7 @@ def _declare_entry(name: str, group: str, source: str, entry: dict[str, Any]) ->
         f"{group}, {entry['what']}",
         [ARRIVAL] if points else [],
         entry["unit"],
-        body=_mask(points) if points else repr(entry["value"]),
+        body=mask_formula(points) if points else repr(entry["value"]),
         example=f"{name}(15 deg)" if points else name,
         points=points,
         source=source,

@@ -16,6 +16,7 @@ from linkcalc.models.orbits.motion import (
     Place,
     Samples,
     Vector,
+    cross,
     dot,
     length,
     local_axes,
@@ -49,6 +50,30 @@ def _azimuth(observer: Place, target: Place) -> Any:
     east, north, _ = local_axes(observer)
     sight = minus(target.position, observer.position)
     return np.arctan2(dot(sight, east), dot(sight, north)) * _DEGREES % 360
+
+
+def _in_frame(antenna: Place, boresight: Place, target: Place) -> Vector:
+    """Ahead, right and up. Pointing straight up or down, the top is forward, or else north."""
+    ahead = unit(minus(boresight.position, antenna.position))
+    _, north, zenith = local_axes(antenna)
+    level, spare = (
+        cross(ahead, zenith),
+        cross(ahead, antenna.heading() if antenna.heading else north),
+    )
+    is_vertical = length(level) < 1e-7
+    right = unit(plus(scale(level, ~is_vertical), scale(spare, is_vertical)))
+    sight = minus(target.position, antenna.position)
+    return dot(sight, ahead), dot(sight, right), dot(sight, cross(right, ahead))
+
+
+def _azimuth_in(*places: Place) -> Any:
+    ahead, right, _ = _in_frame(*places)
+    return np.arctan2(right, ahead) * _DEGREES
+
+
+def _elevation_in(*places: Place) -> Any:
+    ahead, right, up = _in_frame(*places)
+    return np.arctan2(up, np.hypot(ahead, right)) * _DEGREES
 
 
 def _distance(a: Place, b: Place) -> Any:
@@ -148,6 +173,15 @@ _sightline(
     "off_axis(station, victim, interferer)",
     "Angle of a target from the axis of an antenna that tracks, or points at, another place",
     "antenna boresight target", "deg", _off_axis, _off_axis_swing,
+)  # fmt: skip
+_sightline(
+    "azimuth_in(station, victim, interferer)",
+    "Azimuth of a target, to the right, in the frame of an upright antenna that points at a place",
+    "antenna boresight target", "deg", _azimuth_in,
+)  # fmt: skip
+_sightline(
+    "elevation_in(station, victim, interferer)", "Elevation of a target in that frame",
+    "antenna boresight target", "deg", _elevation_in,
 )  # fmt: skip
 _sightline(
     "off_nadir(victim, station)", "Angle of a target from a satellite's nadir", "satellite target",

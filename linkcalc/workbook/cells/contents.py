@@ -13,6 +13,7 @@ from linkcalc.engine.row_text import cell_value, is_margin, shown_unit
 from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, address, letters
 from linkcalc.table.layout import BANNERS, FRESH, STALE, Layout
+from linkcalc.units.limits import parse_limits
 from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.check_plan import Tabs, block_column, check_layout
 from linkcalc.workbook.cells.formulas import RowFormulas, literal
@@ -77,6 +78,15 @@ class Contents:
         """The check that holds the sheet's number for as long as a stored figure is good."""
         cases = len(self.layout.cases)
         return self.check_layout.lines[name], block_column(check_plan.GUARD, case, cases)
+
+    def long_choices(self, step: Step) -> dict[Position, str]:
+        """On the check sheet, the options of a drop-down that Excel cannot hold in its rule."""
+        choices = parse_limits(step.row.limits).choices
+        if len(",".join(choices)) < 250 and not set(',"') & set("".join(choices)):
+            return {}
+        first = block_column(check_plan.GUARD + 1, 0, len(self.layout.cases))
+        line = self.check_layout.lines[step.row.name]
+        return {(line, column): each for column, each in enumerate(choices, first)}
 
     def formula(self, name: str, case: int) -> str:
         step, columns = self.plan.steps[name], self.layout.case_columns

@@ -124,6 +124,7 @@ class RowChecks:
             guess if step.node else '""', contents.remark(step),
         )  # fmt: skip
         yield from self._texts(step, line, home)
+        yield from ((cell, Content(each)) for cell, each in contents.long_choices(step).items())
         if step.kind == "table":
             yield from self._points(step)
         else:

@@ -16,6 +16,7 @@ from linkcalc.sheets.grid import Area, address, letters
 from linkcalc.table.layout import BANNERS, STALE
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import DUST
+from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.contents import SPARE_LINES, Contents
 from linkcalc.workbook.cells.formulas import literal
 from linkcalc.workbook.cells.roles import BANNER, COLOURS, GREY
@@ -116,16 +117,13 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
         yield from _placed((line, first, line, last), rules)
 
 
-def _validation(step: Step, area: Area) -> Validation | None:
+def _validation(step: Step, area: Area, stored: str) -> Validation | None:
     row, limits = step.row, parse_limits(step.row.limits)
     if step.kind != "number":
         options = limits.choices if step.kind == "text" else flag_words(row.unit)
-        listed = ",".join(options)
-        if not options or len(listed) >= 250 or set(',"') & set("".join(options)):
-            return None
-        return Validation(
-            area, "list", "", (f'"{listed}"',), VALIDATION_TITLE, "Choose from the list."
-        )
+        source = stored or f'"{",".join(options)}"'
+        found = Validation(area, "list", "", (source,), VALIDATION_TITLE, "Choose from the list.")
+        return found if options else None
     if math.isfinite(limits.low) and math.isfinite(limits.high):
         operator, ends = "between", [limits.low, limits.high]
     elif math.isfinite(limits.high):
@@ -156,5 +154,8 @@ def validations(contents: Contents) -> Iterator[Validation]:
             contents.plan.steps[name],
             (line, layout.case_columns[0], line, layout.case_columns[-1]),
         )
-        if (step.row.is_input or step.is_default) and (found := _validation(step, area)):
+        cells, stored = list(contents.long_choices(step)), ""
+        if cells:
+            stored = f"{contents.tabs.check_cell(cells[0])}:{check_plan.fixed(cells[-1])}"
+        if (step.row.is_input or step.is_default) and (found := _validation(step, area, stored)):
             yield found

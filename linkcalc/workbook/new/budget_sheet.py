@@ -180,7 +180,9 @@ def _validation(wanted: Validation) -> dict[str, Any]:
         "input_message": wanted.prompt,
     }
     if wanted.kind == "list":
-        return rule | {"validate": "list", "source": wanted.formulas[0].strip('"').split(",")}
+        (source,) = wanted.formulas
+        listed = source.strip('"').split(",") if source[0] == '"' else f"={source}"
+        return rule | {"validate": "list", "source": listed}
     ends = zip(("minimum", "maximum"), map(float, wanted.formulas), strict=False)
     # A warning, not a stop, since recompute also accepts a value with its own unit.
     return (

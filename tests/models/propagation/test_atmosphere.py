@@ -30,5 +30,7 @@ def test_atmosphere_refuses_the_traps_of_its_package(monkeypatch):
     refusal(lambda: calc("gas_loss_approx(94 GHz, 30 deg, 7.5 g/m3, 15 K)"), "temperature")
     refusal(lambda: calc("gas_loss_approx(94 GHz, 2 deg)"), "elevation")
     monkeypatch.setitem(sys.modules, "itur", None)
-    refusal(budget("x|dB|gas_loss(33 GHz, 33 deg)").run, "row 'x'", "pip install itur")
-    refusal(budget("a||2 * pi\nx|dB|gas_loss(33 GHz, 33 deg)").run, "row 'x'", "pip install itur")
+    refusal(budget("x|dB|gas_loss_approx(33 GHz, 33 deg)").run, "row 'x'", "pip install itur")
+    refusal(
+        budget("a||2 * pi\nx|dB|gas_loss_approx(33 GHz, 33 deg)").run, "row 'x'", "pip install itur"
+    )

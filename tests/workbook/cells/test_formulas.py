@@ -63,7 +63,10 @@ def nudged(result, chance):
             ]
             row = replace(row, values=tuple(moved))
             trial = replace(current, rows=tuple(row if r.name == name else r for r in current.rows))
-            if all(v is None or limits.admits(v) for v in moved) and name not in ("side_lobe", "diameter"):
+            if all(v is None or limits.admits(v) for v in moved) and name not in (
+                "side_lobe",
+                "diameter",
+            ):
                 current = trial
     return current
 

@@ -1,0 +1,155 @@
+"""Emission masks, the power that falls into a band, and frequency-dependent rejection."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from linkcalc.errors import LinkcalcError
+from linkcalc.models.declaration import RECALLED, Parameter, Topic
+
+declare = Topic("Spectrum")
+
+_OFFSET, _RATE = Parameter("offset", "MHz"), Parameter("symbol_rate", "Msps", "> 0")
+_NECESSARY = Parameter("bandwidth", "MHz", "> 0")
+_BAND = [Parameter("near", "MHz", ">= 0"), Parameter("far", "MHz", "> 0")]
+_IN_ORDER = {"near < far": "the near edge must be nearer to the carrier than the far one"}
+_MASK = Parameter("mask", "table(MHz, dB)")
+_SFCG = "Recommendation SFCG 21-2, as two secondary sources give it"
+_SM1541 = "Recommendation ITU-R SM.1541-6, Annex 5"
+_KNEES = {"knee": "if(symbol_rate < 2, 3, 1.4)", "foot": "if(symbol_rate < 2, 8, 3)"}
+_OUT_OF_BAND = "beyond 2.5 bandwidths from the carrier lies the spurious domain. Use spurious_limit"
+
+
+def _both_sides(table: Any) -> Any:
+    """Offsets, and dB below the peak. A table that has no negative offset is mirrored."""
+    offsets, levels = table.columns
+    if levels[abs(offsets).argmin()] < levels[-1] and levels[abs(offsets).argmin()] <= levels.min():
+        raise LinkcalcError(
+            f"the table '{table.name}' rises away from its centre. Give levels, not "
+            "attenuations: -30 for 30 dB down."
+        )
+    if offsets[0] >= 0:
+        offsets, levels = np.append(-offsets[::-1], offsets), np.append(levels[::-1], levels)
+    return offsets, levels - levels.max()
+
+
+def _area(offsets: Any, levels: Any) -> float:
+    """Exact, for straight lines in dB."""
+    fall = np.maximum(abs(np.diff(levels)) * math.log(10) / 10, 1e-12)
+    top = 10 ** (np.maximum(levels[1:], levels[:-1]) / 10)
+    return float(np.sum(np.diff(offsets) * top * -np.expm1(-fall) / fall))
+
+
+def _rejection(mask: Any, receiver: Any, offset: float) -> float:
+    sent, (passed, response) = _both_sides(mask), _both_sides(receiver)
+    offsets = np.union1d(sent[0], passed - offset)
+    levels = np.interp(offsets, *sent) + np.interp(offsets + offset, passed, response)
+    return float(10 * np.log10(_area(*sent) / _area(offsets, levels)))
+
+
+def _band_share(mask: Any, low: float, high: float) -> float:
+    sent = _both_sides(mask)
+    offsets = np.union1d([low, high], np.clip(sent[0], low, high))
+    return float(10 * np.log10(_area(offsets, np.interp(offsets, *sent)) / _area(*sent)))
+
+
+def _slope_share(start: str, end: str) -> str:
+    ends = (
+        f"1000^(-max(0, min(1, ({x}/symbol_rate - {start})/({end} - {start}))))"
+        for x in ("near", "far")
+    )
+    return f"({' - '.join(ends)})*({end} - {start})/ln(1000)"
+
+
+declare(
+    "rejection",
+    "Frequency-dependent rejection, from your tables of emitted density and receiver "
+    "response by offset. The offset is the transmitter's frequency less the receiver's. A "
+    "table from 0 up is mirrored, and each keeps its last level as far as the other reaches",
+    [_MASK, Parameter("receiver", "table(MHz, dB)"), _OFFSET],
+    "dB",
+    kernel=np.vectorize(_rejection, otypes=[float]),
+    source="Recommendation ITU-R SM.337-6, by its definition of FDR",
+    example="rejection(emission, emission, 12 MHz)",
+)
+declare(
+    "band_share",
+    "Share of the power under your mask that falls between two offsets from the carrier; "
+    "beyond its end, the mask keeps its last level",
+    [_MASK, Parameter("low", "MHz"), Parameter("high", "MHz")],
+    "dB",
+    kernel=np.vectorize(_band_share, otypes=[float]),
+    requires={"low < high": "the low offset must be below the high one"},
+    source="Definition",
+    example="band_share(emission, 10 MHz, 20 MHz)",
+)
+declare(
+    "mask_sfcg21",
+    "Telemetry mask, relative to the peak density. Double the rate for a split-phase signal",
+    [_OFFSET, _RATE],
+    "dB",
+    where=_KNEES | {"x": "abs(offset)/symbol_rate"},
+    body="-30*max(0, min(1, (x - 0.5)/(knee - 0.5))) - 30*max(0, min(1, (x - knee)/(foot - knee)))",
+    source=_SFCG,
+    example="mask_sfcg21(20 MHz, 10 Msps)",
+)
+declare(
+    "band_share_sfcg21",
+    "Most of a carrier's power that mask_sfcg21 lets fall between two offsets on one side, "
+    "for a peak density of the power over the symbol rate",
+    [*_BAND, _RATE],
+    "dB",
+    where=_KNEES,
+    body="10*log10((min(far, symbol_rate/2) - min(near, symbol_rate/2))/symbol_rate + "
+    f"{_slope_share('0.5', 'knee')} + {_slope_share('knee', 'foot')}/1000 + 1e-6*(max(far, "
+    "foot*symbol_rate) - max(near, foot*symbol_rate))/symbol_rate)",
+    requires=_IN_ORDER,
+    source=_SFCG,
+    example="band_share_sfcg21(20 MHz, 30 MHz, 10 Msps)",
+)
+declare(
+    "mask_sm1541",
+    "Out-of-band mask of the FSS and MSS, relative to the peak density, by offset from the "
+    "centre of the necessary bandwidth",
+    [_OFFSET, _NECESSARY],
+    "dB",
+    body="-40*log10(max(1, 2*abs(offset)/bandwidth))",
+    requires={"abs(offset) <= 2.5*bandwidth": _OUT_OF_BAND},
+    source=_SM1541,
+    example="mask_sm1541(15 MHz, 10 MHz)",
+)
+declare(
+    "mask_sm1541_science",
+    "As mask_sm1541, for space research, space operation and the EESS at 1-20 GHz",
+    [_OFFSET, _NECESSARY],
+    "dB",
+    where={"x": "abs(offset)/bandwidth"},
+    body="-max(0, min(30*x - 15, 12 + 12*x))",
+    requires={"x <= 2.5": _OUT_OF_BAND},
+    source=_SM1541,
+    unverified=RECALLED,
+    example="mask_sm1541_science(15 MHz, 10 MHz)",
+)
+declare(
+    "band_share_sm1541",
+    "Most of a flat carrier's power that mask_sm1541 lets fall between two offsets on one side",
+    [*_BAND, _NECESSARY],
+    "dB",
+    body="10*log10((min(far, bandwidth/2) - min(near, bandwidth/2))/bandwidth + (max(1, "
+    "2*near/bandwidth)^-3 - max(1, 2*far/bandwidth)^-3)/6)",
+    requires=_IN_ORDER | {"far <= 2.5*bandwidth": _OUT_OF_BAND},
+    source=_SM1541,
+    example="band_share_sm1541(10 MHz, 20 MHz, 10 MHz)",
+)
+declare(
+    "spurious_limit",
+    "Spurious emission that a space station may have, from the mean power at its antenna",
+    [Parameter("power", "dBW")],
+    "dB(W/4 kHz)",
+    body="max(-43, power - 60)",
+    source="Recommendation ITU-R SM.329, category A; Radio Regulations, Appendix 3",
+    example="spurious_limit(70 W)",
+)
