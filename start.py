@@ -1,6 +1,7 @@
 """Set linkcalc up in .venv beside this file, then run it. It needs nothing but Python.
 
 python start.py            make the SFCG 38-1 workbook, unless it is there, and compute it
+python start.py app        open the page in a browser
 python start.py test       run the tests
 python start.py ARGUMENTS  run linkcalc ARGUMENTS
 """
@@ -14,6 +15,12 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 WORKBOOK = "sfcg38-1-rstt.xlsx"
+SHOWN = "count,interference,noise,margin,protected"
+NEXT = f"""
+That is the first case of {WORKBOOK}. Next:
+  Open that workbook, change a yellow cell, and watch the margin move.
+  For every study and the Word annex, open the page: double-click "Start linkcalc",
+  or run: python start.py app"""
 
 
 def run(*command: object, folder: Path = Path()) -> int:
@@ -46,9 +53,13 @@ def main(arguments: list) -> int:
         set_up("[test]")
         return run(PYTHON, "-m", "pytest", "-n2", "--dist=loadfile", *arguments[1:], folder=ROOT)
     set_up("")
-    if not arguments and not Path(WORKBOOK).exists():
+    if arguments:
+        return run(PYTHON, "-m", "linkcalc", *arguments)
+    if not Path(WORKBOOK).exists():
         run(PYTHON, "-m", "linkcalc", "new", "sfcg38-1-rstt", "-o", WORKBOOK)
-    return run(PYTHON, "-m", "linkcalc", *(arguments or ["run", WORKBOOK]))
+    status = run(PYTHON, "-m", "linkcalc", "run", WORKBOOK, "--case", "1", "--rows", SHOWN)
+    print(NEXT)
+    return status
 
 
 if __name__ == "__main__":

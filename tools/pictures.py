@@ -1,4 +1,4 @@
-"""Remake the README's pictures: python -m tools.pictures (needs LibreOffice and pdftoppm)."""
+"""Remake the README's pictures: python -m tools.pictures (needs LibreOffice, pdftoppm, chromium)."""
 
 import subprocess
 import tempfile
@@ -7,6 +7,7 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 import linkcalc
+from tests.support.page import browser_page, served
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
@@ -29,5 +30,9 @@ if __name__ == "__main__":
         study = linkcalc.load("sfcg38-1-rstt")
         study.save(Path(scratch, "workbook.xlsx"))
         study.run("Table 3").save(Path(scratch, "table.docx"))
+        with served(scratch) as address, browser_page() as page:
+            page.goto(f"{address}#budget/study%2Fsfcg38-1-rstt")
+            page.locator(".waterfall").wait_for()
+            page.screenshot(path=DOCS / "page.png")
         picture(Path(scratch, "workbook.xlsx"), 140, 0.9)
         picture(Path(scratch, "table.docx"), 100, 0.613)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
 JOBS = (
@@ -43,6 +44,14 @@ def main() -> None:
         run(*pip, "install", "--no-compile", source)
         for job in JOBS:
             run(tools / "linkcalc", *job.split())
+        command = [tools / "linkcalc", "app", "--no-browser"]
+        with subprocess.Popen(command, cwd=empty, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                address, opener = server.stdout.readline().strip(), build_opener(ProxyHandler({}))
+                assert b"budget.js" in opener.open(address).read()
+                assert opener.open(address.replace("/?", "/static/budget.js?")).read()
+            finally:
+                server.terminate()
         assert "−9.50" in (empty / "annex.html").read_text("utf-8")
         assert list((scratch / "env").rglob("linkcalc/py.typed"))
     print("The installed package works outside the checkout.")

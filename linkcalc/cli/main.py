@@ -5,6 +5,7 @@ import functools
 import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -39,7 +40,7 @@ def _options(
 ) -> None:
     """Unit-aware link budgets and interference studies.
 
-    Start with 'linkcalc list', then 'linkcalc new STUDY' for a workbook to fill in.
+    Start with 'linkcalc app', or with 'linkcalc list' and then 'linkcalc new STUDY'.
     """
 
 
@@ -93,6 +94,33 @@ for _question in (
     budgets.templates,
 ):
     app.command()(_guarded(_question))
+
+
+@app.command("app")
+@_guarded
+def open_page(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[FOLDER]", help="Where your budgets are.")
+    ] = Path(),
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Open a page in your browser that does all this without a terminal."""
+    import threading
+    import webbrowser
+
+    from linkcalc.app.server import serve
+
+    def announce(address: str) -> None:
+        console.emit([address, "\n"])
+        console.tell(
+            "linkcalc is running at that address. Close this window or press Ctrl-C to stop."
+        )
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    serve(folder, announce)
 
 
 def run_app() -> None:

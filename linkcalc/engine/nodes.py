@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from threading import RLock
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -43,13 +44,15 @@ class Requirement:
 
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_INTERNING = RLock()
 
 
 def _intern(operation: str, arguments: tuple[Node, ...], detail: Any) -> Node:
     key = (operation, tuple(map(id, arguments)), type(detail), detail)
-    node = _INTERNED.get(key)
-    if node is None:
-        node = _INTERNED[key] = Node(operation, arguments, detail)
+    with _INTERNING:  # the page answers several requests at once
+        node = _INTERNED.get(key)
+        if node is None:
+            node = _INTERNED[key] = Node(operation, arguments, detail)
     return node
 
 

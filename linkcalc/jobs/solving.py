@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.analysis.solve import Root, solve
+from linkcalc.analysis.sweep import Sweep, sweep
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import shown_unit
-from linkcalc.errors import error_at
+from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.jobs.formats import result_data
 from linkcalc.jobs.opening import evaluate
 from linkcalc.simulation.sampler import Progress
 from linkcalc.units.limits import parse_limits
+
+_MOST_LINES = 6
 
 
 @dataclass(frozen=True)
@@ -73,3 +79,23 @@ def solve_budget(
     row = replace(row, values=tuple(each.value for each in found), limits=limits)
     kept = replace(kept, rows=tuple(row if each.name == name else each for each in kept.rows))
     return Solved(name, target, roots, evaluate(kept, progress), notes)
+
+
+def sweep_around(solved: Solved, budget: Budget, progress: Progress | None = None) -> Sweep | None:
+    """The target against the row, from the budget's own values to a little beyond the solutions."""
+    row, plan = budget.row(solved.name), sound_plan(budget)
+    cases = [each.case for each in solved.roots if each.value is not None][:_MOST_LINES]
+    own = [row.value(budget.case_index(each)) for each in cases]
+    roots = [each.value for each in solved.roots if each.case in cases]
+    known = [each for each in (*own, *roots) if isinstance(each, float)]
+    low, high, count = min(known), max(known), 7 if plan.clock else 41
+    reach = 0.2 * (high - low or abs(high) or 1)
+    values = np.linspace(low - reach, high + reach, count)
+    if 0 < 30 * low < high and not plan.steps[row.name].unit.level:
+        values = np.geomspace(low / 2, 2 * high, count)
+    limits = parse_limits(row.limits)
+    values = np.unique(values.round() if limits.whole else [*values, *known])
+    with suppress(LinkcalcError):
+        evaluator = evaluator_for(sound_plan(budget.with_cases(cases)), progress)
+        return sweep(evaluator, {row.name: values[limits.admits(values)]}, [solved.target], False)
+    return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tomllib
 from pathlib import Path
 
 from linkcalc.engine.budget import Budget
@@ -13,6 +14,10 @@ _FOLDER = Path(__file__).parent.parent / "studies"
 
 def study_names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def study_answers() -> dict[str, str]:
+    return tomllib.loads(Path(__file__).with_name("study_answers.toml").read_text("utf-8"))
 
 
 def load_study(name: str) -> Budget:

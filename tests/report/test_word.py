@@ -35,7 +35,9 @@ def test_libreoffice_reads_back_the_engines_numbers():
         read = {}
         titles = [row.title for row in rows]
         for header, *lines in (
-            t for t in word_tables(path) if t[0][1] == "Unit" and t[1][0] == titles[0]
+            t
+            for t in word_tables(path)
+            if t[0][1] == "Unit" and t[1][0] == titles[0] and t[0][2] in result.budget.cases
         ):
             lines = [line for line in lines if not line[0].startswith(("95 %", "As printed"))]
             for row, line in zip(rows, lines, strict=True):

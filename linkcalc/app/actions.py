@@ -1,0 +1,301 @@
+"""What the page can ask for. Each action takes a request, and gives plain data."""
+
+from __future__ import annotations
+
+import base64
+import sys
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from linkcalc import api
+from linkcalc.analysis.evaluation import evaluator_for, stored_sweeps
+from linkcalc.analysis.explain import explain as explained
+from linkcalc.analysis.sweep import Sweep
+from linkcalc.analysis.sweep import sweep as swept
+from linkcalc.app import views
+from linkcalc.app.desk import Desk, show_in_spreadsheet
+from linkcalc.engine.budget import Budget
+from linkcalc.engine.faults import sound_plan
+from linkcalc.engine.result import Result
+from linkcalc.errors import LinkcalcError, NoBudgetError
+from linkcalc.jobs import formats
+from linkcalc.jobs.checking import check_source
+from linkcalc.jobs.comparing import compare_budgets
+from linkcalc.jobs.opening import evaluate, fill_lists
+from linkcalc.jobs.recomputing import recompute_file
+from linkcalc.jobs.solving import solve_budget, sweep_around
+from linkcalc.jobs.trying import with_trials
+from linkcalc.report.function_help import entries
+from linkcalc.report.options import Options
+from linkcalc.report.text import solution_text
+from linkcalc.simulation.sampler import Progress
+from linkcalc.table.studies import load_study, study_answers
+
+Data = dict[str, Any]
+_WIDTH, _MOST_ENTRIES, _LONGEST_TEXT = 76, 25, 60_000
+_DRAWING = Lock()  # matplotlib's settings are shared
+_recent: deque[Result] = deque(maxlen=4)  # so that an annex does not simulate again
+
+
+@dataclass(frozen=True)
+class Request:
+    desk: Desk
+    fields: Data
+    progress: Progress
+
+    def text(self, key: str) -> str:
+        value = self.fields.get(key)
+        return "" if value is None else str(value).strip()
+
+    def whole(self, key: str) -> int | None:
+        if (text := self.text(key)) and not (text.isdecimal() and len(text) < 6):
+            raise LinkcalcError(f"{key.replace('_', ' ')} must be a whole number.")
+        return int(text) if text else None
+
+    def saved(self) -> Budget:
+        budgets = self.desk.budgets(self.text("source"))
+        return budgets[min(self.whole("budget") or 0, len(budgets) - 1)]
+
+    def budget(self) -> Budget:
+        files = {name: self.desk.path(each) for name, each in self.fields.get("lists", {}).items()}
+        return with_trials(fill_lists([self.saved()], files)[0], self.fields.get("trials", ()))
+
+    def case(self, budget: Budget) -> int:
+        return budget.case_index(self.text("case") or budget.cases[0])
+
+    def result(self) -> Result:
+        budget = self.budget()
+        for each in list(_recent):
+            if each.budget == budget and each.budget.origin == budget.origin:
+                return each
+        _recent.append(result := evaluate(budget, self.progress))
+        return result
+
+
+ACTIONS: dict[str, Callable[[Request], Data]] = {}
+
+
+def action(function: Callable[[Request], Data]) -> Callable[[Request], Data]:
+    ACTIONS[function.__name__] = function
+    return function
+
+
+def _encoded(content: str | bytes) -> str:
+    return base64.b64encode(content if isinstance(content, bytes) else content.encode()).decode()
+
+
+def _document(request: Request, stem: str, render: Callable[[str], formats.Output]) -> Data:
+    """A preview, or the file itself if a format is asked for."""
+    kind = formats.choose_format(
+        request.text("format") or "html", Path("file"), ("html", "docx", "xlsx")
+    )
+    with _DRAWING:
+        content = render(kind).content
+    return (
+        {"html": content}
+        if kind == "html"
+        else {"file": f"{stem}.{kind}", "data": _encoded(content)}
+    )
+
+
+def _picture(table: Sweep) -> str:
+    from linkcalc.report import plots
+
+    with _DRAWING:
+        return _encoded(plots.image(plots.draw_sweep(table), "png"))
+
+
+@cache
+def _studies() -> list[Data]:
+    budgets = {name: load_study(name) for name in study_answers()}
+    return [
+        {
+            "name": name,
+            "title": budgets[name].title,
+            "answers": line,
+            "source": budgets[name].source,
+        }
+        for name, line in study_answers().items()
+    ]
+
+
+@action
+def home(request: Request) -> Data:
+    return {
+        "studies": _studies(),
+        "folder": str(request.desk.folder),
+        "files": list(request.desk.files()),
+    }
+
+
+@action
+def calc(request: Request) -> Data:
+    answer = api.calc(request.text("expression"), request.text("unit") or None)
+    return {"text": str(answer), "notes": answer.notes}
+
+
+@action
+def search(request: Request) -> Data:
+    found = entries(request.text("word"))
+    return {"entries": list(map(views.entry, found[:_MOST_ENTRIES])), "count": len(found)}
+
+
+@action
+def stamp(request: Request) -> Data:
+    return {"stamp": request.desk.stamp(request.text("source"))}
+
+
+@action
+def table(request: Request) -> Data:
+    seen = stamp(request)
+    try:
+        names = [
+            each.origin.sheet or each.name for each in request.desk.budgets(request.text("source"))
+        ]
+    except NoBudgetError:
+        return seen | {"is_foreign": True}
+    return seen | views.table(request.budget()) | {"budgets": names}
+
+
+@action
+def run(request: Request) -> Data:
+    result = request.result()
+    return views.figures(result, request.case(result.budget))
+
+
+@action
+def plots(request: Request) -> Data:
+    from linkcalc.report import plots as drawing
+
+    result = request.result()
+    pictures = [(result.budget.row(name).title, _picture(e)) for name, e in stored_sweeps(result)]
+    if any(each.curve and each.curve.levels for each in result.measurements.values()):
+        with _DRAWING:
+            pictures += [
+                (title, _encoded(drawing.image(figure, "png")))
+                for title, figure in drawing.draw(result, "curve")
+            ]
+    return {"pictures": pictures}
+
+
+@action
+def explain(request: Request) -> Data:
+    result = request.result()
+    evaluator, case = evaluator_for(result.plan, request.progress), request.case(result.budget)
+    return {"text": explained(evaluator, result, request.text("row"), case, _WIDTH)}
+
+
+@action
+def solve(request: Request) -> Data:
+    low, high, name, target = map(request.text, ("low", "high", "row", "target"))
+    if bool(low) != bool(high):
+        raise LinkcalcError("give both ends of the search, or neither.")
+    budget, between = request.budget(), (low, high) if low else None
+    found = solve_budget(budget, name, target, request.text("value"), between, request.progress)
+    text = solution_text(found.result, found.roots, found.name, found.target, _WIDTH)
+    around = sweep_around(found, budget, request.progress)
+    return {"text": text, "notes": found.notes, "picture": around and _picture(around)}
+
+
+@action
+def sweep(request: Request) -> Data:
+    evaluator = evaluator_for(sound_plan(request.budget()), request.progress)
+    found = swept(
+        evaluator, {request.text("row"): request.text("values")}, [request.text("target")], False
+    )
+    text = ""
+    for piece in formats.sweep_pieces(found, "text", _WIDTH):
+        if len(text := text + piece) > _LONGEST_TEXT:
+            text = text[:_LONGEST_TEXT].rpartition("\n")[0] + "\n..."
+            break
+    try:
+        return {"text": text, "notes": found.notes, "picture": _picture(found)}
+    except LinkcalcError as error:  # too many lines for one plot
+        return {"text": text, "notes": [*found.notes, f"No plot: {error.cause.partition('.')[0]}."]}
+
+
+@action
+def annex(request: Request) -> Data:
+    result, ticked = request.result(), request.fields.get
+    options = Options(
+        request.text("layout") or None,
+        digits=request.whole("digits"),
+        first_table=request.whole("first_table"),
+        decimal_comma=bool(ticked("decimal_comma")),
+        method=bool(ticked("method")),
+        draft=bool(ticked("draft")),
+    )
+    stem = Path(request.text("source")).stem + "-annex"
+    return _document(
+        request, stem, lambda kind: formats.render_results([result], kind, options, Path(stem))
+    )
+
+
+@action
+def compare(request: Request) -> Data:
+    new, others = request.budget(), request.desk.budgets(request.text("other"))
+    alike = [e for e in others if e.name == new.name or (e.origin.sheet or "") == new.origin.sheet]
+    if len(others) > 1 and not alike:
+        raise LinkcalcError(f"the other file holds several budgets, and none named '{new.name}'.")
+    compared = compare_budgets((alike or others)[:1], [new], progress=request.progress)
+    return _document(request, "comparison", compared.render) | {"notes": compared.notes}
+
+
+@action
+def review(request: Request) -> Data:
+    path = request.desk.path(request.text("source"))
+    checked = check_source(path, {}, (), None, {}, True, _WIDTH, request.progress)
+    return _document(request, f"{path.stem}-review", checked.render)
+
+
+def _write(request: Request, made: Callable[[], tuple[Result, list[str]]]) -> Data:
+    from linkcalc.workbook.new.writer import workbook_bytes
+
+    path = request.desk.new_workbook(request.text("name"))
+    formats.refuse_to_overwrite(path, request.desk.source(request.text("source")))
+    if path.exists() and request.fields.get("replace") is not True:
+        return {"question": f"{path.name} exists already. Replace it?"}
+    result, notes = made()
+    formats.write_output(formats.Output(workbook_bytes([result])), "xlsx", path)
+    return {"saved": f"folder/{path.name}", "notes": notes}
+
+
+@action
+def save(request: Request) -> Data:
+    return _write(request, lambda: (request.result(), []))
+
+
+@action
+def adopt(request: Request) -> Data:
+    """Someone else's workbook, imported as a budget."""
+    from linkcalc.review.importing.importer import import_workbook
+
+    def imported() -> tuple[Result, list[str]]:
+        cells = list(filter(None, [request.text("cell")]))
+        found = import_workbook(request.desk.path(request.text("source")), cells)
+        return evaluate(found.budget), list(found.notes)
+
+    return _write(request, imported)
+
+
+@action
+def excel(request: Request) -> Data:
+    show_in_spreadsheet(request.desk.own_path(request.text("source")))
+    return {}
+
+
+@action
+def recompute(request: Request) -> Data:
+    path, told = request.desk.own_path(request.text("source")), list[str]()
+    if sys.platform == "win32":  # each thread must join COM before it talks to Excel
+        import pythoncom
+
+        pythoncom.CoInitialize()
+    update = recompute_file(path, request.progress, told.append)
+    done = f"Recomputed: {len(update.shown_changes())} cell(s) changed."
+    return {"notes": [done if update.is_needed else "It is up to date.", *told, *update.notes]}

@@ -1,0 +1,170 @@
+// A budget: its table, its trial values, and the buttons that act on its file.
+"use strict";
+
+class BudgetView {
+  trials = new Map();
+  lists = {};
+  budget = 0;
+  tool = "Results";
+
+  constructor(source) {
+    this.source = source;
+  }
+
+  fields = () => ({ source: this.source, budget: this.budget, case: this.case, trials: [...this.trials.values()], lists: this.lists });
+  row = (name) => this.table.rows.find((each) => each.name === name);
+
+  async load() {
+    const table = await ask("table", { ...this.fields(), trials: [] }, "view");
+    if (table.is_foreign) return location.replace(linkTo("review", this.source));
+    if (table.superseded) return;
+    if (table.errors) {
+      this.stamp = (await ask("stamp", this.fields())).stamp;
+      const reasons = el("div");
+      succeeded(table, reasons);
+      return $("main").replaceChildren(el("h1", {}, fileName(this.source)), reasons, el("div", { className: "buttons" },
+        this.fileButtons(), el("a", { href: linkTo("review", this.source) }, "Review it as someone else's table")));
+    }
+    [this.table, this.stamp] = [table, table.stamp];
+    if (!table.cases.includes(this.case)) [this.case] = table.cases;
+    for (const [key, [name, each]] of this.trials) if (!this.row(name) || !table.cases.includes(each)) this.trials.delete(key);
+    this.draw();
+    await this.run();
+  }
+
+  async watch() {
+    if (!this.source.startsWith("folder/") || !this.stamp || running.has("recompute")) return;
+    const { stamp } = await ask("stamp", this.fields());
+    if (!stamp || stamp === this.stamp) return;
+    this.stamp = stamp;
+    tell([`${fileName(this.source)} was saved, and has been read again.`]);
+    this.load();
+  }
+
+  fileButtons() {
+    if (!/^folder\/.*\.(xls|xlt|ods)\w?$/i.test(this.source)) return [button("Open in Excel", () => this.save(true))];
+    return [
+      button("Open in Excel", async () => succeeded(await ask("excel", this.fields()))),
+      button("Recompute", async () => {
+        const answer = await ask("recompute", this.fields());
+        if (!succeeded(answer)) return;
+        tell(answer.notes);
+        this.load();
+      }),
+    ];
+  }
+
+  async save(thenOpen) {
+    const name = fileName(this.source).replace(/\.[a-z]+$/i, "") + (this.source.startsWith("folder/") ? " 2" : "");
+    const answer = await saveDialog("Save as a new workbook", "save", this.fields(), name);
+    if (!answer) return;
+    go(linkTo("budget", answer.saved), [`Saved ${fileName(answer.saved)}.`]);
+    if (thenOpen) succeeded(await ask("excel", { source: answer.saved }));
+  }
+
+  control(row, each, at) {
+    const key = JSON.stringify([row.name, each]), typed = this.trials.get(key)?.[2] ?? row.typed[at];
+    const options = [...(at || !row.is_input ? [""] : []), ...row.choices].map((text) => [text, text]);
+    const control = row.choices.length ? select("", options, typed) : el("input", { value: typed, spellcheck: false });
+    control.setAttribute("aria-label", `${row.label}, ${each}`);
+    control.classList.toggle("tried", this.trials.has(key));
+    // A simulation waits for the whole value, but its old figures go at the first key.
+    const change = (isFinal) => {
+      if (control.value === row.typed[at]) this.trials.delete(key);
+      else this.trials.set(key, [row.name, each, control.value]);
+      control.classList.toggle("tried", this.trials.has(key));
+      if (isFinal || !this.table.is_simulated) return this.run();
+      cancel("run");
+      this.show(null);
+    };
+    control.oninput = () => change(false);
+    control.onchange = () => this.table.is_simulated && change(true);
+    return control;
+  }
+
+  line(row) {
+    const { cases } = this.table;
+    if (!row.name) return el("tr", { className: "section" }, el("th", { colSpan: cases.length + 2 }, row.label));
+    const name = button(row.label, () => { this.explained = row.name; this.choose("Explain"); }, { className: "row", title: row.name });
+    const fill = row.is_list && filePicker("Fill from a file", (source) => { this.lists[row.name] = source; this.load(); });
+    const cells = row.lines.length
+      ? [el("td", { colSpan: cases.length, className: "lines" }, el("details", {}, el("summary", {}, row.is_list ? "List" : "Table"), el("pre", {}, row.lines.join("\n")), fill))]
+      : cases.map((each, at) => el("td", { "data-case": each }, row.is_editable ? this.control(row, each, at) : el("span"), el("small")));
+    return el("tr", { "data-row": row.name }, el("th", { scope: "row" }, name), el("td", { className: "unit" }, row.unit), cells);
+  }
+
+  draw() {
+    const { table } = this, pairs = (names) => names.map((each) => [each, each]);
+    const cases = select("case", pairs(table.cases), this.case);
+    cases.onchange = () => { this.case = cases.value; this.run(); };
+    const budgets = select("budget", table.budgets.map((each, at) => [at, each]), this.budget);
+    budgets.onchange = () => { this.budget = Number(budgets.value); this.trials.clear(); this.lists = {}; this.load(); };
+    $("main").replaceChildren(
+      el("div", { className: "top" },
+        el("div", {}, el("h1", {}, table.title), el("p", { className: "quiet" }, [table.source, fileName(this.source)].filter(Boolean).join(" · "))),
+        el("div", { className: "buttons" }, table.budgets.length > 1 && field("Budget", budgets),
+          button("Run", () => this.run(), { id: "again", hidden: true }),
+          button("Undo trials", () => { this.trials.clear(); this.lists = {}; this.load(); }, { id: "undo" }),
+          button("Save as workbook", () => this.save(false), { className: "main" }), this.fileButtons())),
+      el("div", { className: "columns budget" },
+        el("div", { className: "sheet", tabIndex: 0 }, el("table", {},
+          el("thead", {}, el("tr", {}, ["Parameter", "Unit", ...table.cases].map((text) => el("th", { scope: "col" }, text)))),
+          el("tbody", {}, table.rows.map((row) => this.line(row))))),
+        el("aside", {}, table.cases.length > 1 && field("Case", cases), el("div", { id: "headline" }),
+          el("nav", {}, Object.keys(TOOLS).map((name) => button(name, () => this.choose(name)))), el("div", { id: "tool" }))));
+    this.choose(this.tool);
+  }
+
+  choose(tool) {
+    this.tool = tool;
+    cancel("tool");
+    for (const tab of $("nav").children) tab.setAttribute("aria-pressed", tab.textContent === tool);
+    $(".budget").classList.toggle("reading", ["Word annex", "Compare"].includes(tool));
+    $("#tool").replaceChildren(TOOLS[tool](this));
+  }
+
+  async run() {
+    const slow = setTimeout(() => this.show(null), this.table.is_simulated ? 0 : 250);
+    const answer = await ask("run", this.fields());
+    clearTimeout(slow);
+    if (answer.superseded) return;
+    this.show(answer.rows ? answer : null, answer.errors);
+    $("#again").hidden = !answer.cancelled;
+    if (!answer.rows) succeeded(answer, $("#headline"));
+  }
+
+  // With no figures, every result is blanked, so that none is taken for the present inputs'.
+  show(figures, errors = []) {
+    this.figures = figures;
+    $("#undo").hidden = !this.trials.size && !Object.keys(this.lists).length;
+    for (const line of document.querySelectorAll(".sheet tr[data-row]")) {
+      const row = this.row(line.dataset.row), found = figures?.rows[row.name];
+      if (figures) line.hidden = !found && !row.lines.length;
+      if (errors.some((each) => each.row === row.name)) line.hidden = false;
+      line.querySelectorAll("td[data-case]").forEach((cell, at) => {
+        const [shown, remark] = cell.children, text = found?.texts[at] ?? "";
+        const error = errors.find((each) => each.row === row.name && (each.case ?? this.table.cases[0]) === cell.dataset.case);
+        if (shown.tagName === "SPAN") shown.textContent = minus(text) || "–";
+        else if (shown.tagName === "INPUT") shown.placeholder = text;
+        else if (!shown.options[0].value) shown.options[0].textContent = text && `(${text})`;
+        shown.setAttribute("aria-invalid", Boolean(error));
+        const interval = found?.interval.map((ends) => minus(ends[at])).filter(Boolean).join(" to ");
+        remark.textContent = error?.cause ?? (found?.status[at] === "override" ? "override" : interval ?? "");
+        cell.className = [found?.status[at], verdictOf(row, text), error && "fault"].filter(Boolean).join(" ");
+      });
+    }
+    const at = this.table.cases.indexOf(this.case);
+    $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {
+      const row = this.row(name), text = figures.rows[name].texts[at];
+      return el("p", { className: `figure ${verdictOf(row, text)}` }, el("span", {}, row.label), el("strong", {}, `${minus(text)} ${row.unit}`));
+    }));
+    const keepsForm = ["Solve", "Sweep", "Compare"].includes(this.tool) && $("#tool select")?.options.length;
+    if (!keepsForm && (figures || this.tool === "Results")) this.choose(this.tool);
+    else $("#tool .output")?.replaceChildren();
+  }
+}
+
+function verdictOf(row, text) {
+  if (text === "FAIL" || (row.is_margin && text.startsWith("-"))) return "fail";
+  return text === "PASS" ? "pass" : "";
+}

@@ -1,0 +1,34 @@
+// Chooses the view from the address, and takes dropped files.
+"use strict";
+
+let shown = null, news = [];
+
+function go(hash, messages) {
+  news = messages;
+  if (location.hash === hash) route();
+  else location.hash = hash;
+}
+
+function route() {
+  const [view, address = ""] = location.hash.slice(1).split("/"), source = decodeURIComponent(address);
+  [...running.keys()].filter((channel) => channel !== "excel").forEach(cancel);
+  tell(news);
+  news = [];
+  $("main").replaceChildren();
+  document.title = source ? `${fileName(source)} · linkcalc` : "linkcalc";
+  shown = view === "budget" ? new BudgetView(source) : null;
+  if (shown) shown.load();
+  else if (view === "review") showReview(source);
+  else showHome();
+}
+
+addEventListener("hashchange", route);
+addEventListener("pagehide", () => running.forEach((task) => navigator.sendBeacon(`/cancel/${task}?token=${TOKEN}`)));
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", async (event) => {
+  event.preventDefault();
+  const source = event.dataTransfer.files[0] && await upload(event.dataTransfer.files[0]);
+  if (source) openDropped(source);
+});
+setInterval(() => shown?.watch(), 1000);
+route();

@@ -1,0 +1,90 @@
+"""Budgets and results as the plain data that the page draws."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+from linkcalc.engine.budget import Budget, Row, kind_of
+from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import flag_words, interval_texts, is_margin, row_texts, typed_text
+from linkcalc.errors import LinkcalcError
+from linkcalc.jobs import formats
+from linkcalc.report.plot_data import waterfall
+from linkcalc.units.limits import parse_limits
+from linkcalc.units.rounding import fixed, shortest
+from linkcalc.workbook.cells.contents import headline_rows
+
+_LINES_SHOWN = 12
+
+
+def _row(row: Row, cases: int) -> dict[str, Any]:
+    kind, choices = kind_of(row.unit), parse_limits(row.limits).choices
+    lines = (
+        row.listing.texts()
+        if row.listing
+        else [f"{shortest(x)}: {shortest(y)}" for x, y in row.points]
+    )
+    is_default = row.formula.lstrip("= ").casefold().startswith("assume(")
+    return {
+        "name": row.name,
+        "label": row.title,
+        "unit": row.unit * (kind == "number"),
+        "is_number": kind == "number" and not (choices or lines),
+        "is_input": row.is_input,
+        "is_editable": row.is_input or is_default or any(e is not None for e in row.values),
+        "is_list": row.is_list,
+        "is_margin": is_margin(row),
+        "choices": choices or (flag_words(row.unit) if kind == "flag" else ()),
+        "typed": [typed_text(row.typed(case), row.unit) for case in range(cases)],
+        "lines": lines[:_LINES_SHOWN]
+        + [f"and {len(lines) - _LINES_SHOWN} more"] * (len(lines) > _LINES_SHOWN),
+    }
+
+
+def table(budget: Budget) -> dict[str, Any]:
+    return {
+        "name": budget.name,
+        "title": budget.title or budget.name,
+        "source": budget.source,
+        "cases": budget.cases,
+        "is_simulated": any("clock(" in row.formula.casefold() for row in budget.rows),
+        "rows": [_row(row, len(budget.cases)) for row in budget.rows],
+    }
+
+
+def _bars(result: Result, case: int) -> list[dict[str, Any]]:
+    bars: list[dict[str, Any]] = []
+    with suppress(LinkcalcError):  # not every budget has a sum
+        found, start = waterfall(result, case), 0.0
+        for label, value in found.terms:
+            text = "+" * (value > 0) + fixed(value, 2)
+            bars.append({"label": label, "from": start, "to": start + value, "text": text})
+            start += value
+        label, total = found.total
+        bars.append({"label": label, "from": 0, "to": total, "text": fixed(total, 2, True)})
+    return bars
+
+
+def figures(result: Result, case: int) -> dict[str, Any]:
+    cases, steps = range(len(result.budget.cases)), result.plan.steps
+    return {
+        "rows": {
+            name: {
+                "texts": row_texts(result, step),
+                "status": [result.status(name, each) for each in cases],
+                "interval": interval_texts(result, step),
+            }
+            for name, step in steps.items()
+            if step.has_value
+        },
+        "headline": headline_rows(result),
+        "waterfall": _bars(result, case),
+        "has_plots": any(each.curve or each.swept for each in result.measurements.values()),
+        "notes": [*formats.result_notes(result), *(f"Simulation: {e}" for e in result.runs())],
+    }
+
+
+def entry(found: Any) -> dict[str, Any]:
+    return asdict(found) | {"text": found.text(90).rpartition("\n")[0].partition("\n")[2]}

@@ -1,0 +1,173 @@
+"""The whole path through the page. Set PICTURES to a folder to keep a picture of each view."""
+
+import os
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.budgets import DOWNLINK, written
+from tests.support.documents import word_tables
+from tests.support.office import Grid, missing
+from tests.support.page import browser_page, served
+
+
+@pytest.fixture
+def page():
+    if not shutil.which("chromium"):
+        missing("chromium")
+    with served(Path.cwd()) as address, browser_page() as page:
+        faults, asked = [], []
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(address)
+        yield page
+        assert not faults
+        assert all(each.startswith((address.partition("?")[0], "data:", "blob:")) for each in asked)
+
+
+def keep(page, name):
+    if folder := os.environ.get("PICTURES"):
+        page.screenshot(path=Path(folder, f"{name}.png"))
+
+
+def click(page, text):
+    page.get_by_role("button", name=text, exact=True).first.click()
+
+
+def cell(page, row, case):
+    return page.locator(f'tr[data-row="{row}"] td[data-case="{case}"]')
+
+
+def preview(page):
+    return page.frame_locator("iframe").locator("body")
+
+
+def test_from_a_study_to_an_annex(page, cli):
+    page.get_by_label("Formula").fill("dB(boltzmann * 290 K * 300 kHz)")
+    page.get_by_label("Answer in").fill("dBm")
+    expect(page.locator("#answer")).to_contain_text("−119.2039746 dBm")
+    page.get_by_label("Search").fill("P.452")
+    expect(page.locator("#found")).to_contain_text("p452_loss")
+    keep(page, "home")
+
+    page.locator('a[href$="sfcg38-1-rstt"]').press("Enter")
+    margin, count = cell(page, "margin", "Table 3"), cell(page, "count", "Table 3")
+    expect(margin).to_have_text("−9.50")
+    keep(page, "budget")
+    count.locator("input").fill("many")
+    expect(count).to_contain_text("many")
+    expect(margin).to_have_text("–")
+    keep(page, "error")
+    count.locator("input").fill("100")
+    expect(margin).to_have_text("−19.50")
+    expect(page.locator(".waterfall tr").last).to_contain_text("−19.50")
+    assert not list(Path().iterdir())
+    page.locator('tr[data-row="margin"] button').press("Enter")
+    expect(page.locator("#tool pre")).to_contain_text("margin = -19.4995 dB")
+    keep(page, "explain")
+
+    click(page, "Solve")
+    page.get_by_label("Find").select_option("count")
+    click(page, "Find it")
+    expect(page.locator("#tool img")).to_be_visible()
+    printed = cli("solve", "sfcg38-1-rstt", "--for", "count", "--target", "margin=0").stdout
+    assert page.locator("#tool pre").inner_text().split() == printed.split()
+    keep(page, "solve")
+    click(page, "Sweep")
+    page.get_by_label("Vary").select_option("count")
+    page.get_by_label("Over", exact=True).fill("1 to 1000 points 4 log")
+    click(page, "Plot it")
+    expect(page.locator("#tool img")).to_be_visible()
+    printed = cli("sweep", "sfcg38-1-rstt", "--vary", "count=1 to 1000 points 4 log").stdout
+    assert set(page.locator("#tool pre").inner_text().split()) == set(printed.split())
+    keep(page, "sweep")
+
+    written("precious", "mine.xlsx")
+    click(page, "Save as workbook")
+    page.get_by_label("Name, in").fill("mine")
+    click(page, "Save")
+    expect(page.locator("dialog")).to_contain_text("exists already")
+    assert Path("mine.xlsx").read_text() == "precious"
+    keep(page, "save")
+    click(page, "Replace")
+    expect(page.locator("#messages")).to_contain_text("Saved mine.xlsx")
+    expect(margin).to_have_text("−19.50")
+
+    grid = Grid(shutil.copy("mine.xlsx", "edited.xlsx"))
+    grid["count", "Table 3"] = 1000
+    Path(grid.save()).replace("mine.xlsx")
+    expect(page.locator("#messages")).to_contain_text("was saved")
+    expect(margin).to_have_text("−29.50")
+    click(page, "Recompute")
+    expect(page.locator("#messages")).to_contain_text("Recomputed")
+    assert Grid("mine.xlsx", values=True)["margin", "Table 3"] == pytest.approx(-29.5, abs=0.01)
+
+    expect(margin).to_have_text("−29.50")
+    click(page, "Word annex")
+    expect(preview(page)).to_contain_text("−29.50")
+    keep(page, "annex")
+    with page.expect_download() as download:
+        click(page, "Download for Word")
+    download.value.save_as("page.docx")
+    cli("run", "mine.xlsx", "-o", "command.docx")
+    assert word_tables("page.docx") == word_tables("command.docx")
+
+    click(page, "Compare")
+    page.get_by_label("Earlier version").select_option("study/sfcg38-1-rstt")
+    click(page, "Show the changes")
+    expect(preview(page)).to_contain_text("−20.00")
+    keep(page, "compare")
+
+
+def test_reviewing_and_importing_a_dropped_workbook(page):
+    book = openpyxl.Workbook()
+    for line in (
+        ("Transmit power", 10, "dBW"), ("Antenna gain", 30, "dBi"), ("EIRP", "=B1+B2", "dBW"),
+        ("Path loss", 200, "dB"), ("Received power", "=B3+B4", "dBW"), ("Sensitivity", -170, "dBW"),
+        ("Margin", "=B5-B6", "dB"),
+    ):  # fmt: skip
+        book.active.append(line)
+    Path("elsewhere").mkdir()
+    book.save("elsewhere/theirs.xlsx")
+    page.locator("input[type=file]").set_input_files("elsewhere/theirs.xlsx")
+    expect(preview(page)).to_contain_text("B5")
+    keep(page, "review")
+    click(page, "Import as a budget")
+    click(page, "Save")
+    expect(page.locator("#headline")).to_contain_text("410")
+    assert Path("theirs-linkcalc.xlsx").exists()
+
+
+def test_a_simulation_can_be_cancelled_and_ends_in_its_curve(page, cli):
+    page.locator('a[href$="epfd-down"]').click()
+    duration = cell(page, "duration", "Value").locator("input")
+    duration.fill("3000")
+    duration.press("Enter")
+    expect(page.locator("#busy")).to_contain_text("Simulating")
+    page.wait_for_timeout(1000)  # until the run that it replaced has gone
+    keep(page, "simulating")
+    click(page, "Cancel")
+    expect(page.locator("#headline")).to_contain_text("Cancelled")
+    duration.fill("0.5")
+    duration.press("Enter")
+    expect(page.locator("#tool img")).to_be_visible()
+    peak = cell(page, "peak", "Value").inner_text().replace("−", "-").strip()
+    assert peak in cli("run", "epfd-down", "--set", "duration=0.5", "--rows", "peak").stdout.split()
+    keep(page, "curve")
+
+
+def test_a_users_text_stays_text(page):
+    markup = "<img src=x onerror=document.title=1><b>"
+    written(DOWNLINK.replace("Slant range", markup).replace("Rain", markup), "a & b.csv")
+    page.reload()
+    page.get_by_role("link", name="a & b.csv").click()
+    expect(page.locator('tr[data-row="d"] button')).to_have_text(markup)
+    click(page, "Word annex")
+    expect(preview(page)).to_contain_text("onerror")
+    assert (
+        not page.locator("main img, main b").count()
+        and not preview(page).locator("img[src=x]").count()
+    )

@@ -1,0 +1,102 @@
+"""The page's guards, on a server and files of the test's own."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+import linkcalc
+from linkcalc.app import actions, server
+from linkcalc.app.desk import Desk
+from tests.support.budgets import DOWNLINK, written
+from tests.support.page import served
+
+BASE = "http://127.0.0.1:8123"
+
+
+@pytest.fixture
+def client():
+    Path("work").mkdir()
+    desk = Desk(Path("work"))
+    yield server.create_app(desk, "right").test_client()
+    desk.close()
+
+
+def do(client, action, **fields):
+    return client.post(f"/do/{action}?token=right", BASE, json=fields)
+
+
+def test_it_announces_a_loopback_address_with_a_fresh_token():
+    with served(Path.cwd()) as one, served(Path.cwd()) as other:
+        assert one.startswith("http://127.0.0.1:")
+        assert one.partition("token=")[2] != other.partition("token=")[2]
+
+
+@pytest.mark.parametrize(
+    ("method", "path"),
+    [
+        ("GET", "/"),
+        ("GET", "/static/page.css"),
+        ("POST", "/drop"),
+        ("POST", "/do/home"),
+        ("POST", "/cancel/1"),
+    ],
+)
+def test_every_request_needs_the_token_and_our_own_host(client, method, path):
+    def status(token="right", **headers):
+        return client.open(
+            f"{path}?token={token}", BASE, method=method, headers=headers, json={}
+        ).status_code
+
+    assert status() == status(Origin=BASE) == 200
+    assert {status(""), status("wrong"), status("é"), status(Host="other.invalid:8123")} == {403}
+    assert {status(Origin=each) for each in ("http://other.invalid", "null", BASE + "4")} == {403}
+
+
+def test_it_reaches_only_its_folder(client):
+    outside = written(DOWNLINK).resolve()
+    written(DOWNLINK, "work/inside.csv")
+    if sys.platform != "win32":
+        Path("work/link.csv").symlink_to(outside)
+    assert do(client, "home").json["files"] == ["folder/inside.csv"]
+    assert do(client, "run", source="folder/inside.csv").status_code == 200
+    for source in (
+        "folder/../budget.csv",
+        f"folder/{outside}",
+        "folder/link.csv",
+        f"study/{outside}",
+    ):
+        assert "not in the working folder" in do(client, "run", source=source).text
+    for name in ("../out", "a/b", "..\\out", "C:out", "con", "", ".hidden"):
+        assert do(client, "save", source="study/blank", name=name).status_code == 400
+    dropped = client.post("/drop?token=right&name=../../b.csv", BASE, data=DOWNLINK).json["source"]
+    assert do(client, "run", source=dropped).json["rows"]["cn0"]["texts"] == ["98.21", "91.11"]
+    assert len(list(Path().rglob("*.*"))) == 2 + (sys.platform != "win32")
+
+
+def test_a_workbook_is_not_replaced_by_its_own_trial(client):
+    assert do(client, "save", source="study/blank", name="a").json["saved"] == "folder/a.xlsx"
+    assert "question" in do(client, "save", source="study/blank", name="a").json
+    assert do(client, "save", source="folder/a.xlsx", name="a", replace=True).status_code == 400
+
+
+def test_too_large_a_file_and_a_fault_of_ours_are_answered(client, monkeypatch):
+    assert client.application.config["MAX_CONTENT_LENGTH"] == 100_000_000
+    client.application.config["MAX_CONTENT_LENGTH"] = 100
+    assert "over the limit" in client.post("/drop?token=right", BASE, data="x" * 101).text
+    monkeypatch.setitem(actions.ACTIONS, "calc", lambda _: 1 / 0)
+    assert "Traceback" not in (failed := do(client, "calc")).text and failed.status_code == 500
+    assert do(client, "search", word="fspl").json["count"] == 1
+
+
+def test_open_in_excel_hands_over_only_a_workbook_of_the_folder(client, monkeypatch):
+    opened = []
+    monkeypatch.setattr(actions, "show_in_spreadsheet", opened.append)
+    do(client, "save", source="study/blank", name="a")
+    assert do(client, "excel", source="study/blank").status_code == 400
+    do(client, "excel", source="folder/a.xlsx")
+    assert opened == [Path("work/a.xlsx").resolve()]
+
+
+def test_every_study_is_offered(client):
+    assert sorted(each["name"] for each in do(client, "home").json["studies"]) == linkcalc.studies()
