@@ -1,4 +1,7 @@
-"""Remake the README's pictures: python -m tools.pictures (needs LibreOffice, pdftoppm, chromium)."""
+"""Remake the README's pictures: python -m tools.pictures
+
+It needs LibreOffice, pdftoppm and chromium.
+"""
 
 import subprocess
 import tempfile

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
@@ -405,8 +406,10 @@ class Budget:
         if row.table_unit is not None:
             arguments = [x for x, _ in row.points]
             if len(arguments) < 2 or arguments != sorted(set(arguments)):
+                late = [f" See the point at {b:g}." for a, b in pairwise(arguments) if b <= a]
                 raise LinkcalcError(
                     "a lookup table needs two or more points, in strictly rising order."
+                    + "".join(late[:1])
                 )
         elif row.points:
             raise LinkcalcError("this row has points, so its formula must be table(UNIT).")

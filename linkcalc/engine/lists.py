@@ -18,11 +18,12 @@ from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PLAIN
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\])", re.DOTALL)
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _SHORT = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    found = _WITH_UNIT.fullmatch(heading.strip())
+    found = _WITH_UNIT.fullmatch(heading.strip().translate(_BRACKETS))
     return (found[1], (found[2] or found[3] or "").strip()) if found else (heading.strip(), "")
 
 
@@ -66,6 +67,20 @@ def _entry(cell: float | str, unit: str, row: Row, listing: Listing) -> Entry:
     if entry is None:
         raise LinkcalcError("this cell of the list is blank. Fill it in, or delete its line.")
     return entry
+
+
+def assumed_unit(row: Row, rows: Mapping[str, Row]) -> str:
+    """A note, where neither a column's heading nor its cells say what unit they are in."""
+    listing = rows[row.column_of].listing
+    assert listing
+    at = _column_for(row, listing)
+    is_bare = not name_and_unit(listing.headings[at])[1] and isinstance(listing.lines[0][at], float)
+    is_plain = kind_of(row.unit) != "number" or row.unit in ("", "deg")
+    note = (
+        f"its column names no unit, and is read in {row.unit}. Put the unit in the heading, in "
+        "brackets."
+    )
+    return note * (is_bare and not is_plain)
 
 
 def column_term(row: Row, rows: Mapping[str, Row]) -> Term:

@@ -14,7 +14,7 @@ from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.builtins import settled
 from linkcalc.engine.calls import within
 from linkcalc.engine.checker import Checker, ModelUse, RestsOnFaultError
-from linkcalc.engine.lists import column_term, list_term
+from linkcalc.engine.lists import assumed_unit, column_term, list_term
 from linkcalc.engine.lookups import table_term
 from linkcalc.engine.nodes import NONE, Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
@@ -268,6 +268,8 @@ class Plan:
         row, checker = step.row, Checker(self._terms, self._limits, self._labels)
         term = self._fitted(step, checker)
         self.notes += [f"{row.name}: {note}" for note in checker.notes]
+        if row.column_of and (note := assumed_unit(row, self.budget.by_name)):
+            self.notes.append(f"{row.name}: {note}")
         node = settled(self._in_range(term, row))
         if node.operation == "members":
             node = make("members", *node.arguments, detail=self._groups)

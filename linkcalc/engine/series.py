@@ -26,7 +26,7 @@ TIME_AXIS = frozenset({TIME_NAME})
 STATISTICS = {
     "percent_above", "level_exceeded", "highest", "exceedance_curve",
     "mask_margin", "mask_worst_percent", "percent_of_time", "event_count",
-    "mean_duration", "longest_duration",
+    "total_duration", "mean_duration", "longest_duration",
 }  # fmt: skip
 _SHARE_AXIS = frozenset({"curve_percent()"})
 _TOPIC = "Statistics over time"
@@ -190,6 +190,7 @@ def _of_condition(kind: str, unit: Unit, condition: Term, when: Term | None = No
 for _name, _kind, _unit, _summary in (
     ("percent_of_time", "percent", PERCENT, "Percentage of the time that a condition holds"),
     ("event_count", "events", PLAIN, "Number of unbroken stretches in which a condition holds"),
+    ("total_duration", "total", SECOND, "Length of all those stretches together"),
     ("mean_duration", "mean", SECOND, "Mean length of those stretches"),
     ("longest_duration", "longest", SECOND, "Length of the longest of those stretches"),
 ):

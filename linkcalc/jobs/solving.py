@@ -94,7 +94,7 @@ def sweep_around(solved: Solved, budget: Budget, progress: Progress | None = Non
     if 0 < 30 * low < high and not plan.steps[row.name].unit.level:
         values = np.geomspace(low / 2, 2 * high, count)
     limits = parse_limits(row.limits)
-    values = np.unique(values.round() if limits.whole else [*values, *known])
+    values = np.unique(values.round() if limits.whole else values)
     with suppress(LinkcalcError):
         evaluator = evaluator_for(sound_plan(budget.with_cases(cases)), progress)
         return sweep(evaluator, {row.name: values[limits.admits(values)]}, [solved.target], False)

@@ -27,6 +27,7 @@ _TAKING_CONDITIONS = (
 _TAKING_WHEN = (
     "percent_above", "level_exceeded", "highest", "exceedance_curve", "percent_of_time",
     "event_count", "mean_duration", "longest_duration", "mask_margin", "mask_worst_percent",
+    "total_duration",
 )  # fmt: skip
 # Excel's AutoCorrect makes these of a one-letter row in brackets.
 _AUTOCORRECTED = str.maketrans({"€": "(e)", "©": "(c)", "®": "(r)", "™": "(tm)"})

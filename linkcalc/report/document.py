@@ -183,6 +183,7 @@ def _part(result: Result, options: Options, with_figures: bool, only: Sweep | No
             if e.startswith(WARNING)
         ),
         *(result.unverified() if options.draft else []),
+        *notes.defaults(),
         *parameters.unverified(),
         *(result.plan.notes if options.draft else []),
         *tolerance_notes(result, controls, options.draft),

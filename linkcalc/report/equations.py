@@ -292,6 +292,7 @@ def _model_equation(model: Model, doubted: bool, comma: bool) -> Equation:
         f"{each.name}{f' in {unit}' * bool(unit)}"
         f"{f' ({each.default} unless given)' * bool(each.default)}"
         for each in model.parameters
+        if not each.table_units
         for unit in [typeset_unit(each.unit)]
     ]
     unit = typeset_unit(model.unit)

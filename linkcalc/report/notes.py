@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from linkcalc.analysis.adaptation import Adaptation, voiced
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
@@ -81,6 +82,24 @@ class TableNotes:
         """A row's printed figure in each case, where the inputs still are the printed ones."""
         found = {each.case: each.printed for each in self._comparisons if each.row == name}
         return [found.get(case, "") for case in self.result.budget.cases] if found else []
+
+    def defaults(self) -> list[str]:
+        """What each model that has no equation to show was left to assume."""
+        uses = (
+            use for case in range(len(self.result.budget.cases)) for use in self.result.uses(case)
+        )
+        found = []
+        for use in (each for each in uses if each.model.kernel and not each.model.is_simulated):
+            left = [
+                f"{each.name.replace('_', ' ')} {each.default.strip(chr(34))} "
+                f"{each.unit * (each.unit != 'text')}".strip()
+                for each, given in zip_longest(use.model.parameters, use.arguments)
+                if not given and each.default != "0" and not each.default[0].isalpha()
+            ]
+            found += [f"{use.model.name} is {use.model.source}, with {', '.join(left)}."] * bool(
+                left
+            )
+        return list(dict.fromkeys(found))
 
     def under(self, rows: Sequence[Row], cases: Sequence[int], sources: bool) -> list[str]:
         result = self.result

@@ -15,7 +15,10 @@ def chosen_rows(result: Result, names: Sequence[str] = ()) -> list[Row]:
     budget, steps = result.budget, result.plan.steps
     for name in names:
         if not steps[budget.row(name).name].has_value:
-            raise LinkcalcError(f"'{name}' has no single value to show. Choose another row.")
+            raise LinkcalcError(
+                f"'{name}' has no single value to show. Choose another row, or add one that "
+                "combines it, as max_over() and highest() do."
+            )
     if names:
         return [budget.row(name) for name in names]
     rows = [

@@ -24,7 +24,7 @@ CURVE_POINTS = 120
 FEWEST_EVENTS = 10  # Report SFCG 29-1R1, section 3 a)
 FEWEST_STEPS_AN_EVENT = 3
 _EVENTS_FOR_AN_INTERVAL = 4
-_OF_EVENTS = ("events", "mean", "longest")
+_OF_EVENTS = ("events", "total", "mean", "longest")
 Pieces = Callable[[Request], Iterator[Piece]]
 
 
@@ -90,7 +90,12 @@ class Run:
         if hits.events < FEWEST_EVENTS:
             doubts.append(
                 f"the run is too short: this rests on {hits.events} event(s), and needs "
-                f"{FEWEST_EVENTS} or more. Lengthen the run."
+                f"{FEWEST_EVENTS} or more. Lengthen the run"
+                + (
+                    ", unless it is just these dates that you ask about."
+                    if self.clock.start
+                    else "."
+                )
             )
         if not self.clock.random and hits.count < FEWEST_STEPS_AN_EVENT * hits.events:
             doubts.append(
@@ -150,6 +155,8 @@ class Run:
             doubt = "random times do not show events. Use a fixed step for this row."
             return Measurement(math.nan, run, warnings=(doubt,))
         hits = self.hits(test)
+        if kind == "total":
+            return Measurement(hits.count * self.clock.step, run, events=hits.events)
         if kind == "events":
             return Measurement(hits.events, run, events=hits.events)
         if not hits.events:

@@ -76,7 +76,8 @@ def _as_tle(fields: Mapping[str, Any], number: int) -> tuple[str, str, str]:
         satellite_of(first, second)
     except (ValueError, TypeError, OverflowError) as error:
         raise LinkcalcError(f"satellite {number} of this OMM cannot be read: {error}") from None
-    return str(fields.get("OBJECT_NAME") or catalogue), first, second
+    name = "".join(filter(str.isprintable, str(fields.get("OBJECT_NAME") or catalogue))).strip()
+    return name, first, second
 
 
 def _from_omm(records: Sequence[Any]) -> Listing:
@@ -111,6 +112,7 @@ def read_list(path: Path) -> Listing:
     with located(file=str(path)):
         if path.suffix.casefold() not in WORKBOOK_SUFFIXES:
             text = decode(data)[0].replace("\u00a0", " ").strip()
+            text = re.sub(r"\A((#|//).*\n\s*)+", "", text)  # remarks above the data
             lines = [each.strip() for each in text.splitlines()]
             if records := _omm_records(text):
                 return _from_omm(records)

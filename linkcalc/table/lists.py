@@ -14,6 +14,7 @@ from linkcalc.units.numbers import decimal_mark_of
 
 _TITLE = re.compile(r"(?i)list\s*:\s*(\w+)(?: \(of (.+)\))?")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:e[-+]\d\d)?", re.ASCII)
+_SUMMARY = re.compile(r"(?i)((grand |sub-?)?totals?|sum|mean|average):?")
 Lines = dict[int, dict[int, Cell]]
 
 
@@ -99,6 +100,11 @@ def listing_of(sheet: Sheet, lines: Lines, file: str) -> Listing:
                     if column not in header:
                         raise LinkcalcError(
                             "this cell has no heading above it. Add one, or clear it."
+                        )
+                    if column == min(header) and _SUMMARY.fullmatch(cell.text):
+                        raise LinkcalcError(
+                            "this line seems to sum up the others, and would count as a "
+                            "member. Delete it, or rename it."
                         )
                     values[column] = _typed(cell, mark)
                 except LinkcalcError as error:

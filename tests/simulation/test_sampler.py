@@ -38,3 +38,7 @@ def test_random_draws_are_seeded_and_independent():
 )
 def test_faults_in_a_simulation(rows, words):
     refusal(budget(rows).run, *words)
+
+
+def test_the_total_duration():
+    assert budget(SAWTOOTH + "all|s|total_duration(x < 30 s, early)").run()["all"] == [180]

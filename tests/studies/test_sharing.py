@@ -1,8 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import linkcalc
-from tests.support.budgets import budget, full, refusal
+from tests.support.budgets import budget, full, quick_result, refusal
+
+SHARING = ("separation-distance", "unwanted-emissions", "pfd-compliance")
 
 
 def test_the_farthest_failing_distance_lies_beyond_a_dip():
@@ -69,3 +73,17 @@ def test_a_starter_takes_its_threshold_by_name():
 def test_a_search_that_rests_on_a_faulty_row_reports_that_row():
     rows = "d|km||1\nf|GHz|nothing\nloss|dB|fspl(d, f)\nx|dB|least(d, loss, 1 km, 2 km)"
     refusal(budget(rows).run, "row 'f'", "unknown name")
+
+
+@pytest.mark.parametrize(
+    "name", [*SHARING, "epfd-down", "rs2017-area", "station-passes", "leo-uplink"]
+)
+def test_an_annex_can_give_its_method(name):
+    linkcalc.Result(quick_result(name)).save("annex.html", method=True, plots=["none"])
+    assert "<math" in Path("annex.html").read_text("utf-8")
+
+
+def test_an_annex_states_what_a_model_was_left_to_assume():
+    budget("loss|dB|p452_loss(9 km, 2 GHz, 1 %, 9 m, 9 m, n0=300)").run().save("annex.md")
+    text = Path("annex.md").read_text("utf-8").replace("\u00a0", " ")
+    assert "P.452-18" in text and "latitude 45 deg" in text and "n0 325" not in text

@@ -396,6 +396,7 @@ def main(first, last):
             with suppress(OSError), running_office(tempfile.mkdtemp(dir=scratch)) as office:
                 for seed in seeds:
                     log = []
+                    os.chdir(tempfile.mkdtemp(dir=scratch))  # a failure leaves lock files behind
                     try:
                         outcomes[run_sequence(office, seed, log)] += 1
                     except json.JSONDecodeError:

@@ -66,6 +66,7 @@ def test_filling_from_a_file(text):
         ("name,powr\nA,1\n", ["no column headed 'power'"]),
         ("name,power\nA,1,5\n", ["cell C2", "no heading"]),
         ("name,power\n", ["0 lines"]),
+        ("name,power\nA,1\nB,2\nTotal,3\n", ["cell A4", "count as a member"]),
         (f"{LOW[0]}\n{MOLNIYA[0]}", ["line 2", "followed by"]),
         ('[{"EPOCH": "2006-01-01"}]', ["satellite 1", "MEAN_MOTION"]),
     ],
@@ -106,3 +107,9 @@ def test_lines_pasted_into_a_workbook_are_used_and_show_in_a_comparison():
     book.save("book.xlsx")
     assert linkcalc.recompute("book.xlsx")[0]["total"] == [2.75]
     assert "Matera; 250" in str(linkcalc.diff("budget.csv", "book.xlsx"))
+
+
+def test_a_column_without_a_unit_is_noted():
+    filled = linkcalc.load(written(SITES)).with_list("sites", written("name,power\nA,1\n", "b.csv"))
+    assert "is read in W" in filled.run().notes[0]
+    assert not linkcalc.load("budget.csv").run().notes

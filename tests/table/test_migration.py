@@ -31,3 +31,14 @@ def test_a_frozen_sample_opens_whole(version, suffix):
     if suffix == "xlsx":
         Path("copy.xlsx").write_bytes((folder / "sample.xlsx").read_bytes())
         assert linkcalc.recompute("copy.xlsx")[0]["margin"] == result["margin"]
+
+
+@pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])
+def test_what_format_2_added_still_opens(suffix):
+    frozen = linkcalc.load(ROOT / "tests" / "frozen" / "format-2" / f"lists.{suffix}")
+    result, rows = frozen.run(), frozen._inner.by_name
+    assert result["total"] + result["zero"] == pytest.approx(
+        [2.4407, -0.5593, 5.4407, 5.4407], abs=1e-4
+    )
+    assert (rows["loss"].symbol, rows["loss"].checked) == ("L_a", "Filing")
+    assert rows["spare"].as_typed("adverse") == "-1 dB"

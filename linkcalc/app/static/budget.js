@@ -156,7 +156,7 @@ class BudgetView {
     const at = this.table.cases.indexOf(this.case);
     $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {
       const row = this.row(name), text = figures.rows[name].texts[at];
-      return el("p", { className: `figure ${verdictOf(row, text)}` }, el("span", {}, row.label), el("strong", {}, `${minus(text)} ${row.unit}`));
+      return el("p", { className: `figure ${verdictOf(row, text)}` }, el("span", {}, row.label), el("strong", {}, minus(text)), el("small", {}, ` ${row.unit}`));
     }));
     const keepsForm = ["Solve", "Sweep", "Compare"].includes(this.tool) && $("#tool select")?.options.length;
     if (!keepsForm && (figures || this.tool === "Results")) this.choose(this.tool);

@@ -145,10 +145,11 @@ function toolForm(action, fields, controls, verb, downloads = []) {
     const answer = await ask(action, given, format ? "download" : "tool");
     if (!succeeded(answer, output)) return;
     if (answer.file) return download(answer);
+    const text = answer.text && el("pre", { tabIndex: 0 }, answer.text);
+    const plot = answer.picture && picture(answer.picture, "Plot");
     output.replaceChildren(...[
       answer.html && el("iframe", { sandbox: "", srcdoc: answer.html, title: "Preview" }),
-      answer.picture && picture(answer.picture, "Plot"),
-      answer.text && el("pre", { tabIndex: 0 }, answer.text),
+      ...action === "solve" ? [text, plot] : [plot, text],
       notesList(answer.notes),
     ].filter(Boolean));
   }

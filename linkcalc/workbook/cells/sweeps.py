@@ -11,6 +11,7 @@ from linkcalc.analysis.sweep import Sweep
 from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, Sheet
 from linkcalc.table.layout import FRESH
+from linkcalc.units.rounding import decimals_for
 from linkcalc.workbook.cells import roles
 from linkcalc.workbook.cells.curves import HEADER_LINE
 from linkcalc.workbook.cells.formulas import literal
@@ -27,9 +28,13 @@ def sweep_cells(sweep: Sweep, name: str, status: str) -> Iterator[tuple[Position
     yield (2, 1), Content(FRESH, status, roles.STATE)
     yield AXIS_TITLE, Content(sweep.shared_heading(), look=replace(_FIGURE, bold=True))
     columns = [(sweep.heading(varied), points), *sweep.named_lines()]
-    level = sweep.plan.steps[next(iter(sweep.outputs))].unit.level
+    first, figures = next(iter(sweep.outputs.items()))
+    decimals = decimals_for(
+        [e for e in figures.ravel().tolist() if not math.isnan(e)], sweep.plan.steps[first].unit
+    )
+    digits = "0.000E+00" if decimals is None else f"0.{'0' * decimals}" if decimals else "General"
     for column, (heading, values) in enumerate(columns, 1):
-        look = replace(_FIGURE, number_format="0.00") if level and column > 1 else _FIGURE
+        look = replace(_FIGURE, number_format=digits) if column > 1 else _FIGURE
         yield (HEADER_LINE, column), Content(heading, look=roles.header_look(""))
         for at in range(MOST_POINTS):
             content = Content(None, look=look)

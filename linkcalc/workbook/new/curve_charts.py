@@ -39,7 +39,7 @@ def _sweep_chart(canvas: Canvas, sheet: Any, sweep: Sweep) -> None:
         2, 0, canvas.line_chart(series, across, upward), {"x_offset": 5, "y_offset": 10}
     )
     sheet.set_portrait()
-    sheet.print_area(0, 0, head + sweep.shape[0], max(4, len(series)))
+    sheet.print_area(0, 0, head + sweep.shape[0], max(8 - len(series), 4, len(series)))
 
 
 def draw_charts(canvas: Canvas, sheet: Any, result: Result, companion: Companion) -> None:
@@ -77,7 +77,7 @@ def _curve_charts(canvas: Canvas, sheet: Any, result: Result, name: str) -> None
             {"name": "Percentage of time exceeded", "log_base": 10, "max": 100},
         )
         sheet.insert_chart(2, 0, chart, {"x_offset": 5 + 780 * index, "y_offset": 10})
-    sheet.print_area(0, 0, curves.HEADER_LINE - 2, 8 * math.ceil(cases / LINES_A_CHART) - 1)
+    sheet.print_area(0, 0, curves.HEADER_LINE - 2, 9 * math.ceil(cases / LINES_A_CHART) + 1)
     sheet.fit_to_pages(math.ceil(cases / LINES_A_CHART), 1)
 
 
