@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from dataclasses import dataclass, field, replace
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,8 @@ def _plain(value: Any, number_format: str) -> Cell:
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta):
         return Cell(value.total_seconds() / 86_400, number_format="h:mm:ss")
+    if isinstance(value, datetime):
+        return Cell((value - datetime(1899, 12, 30)) / timedelta(1), number_format="yyyy-mm-dd")
     if isinstance(value, date):
         return Cell(float(value.toordinal() - 693_594), number_format="yyyy-mm-dd")
     return Cell(value if isinstance(value, bool | str) else float(value), "", number_format)

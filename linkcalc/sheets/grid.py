@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cache
 
 Position = tuple[int, int]  # line and column, from 1
@@ -47,6 +48,7 @@ class Sheet:
     tables: list[Area] = field(default_factory=list)  # ranges formatted as an Excel Table
     separator: str = ""  # for a sheet read from text
     by_value: bool = False  # it may hold formulas, but only their results can be seen
+    day_zero: datetime = datetime(1899, 12, 30)  # of its dates
     notes: list[str] = field(default_factory=list)
 
     def __getitem__(self, position: Position) -> Cell:

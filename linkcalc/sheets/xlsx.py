@@ -71,6 +71,9 @@ class XlsxFile:
                 if kind == "worksheet":
                     self.sheet_parts[entry.get("name")] = part
             self.sheets = [self._sheet(name, part) for name, part in self.sheet_parts.items()]
+            if any(e.get("date1904") in ("1", "true") for e in root.iterfind("{*}workbookPr")):
+                for sheet in self.sheets:
+                    sheet.day_zero = datetime(1904, 1, 1)
         except LinkcalcError:
             raise
         except (ValueError, LookupError, TypeError, StopIteration):

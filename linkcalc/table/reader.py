@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any, Protocol
 
 from linkcalc.engine.budget import (
@@ -32,7 +32,6 @@ from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import SECOND, tidy
 from linkcalc.units.values import number_in, typed_doubt
 
-_DAY_ZERO = datetime(1899, 12, 30)  # of Excel's dates
 _TEXT_FIELDS = (
     "name",
     "label",
@@ -59,8 +58,6 @@ def displayed(cell: Cell, unit: str) -> object:
             "Open the workbook in Excel, save it, and try again."
         )
     kind = format_kind(cell.number_format)
-    if kind == "date" and isinstance(cell.value, float) and kind_of(unit) == "text":
-        return date_text(_DAY_ZERO + timedelta(seconds=round(min(cell.value, 1e6) * 86_400)))
     if not kind or not isinstance(cell.value, float) or kind_of(unit) != "number":
         return cell.value
     if kind == "percent":
@@ -324,6 +321,16 @@ class TableReader:
 
     def entry(self, row: Row, position: Position, case: str) -> Entry:
         cell = self.sheet[position]
+        is_date = isinstance(cell.value, float) and format_kind(cell.number_format) == "date"
+        if (
+            is_date
+            and kind_of(row.unit) == "text"
+            and 0 <= float(cell.text) < 1e6
+            and not cell.formula
+        ):
+            # Excel makes a number of a date that is typed into a row of text.
+            since = timedelta(seconds=round(float(cell.text) * 86_400))
+            cell = Cell(date_text(self.sheet.day_zero + since))
         if not cell.formula:
             entry = read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
             if isinstance(entry, float) and (doubt := typed_doubt(cell.value)):

@@ -1,10 +1,12 @@
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import linkcalc
 from tests.support.budgets import budget, full, quick_result, refusal
+from tests.support.office import Grid, by_libreoffice
 
 SHARING = ("separation-distance", "unwanted-emissions", "pfd-compliance")
 
@@ -87,3 +89,16 @@ def test_an_annex_states_what_a_model_was_left_to_assume():
     budget("loss|dB|p452_loss(9 km, 2 GHz, 1 %, 9 m, 9 m, n0=300)").run().save("annex.md")
     text = Path("annex.md").read_text("utf-8").replace("\u00a0", " ")
     assert "P.452-18" in text and "latitude 45 deg" in text and "n0 325" not in text
+
+
+def test_a_dvb_mode_is_chosen_from_a_drop_down_and_followed_live():
+    linkcalc.load("leo-downlink").save("link.xlsx")
+    grid, book = Grid("link.xlsx"), openpyxl.load_workbook("link.xlsx")
+    rules = book.worksheets[0].data_validations.dataValidation
+    (source,) = (each.formula1 for each in rules if "Checks" in each.formula1)
+    modes = [cell.value for cell in book["Checks"][source.partition("!")[2]][0]]
+    assert (len(modes), modes[0], modes[-1]) == (67, "QPSK 1/4", "256APSK 3/4")
+    grid["standard", "Zenith"], grid["dvb_mode", "Zenith"] = "DVB", "8PSK 2/3"
+    (read,) = by_libreoffice([grid.save()])
+    assert read(("required_ebn0", "Zenith")) == pytest.approx(3.65, abs=0.005)
+    assert read(("bits_per_symbol", "Zenith")) == pytest.approx(1.98, abs=0.005)

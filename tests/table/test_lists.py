@@ -113,3 +113,8 @@ def test_a_column_without_a_unit_is_noted():
     filled = linkcalc.load(written(SITES)).with_list("sites", written("name,power\nA,1\n", "b.csv"))
     assert "is read in W" in filled.run().notes[0]
     assert not linkcalc.load("budget.csv").run().notes
+
+
+def test_a_heading_that_starts_like_a_list_is_still_a_heading():
+    text = "Name,Unit,Formula,A\nList: losses,,,\nfeed,dB,,2\n"
+    assert linkcalc.load(written(text)).run()["feed"] == [2]

@@ -1,8 +1,11 @@
 import csv
 import io
+from datetime import datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 import linkcalc
 from tests.support.budgets import CN0, DOWNLINK, refusal, written
@@ -32,3 +35,15 @@ def test_columns_are_found_by_their_heading():
 )
 def test_unclear_csv_is_refused(text, words):
     refusal(lambda: linkcalc.load(written(text)).run(), "budget.csv", *words)
+
+
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
+def test_a_date_that_excel_made_of_a_start_is_that_date(epoch):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.active.append(["Name", "Unit", "Formula", "A"])
+    book.active.append(["start", "text", None, datetime(2026, 3, 20, 12, 30)])
+    book.save("dated.xlsx")
+    assert linkcalc.load("dated.xlsx").run()["start"] == ["2026-03-20 12:30"]
+    linkcalc.recompute("dated.xlsx")
+    assert linkcalc.load("dated.xlsx").run()["start"] == ["2026-03-20 12:30"]

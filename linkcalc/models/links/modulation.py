@@ -42,9 +42,9 @@ for _name, _summary, _unit, _value in (
         "ebn0",
         "Ideal Eb/N0 of a DVB mode",
         "dB",
-        lambda esn0, bits: round(esn0 - 10 * math.log10(bits), 4),
+        lambda esn0, bits: round(esn0 - 10 * math.log10(bits), 3),
     ),
-    ("efficiency", "Data bits in a symbol of a DVB mode", "", lambda _, bits: round(bits, 6)),
+    ("efficiency", "Data bits in a symbol of a DVB mode", "", lambda _, bits: round(bits, 4)),
 ):
     declare(
         f"dvb_{_name}",

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from linkcalc.analysis.evaluation import evaluator_for
-from linkcalc.engine.budget import MAX_ROWS, Budget, Entry
+from linkcalc.engine.budget import MAX_ROWS, Budget, Entry, Row
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, cell_value
@@ -56,6 +56,9 @@ def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: lis
 def read_tables(book: Book, file: str) -> list[Table]:
     tables, faults = [], Faults()
     blocks = [each for sheet in book.sheets for each in blocks_in(sheet)]
+    formulas = (c.formula or c.text for sheet in book.sheets for c in sheet.cells.values())
+    if blocks and not any(Row(formula=each).is_list for each in formulas):
+        blocks = []  # a title or a heading that merely starts with "List:"
     for sheet in (without_lists(each, blocks) for each in book.sheets):
         with faults.gathering(file=file, sheet=None if sheet.separator else sheet.name):
             if sheet[1, 1].text != check_plan.TITLE and (layout := find_layout(sheet)):
