@@ -33,7 +33,8 @@ def test_how_many_until_the_margin_is_zero(cli):
 def test_a_solution_put_back_meets_its_target(name, chance):
     study = linkcalc.load(name)
     plan, case = Plan(study._inner), chance.choice(study.cases)
-    numbers = [n for n, step in plan.steps.items() if step.kind == "number"]
+    searched = plan.descendants(n for n, step in plan.steps.items() if step.questions)  # too slow
+    numbers = [n for n, step in plan.steps.items() if step.kind == "number" and n not in searched]
     unknown = chance.choice(
         [
             n

@@ -291,3 +291,4 @@ def test_a_limit_says_what_it_needs():
     refusal(lambda: calc('article21_limit(5 deg, article21_row(9 GHz, "EESS"))'), "no limit")
     refusal(lambda: calc('ccsds_ebn0("turbo 1/2", 1e-6)'), "no value")
     refusal(lambda: calc("rs2017_level(12 GHz)"), "no band")
+    refusal(lambda: calc("p452_loss(1 km, 2 GHz, 1 %, 1e-17 m, 9 m)"), "tx_height")

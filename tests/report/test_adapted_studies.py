@@ -43,7 +43,9 @@ def adapted(name):
     study, chance = shortened(name), random.Random(name)
     study = study.with_cases(["1", "2"][: len(study.cases)])
     inputs = [r for r in study.by_name.values() if r.is_input and isinstance(r.value(0), float)]
-    changes = {}
+    # A tabulated band or dish cannot be moved by a little.
+    tabulated = {"unwanted-emissions": "edge", "epfd-down": "diameter"}.get(name)
+    inputs, changes = [each for each in inputs if each.name != tabulated], {}
     for row in chance.sample(inputs, min(5, len(inputs))):
         value = float(f"{row.value(0) * chance.uniform(0.99, 0.999):.6g}")
         if parse_limits(row.limits).admits(value) and value:

@@ -32,24 +32,18 @@ def test_libreoffice_reads_back_the_engines_numbers():
             for r in result.budget.by_name
             if r in result.values and result.plan.steps[r].kind == "number"
         ]
-        read = {}
+        read, first = {}, 0
         titles = [row.title for row in rows]
         for header, *lines in (
-            t
-            for t in word_tables(path)
-            if t[0][1] == "Unit" and t[1][0] == titles[0] and t[0][2] in result.budget.cases
+            t for t in word_tables(path) if t[0][1] == "Unit" and t[1][0] == titles[0]
         ):
             lines = [line for line in lines if not line[0].startswith(("95 %", "As printed"))]
             for row, line in zip(rows, lines, strict=True):
-                read.update(
-                    {
-                        (row.name, case): text
-                        for case, text in zip(header[2:], line[2:], strict=True)
-                    }
-                )
+                read.update({(row.name, case): text for case, text in enumerate(line[2:], first)})
+            first += len(header) - 2
         assert len(read) == len(rows) * len(result.budget.cases)
         for (row, case), text in read.items():
-            value = result.values[row][result.budget.cases.index(case)]
+            value = result.values[row][case]
             if value is None or "×" in text:
                 assert text.startswith("–") == (value is None)
             else:

@@ -130,7 +130,10 @@ def _loss(profile: Profile, coasts: tuple[float, float], *given: Any) -> float:
     link = Link(
         f, percent, n0, tx_gain + rx_gain, way.lower() == "vertical", coasts, kelvin, pressure
     )
-    return losses(Path(profile, (tx, rx), latitude, delta_n), link)["Lb"]
+    try:
+        return losses(Path(profile, (tx, rx), latitude, delta_n), link)["Lb"]
+    except (ArithmeticError, ValueError):  # far-fetched terrain, reported as having no value
+        return math.nan
 
 
 @lru_cache(maxsize=8192)

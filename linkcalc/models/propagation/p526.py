@@ -11,7 +11,7 @@ from linkcalc.models.declaration import Parameter, Topic
 declare = Topic("Terrestrial paths")
 
 POLARISATION = Parameter("polarisation", "text", "vertical | horizontal", default='"vertical"')
-HEIGHTS = [Parameter(each, "m", "> 0, <= 20000") for each in ("tx_height", "rx_height")]
+HEIGHTS = [Parameter(each, "m", "0.1 to 20000") for each in ("tx_height", "rx_height")]
 _LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and S/m
 
 
@@ -68,7 +68,7 @@ def smooth_earth(
     far = d - near
     clearance = ((h1 - 500 * near**2 / radius) * far + (h2 - 500 * far**2 / radius) * near) / d
     needed = 17.456 * math.sqrt(max(0.0, near * far) * 0.2998 / f / d)
-    if clearance >= needed:
+    if clearance >= needed or not needed:
         return 0.0
     return max(0.0, (1 - clearance / needed) * first_term(500 * (d / reach) ** 2))
 

@@ -65,6 +65,7 @@ def nudged(result, chance):
             trial = replace(current, rows=tuple(row if r.name == name else r for r in current.rows))
             if all(v is None or limits.admits(v) for v in moved) and name not in (
                 "side_lobe",
+                "edge",
                 "diameter",
             ):
                 current = trial
