@@ -5,6 +5,7 @@ Every shipped study and every model with an Excel form joins these tests by itse
 
 import random
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -72,12 +73,16 @@ def nudged(result, chance):
     return current
 
 
+@cache
+def after_a_nudge(name):
+    return evaluate(nudged(quick_result(name), random.Random(name)))
+
+
 @ENGINES
 def test_every_shipped_workbook_after_its_inputs_change(engine):
     paths, results = [], []
     for name in study_names():
-        before = quick_result(name)
-        after = evaluate(nudged(before, random.Random(name)))
+        before, after = quick_result(name), after_a_nudge(name)
         grid = Grid(saved(before, f"{name}.xlsx"))
         for row in after.budget.by_name.values():
             for case, value in zip(after.budget.cases, row.values, strict=False):
@@ -87,8 +92,13 @@ def test_every_shipped_workbook_after_its_inputs_change(engine):
         paths.append(grid.save())
         results.append(after)
     for read, result in zip(engine(paths), results, strict=True):
-        stored = [n for n, step in result.plan.steps.items() if step.needs_python or step.varies]
-        assert_same(read, result, stale=result.plan.descendants(stored))
+        before, stale = quick_result(result.budget.name).values, set()
+        changed = {name for name, values in result.values.items() if values != before[name]}
+        for name, step in result.plan.steps.items():
+            is_stored = step.needs_python or step.varies
+            if (stale | changed if is_stored else stale).intersection(step.feeds_on):
+                stale.add(name)
+        assert_same(read, result, stale=stale)
 
 
 @ENGINES
