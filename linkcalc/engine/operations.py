@@ -39,6 +39,11 @@ def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
     return value.mapped(lambda part: mapped(part, change)) if hasattr(value, "mapped") else value
 
 
+def flattened(value: Any) -> Any:
+    """With each array as one number, or as one line of them."""
+    return mapped(value, lambda part: part.flat[0] if part.size == 1 else part.ravel())
+
+
 def _round_half_away(value: Any, digits: Any) -> Any:
     """As a spreadsheet does it: 2.5 gives 3, and 2.675 gives 2.68 despite its binary form."""
     factor = np.power(10.0, np.trunc(digits))
@@ -171,7 +176,7 @@ OVER_MEMBERS: dict[str, Callable[..., Any]] = {
     # A place, which exists only where the condition holds.
     "provided": lambda _, place: place,
     # What is left once all members are combined: one value, or one for each point of a sweep.
-    "single": lambda x: mapped(x, lambda a: a.flat[0] if a.size == 1 else a.ravel()),
+    "single": flattened,
 }
 
 # These take the node's detail first.

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.nodes import TIME, Node, reference
-from linkcalc.engine.operations import mapped
+from linkcalc.engine.operations import flattened, mapped
 from linkcalc.engine.program import Program
 from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.bounds import REACH
@@ -77,7 +77,7 @@ class Pairs:
         self._of_member, self._of_time = of_member, of_time
 
     def __call__(self, *arguments: Any) -> tuple[Any, ...]:
-        flat = mapped(arguments, lambda part: part.flat[0] if part.size == 1 else part.ravel())
+        flat = flattened(arguments)
         of_time, time = dict(zip(self._of_time, flat, strict=True)), arguments[0]
         size = len(time.seconds)
         with np.errstate(all="ignore"):

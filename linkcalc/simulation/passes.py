@@ -16,7 +16,7 @@ from linkcalc.engine.nodes import (
     descend,
     make,
 )
-from linkcalc.engine.operations import mapped
+from linkcalc.engine.operations import flattened
 from linkcalc.engine.program import Program
 from linkcalc.simulation.bounds import can_and_must, conjuncts, is_settled
 from linkcalc.simulation.groups import REDUCTIONS, groups_of, size_of
@@ -113,7 +113,7 @@ def _pass(reductions: Sequence[Node], gate: Gate) -> Node | None:
     values, failures = Program(of_member).run({})
     if failures:  # the plain evaluation knows whether they count
         return None
-    flat = mapped(tuple(values), lambda part: part.flat[0] if part.size == 1 else part.ravel())
+    flat = flattened(tuple(values))
     arguments = list(dict.fromkeys([TIME, *(each for each in body.given if each in of_time)]))
     pairs = Pairs(
         size_of(group),

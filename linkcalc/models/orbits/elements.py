@@ -12,10 +12,9 @@ import numpy as np
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.models.constants import EARTH_GM, EARTH_ROTATION
 from linkcalc.models.declaration import Parameter
-from linkcalc.models.orbits.motion import Place, Samples, cross, earth_fixed
+from linkcalc.models.orbits.motion import JULIAN_2000, Place, Samples, cross, earth_fixed
 from linkcalc.models.orbits.places import declare
 
-_JULIAN_2000 = 2_451_545.0
 _DAYS_TRUSTED = 14
 _SPEED_ALLOWANCE = 1.08  # for perturbations, and for an orbit that drag has lowered
 _ANGLE, _POWER = r"[ \d]{3}\.\d{4}", r"[-+ ][ \d]{5}[-+ ]\d"
@@ -83,7 +82,7 @@ def _propagated(time: Samples, first: Any, second: Any) -> Place:
     order = np.argsort(index, axis=None, kind="stable")
     ends = np.cumsum(np.bincount(index.ravel()))
     days = time.first_day() + seconds.ravel()[order] / 86_400
-    base, states = np.full(len(days), _JULIAN_2000), np.empty((2, len(days), 3))
+    base, states = np.full(len(days), JULIAN_2000), np.empty((2, len(days), 3))
     for (record, _), start, end in zip(satellites, [0, *ends], ends, strict=False):
         part = slice(start, end)
         errors, states[0, part], states[1, part] = record.sgp4_array(base[part], days[part])
@@ -103,7 +102,7 @@ def _propagated(time: Samples, first: Any, second: Any) -> Place:
 
 
 def _far_from_epoch(ends: Samples, first: Any, second: Any) -> Iterator[str]:
-    days = ends.first_day() + ends.seconds / 86_400 + _JULIAN_2000
+    days = ends.first_day() + ends.seconds / 86_400 + JULIAN_2000
     records = [record for record, _ in _satellites(first, second)[0]]
     gaps = np.abs(days - np.array([[each.jdsatepoch + each.jdsatepochF] for each in records]))
     if gaps.max() > _DAYS_TRUSTED:

@@ -25,6 +25,7 @@ from linkcalc.models.constants import (
 
 Vector = tuple[Any, Any, Any]
 _J2000 = datetime(2000, 1, 1, 12)
+JULIAN_2000 = 2_451_545.0  # the same moment, as a Julian date
 _WGS84_FLATTENING = 1 / 298.257223563
 _FAR_AWAY = 1e12  # km: a direction is a place at this distance
 

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.models.orbits.motion import Place, Samples, earth_fixed
+from linkcalc.models.orbits.motion import JULIAN_2000, Place, Samples, earth_fixed
 from linkcalc.models.orbits.places import declare
 
-_JULIAN_2000 = 2_451_545.0
 _AU = 149_597_870.7  # km
 _TT_AHEAD = 69.184 / 86_400  # days; each leap second moves the Moon by half an arc second
 _LIGHT_TIME = 499.0 / 86_400  # from the Sun, which also accounts for aberration
@@ -25,10 +24,10 @@ def _page(body: str, number: int) -> Any:
 
     days = (number * _NODES_A_PAGE + np.arange(-1, _NODES_A_PAGE + 2)) / _NODES_A_DAY + _TT_AHEAD
     if body == "sun":
-        position = -erfa.ufunc.epv00(_JULIAN_2000, days - _LIGHT_TIME)[0]["p"]
+        position = -erfa.ufunc.epv00(JULIAN_2000, days - _LIGHT_TIME)[0]["p"]
     else:
-        position = erfa.moon98(_JULIAN_2000, days)["p"]
-    return erfa.rxp(erfa.c2i00b(_JULIAN_2000, days), position * _AU)
+        position = erfa.moon98(JULIAN_2000, days)["p"]
+    return erfa.rxp(erfa.c2i00b(JULIAN_2000, days), position * _AU)
 
 
 def _place(body: str, time: Samples) -> Place:
