@@ -144,6 +144,8 @@ class BudgetSheet:
                 if look.fit == "wrap" and isinstance(content.value, str):
                     fit = self._widths[column] * {8: 1.3, 9: 1.22}.get(size, 1.02) - 2 * look.indent
                     wrapped = len(textwrap.wrap(content.value, int(fit)))
+                if column == self.layout.columns.get("limits"):
+                    wrapped = min(wrapped, 3)  # a long list of options is read in its drop-down
                 height = 2 + max(LINE_HEIGHT, LINE_HEIGHT * size / 10 * wrapped)
                 heights[line] = max(heights.get(line, 0), min(400, height))
         folded = {self.layout.lines.get(name) for name in _folded(self.result)}
