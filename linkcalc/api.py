@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.errors import LinkcalcError, located
-from linkcalc.jobs import comparing, formats, opening
+from linkcalc.jobs import comparing, deciding, formats, opening
 from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.comparison import comparison_data
 from linkcalc.report.data import JSON_FORMAT
@@ -46,6 +46,7 @@ class Value:
     value: float | bool | str | None
     unit: str
     notes: tuple[str, ...] = ()
+    undecided: tuple[str, ...] = field(default_factory=tuple)  # why a verdict cannot be relied on
 
     def to(self, unit: str) -> Value:
         return Value(
@@ -58,6 +59,8 @@ class Value:
         return self.value
 
     def __str__(self) -> str:
+        if self.undecided:
+            return f"{table.UNDECIDED}: {' '.join(self.undecided)}"
         text = (
             f"{self.value:.10g}"
             if isinstance(self.value, float)
@@ -98,7 +101,9 @@ class Result:
     def value(self, row: str, case: str | None = None) -> Value:
         budget = self._inner.budget
         step = self._inner.plan.steps[budget.row(row).name]
-        return Value(self._inner.value(step.row.name, _sole_case(budget, case)), shown_unit(step))
+        cell = step.row.name, _sole_case(budget, case)
+        undecided = tuple(self._inner.undecided(*cell))
+        return Value(self._inner.value(*cell), shown_unit(step), undecided=undecided)
 
     def to_dict(self) -> dict[str, Any]:
         """What `linkcalc run --format json` prints, with intervals and tolerances."""
@@ -216,8 +221,10 @@ class Budget:
         """With a list filled from a CSV, workbook, TLE or OMM file."""
         return Budget(opening.fill_lists([self._inner], {name: path})[0])
 
-    def run(self, cases: Cases = None) -> Result:
-        return Result(self._only(cases)._evaluator.result())
+    def run(self, cases: Cases = None, *, until_decided: bool = False) -> Result:
+        """`until_decided` lengthens a simulation that is too short to decide a verdict."""
+        result = self._only(cases)._evaluator.result()
+        return Result(deciding.until_decided(result) if until_decided else result)
 
     def evaluate(
         self, values: Mapping[str, Any], case: str | None = None, rows: Sequence[str] = ()

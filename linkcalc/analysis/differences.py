@@ -7,21 +7,26 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from linkcalc.analysis.evaluation import evaluator_for
-from linkcalc.engine.budget import Budget, Entry, Row
+from linkcalc.engine.budget import UNDECIDED, Budget, Entry, Row
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.plan import Plan, Step
 from linkcalc.engine.result import as_entry
-from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.sampler import Progress
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import convert
 
-Outcome = dict[tuple[str, str], Entry]  # by row and case
-_UNKNOWN = "not worked out"
+
+class _Found(NamedTuple):
+    value: Entry
+    undecided: tuple[str, ...] = ()
+
+
+Outcome = dict[tuple[str, str], _Found]  # by row and case
+_UNKNOWN = _Found("not worked out")
 
 
 @dataclass
@@ -35,6 +40,7 @@ class Change:
     new_unit: str = ""
     effects: dict[str, float | None] = field(default_factory=dict)  # None where not worked out
     verdicts: dict[str, Entry] = field(default_factory=dict)  # those that it alone turns
+    undecided: dict[str, list[str]] = field(default_factory=dict)  # those that it leaves so: why
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Total:
     new: Entry
     shift: float | None
     interaction: float | None
+    old_undecided: list[str] = field(default_factory=list)
+    new_undecided: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -140,8 +148,8 @@ def _watched(old: Plan, new: Plan) -> list[str]:
     numbers = [step.row for step in steps if step.kind == "number" and step.node]
     headline = new.budget.report.get("headline")
     listed = [row for row in numbers if isinstance(headline, list) and row.name in headline]
-    rows = [row for row in numbers if is_margin(row)] or listed or numbers[-1:]
-    rows += [s.row for s in steps if s.kind == "flag" and s.node and s.row.unit != "yes/no"]
+    rows = [row for row in numbers if row.is_margin] or listed or numbers[-1:]
+    rows += [s.row for s in steps if s.is_verdict]
     return [row.name for row in rows]
 
 
@@ -153,9 +161,11 @@ class _Comparer:
     def outcome(self, plan: Plan, rows: Sequence[str]) -> Outcome:
         evaluator, found = evaluator_for(plan, self._progress), Outcome()
         for index, case in enumerate(self.cases if rows else ()):
-            for name, value in evaluator.evaluate(index, rows=rows).items():
-                entry = as_entry(value, plan.steps[name])
-                found[name, case] = _in_old_unit(entry, self.old.steps[name], plan.steps[name])
+            values, doubts = evaluator.judged(index, rows)
+            for name, value in values.items():
+                step = plan.steps[name]
+                entry = _in_old_unit(as_entry(value, step), self.old.steps[name], step)
+                found[name, case] = _Found(entry, tuple(e.reason for e in doubts.get(name, ())))
         return found
 
     def changes(self) -> Iterator[Change]:
@@ -180,7 +190,10 @@ class _Comparer:
         rows = (*(new[name] if row.name == name else row for row in old.rows), *added)
         try:
             plan = Plan(replace(old, rows=rows))
-            fed = plan.descendants([name]).intersection(self.watched)
+            moved = plan.descendants([name])
+            if moved.intersection(plan.premises):
+                moved.update(plan.verdicts)
+            fed = moved.intersection(self.watched)
             quick = [
                 each for each in fed if self._simulate or plan.clock not in plan.ancestors([each])
             ]
@@ -206,22 +219,28 @@ class _Comparer:
             for row in self.watched:
                 then, now = (each[row, change.case or ""] for each in (before, found))
                 if self.old.steps[row].kind == "number":
-                    change.effects[row] = _shift(then, now)
-                elif now not in (then, _UNKNOWN):
-                    change.verdicts[row] = now
+                    change.effects[row] = _shift(then.value, now.value)
+                elif now != _UNKNOWN and _shown(now) != _shown(then):
+                    change.verdicts[row] = now.value
+                    change.undecided |= {row: list(now.undecided)} if now.undecided else {}
         totals = []
         for (row, case), old in before.items():
-            shift, parts = (
-                _shift(old, after[row, case]),
-                [e.effects.get(row) for e in changes if e.case == case],
-            )
+            new, unit = after[row, case], self.old.steps[row].row.unit
+            shift = _shift(old.value, new.value)
+            parts = [e.effects.get(row) for e in changes if e.case == case]
             known = [each for each in parts if each is not None]
             left = shift - sum(known) if shift is not None and len(known) == len(parts) else None
             left = 0.0 if left and abs(left) < 1e-9 else left
-            totals.append(
-                Total(row, case, self.old.steps[row].row.unit, old, after[row, case], shift, left)
-            )
+            doubts = list(old.undecided), list(new.undecided)
+            totals.append(Total(row, case, unit, old.value, new.value, shift, left, *doubts))
+            for version, found_then in (("old", old), ("new", new)):
+                lead = f"{UNDECIDED} in the {version} version"
+                self.notes += [f"{lead}: {each}" for each in found_then.undecided]
         return totals
+
+
+def _shown(verdict: _Found) -> Entry:
+    return UNDECIDED if verdict.undecided else verdict.value
 
 
 def _shift(old: Entry, new: Entry) -> float | None:

@@ -11,9 +11,10 @@ from linkcalc.analysis.search import search
 from linkcalc.analysis.solve import solve
 from linkcalc.analysis.sweep import Sweep, sweep_warnings, values_for
 from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.questions import Question
-from linkcalc.engine.result import Measurement, Result
+from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.sampler import Progress, Sampler
 
@@ -45,7 +46,10 @@ def _answer(evaluator: Evaluator, question: Question, fixed: Sequence[float]) ->
 
 
 def evaluator_for(plan: Plan, progress: Progress | None = None) -> Evaluator:
-    return Evaluator(plan, Sampler(plan, progress) if plan.clock else None, _answer)
+    if not plan.clock:
+        return Evaluator(plan, None, _answer)
+    sampler = Sampler(plan, progress)
+    return Evaluator(plan, sampler, _answer, sampler.rehearse)
 
 
 def stored_sweeps(result: Result) -> Iterator[tuple[str, Sweep]]:

@@ -113,6 +113,8 @@ def explain(evaluator: Evaluator, result: Result, name: str, case: int, width: i
     name = result.budget.row(name).name
     step = result.plan.steps[name]
     lines = [f"Case: {result.budget.cases[case]}", "", *_derivation(result, name, case, width)]
+    for reason in result.undecided(name, case):
+        lines += ["", *textwrap.wrap(reason, width)]
     moves = sensitivities(evaluator, result, name, case)
     if moves:
         unit, size = (

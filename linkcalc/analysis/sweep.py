@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.budget import read_entry, warning
+from linkcalc.analysis.swept_verdicts import mark_undecided
+from linkcalc.engine.budget import UNDECIDED, read_entry, warning
 from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.idle import ALWAYS, Usage
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import Plan, Step
 from linkcalc.engine.program import Program
-from linkcalc.engine.row_text import is_margin, with_unit
+from linkcalc.engine.row_text import flag_words, with_unit
 from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number
@@ -140,7 +142,7 @@ def default_rows(plan: Plan, varied: Sequence[str]) -> list[str]:
         for row in numbers
         if row.name in ("margin", "exceeded_percent", "time_percent", "area_loss")
     ]
-    return named or [row.name for row in numbers if is_margin(row)] or [numbers[-1].name]
+    return named or [row.name for row in numbers if row.is_margin] or [numbers[-1].name]
 
 
 @dataclass(frozen=True)
@@ -150,6 +152,17 @@ class Sweep:
     paired: bool  # the inputs move in step, instead of in every combination
     outputs: dict[str, Any]  # by row: an array of (case, *shape), NaN where there is no value
     notes: tuple[str, ...]
+    undecided: dict[str, Any] = field(default_factory=dict)  # by verdict: true at such points
+
+    def in_words(self) -> Sweep:
+        """With each condition as the word that a table shows, or None."""
+        outputs = dict(self.outputs)
+        for name, values in self.outputs.items():
+            if (step := self.plan.steps[name]).kind == "flag":
+                words = np.where(values == 1, *flag_words(step.row.unit)).astype(object)
+                words[np.isnan(values)] = None
+                outputs[name] = np.where(self.undecided.get(name, False), UNDECIDED, words)
+        return replace(self, outputs=outputs)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -177,7 +190,9 @@ class Sweep:
         """A row against the first input: a labelled line for each case and each other value."""
         cases, others = self.plan.budget.cases, [] if self.paired else list(self.axes)[1:]
         lines, values = [], self.outputs[name]
-        if merged and all(np.array_equal(values[0], each, equal_nan=True) for each in values[1:]):
+        if merged and all(
+            np.array_equal(values[0], each, equal_nan=each.dtype.kind == "f") for each in values[1:]
+        ):
             cases = cases[:1]  # one line serves them all
         for case, *indexes in np.ndindex(len(cases), *self.shape[1:]):
             parts = [cases[case]] * (len(cases) > 1)
@@ -253,6 +268,8 @@ def sweep(
         )
     outputs = {name: np.empty((cases, size)) for name in shown}
     notes = [*_slips(plan, shown), *budget.origin.notes, *budget.frozen_formulas(axes), *plan.notes]
+    verdicts = [name for name in shown if name in plan.verdicts and name not in axes]
+    undecided = {name: np.zeros((cases, size), bool) for name in verdicts}
     for case in range(cases):
         for start in range(0, size, _BLOCK):
             values = evaluator.evaluate(
@@ -260,11 +277,29 @@ def sweep(
             )
             for name in shown:
                 outputs[name][case, start : start + _BLOCK] = values[name]
+        marks = {name: each[case] for name, each in undecided.items()}
+        notes += mark_undecided(evaluator, case, table.inputs, size, marks, simulated)
         notes += _slips_met(evaluator, table, case, shown)
         notes += _why_blank(evaluator, table, case, {name: outputs[name][case] for name in shown})
-    notes[:0] = sweep_warnings(plan, axes, shown)
+    notes[:0] = [*sweep_warnings(plan, axes, shown), *_idle_axes(evaluator, axes, outputs)]
     shaped = {name: values.reshape(cases, *table.shape) for name, values in outputs.items()}
-    return Sweep(plan, axes, paired, shaped, tuple(dict.fromkeys([*notes, *evaluator.doubts])))
+    undecided = {
+        n: each.reshape(cases, *table.shape) for n, each in undecided.items() if each.any()
+    }
+    remarks = tuple(dict.fromkeys([*notes, *evaluator.doubts]))
+    return Sweep(plan, axes, paired, shaped, remarks, undecided)
+
+
+def _idle_axes(evaluator: Evaluator, axes: dict[str, Any], outputs: dict[str, Any]) -> list[str]:
+    """What would switch a varied row on, where nothing moves."""
+    if any(np.any(abs(each - each[:, :1]) > 0) for each in outputs.values()):
+        return []
+    usage = Usage(evaluator.plan)
+    return [
+        warning(name, f"varying it has no effect: {usage.switch(name)}.")
+        for name in axes
+        if usage.ways[name] != ALWAYS
+    ]
 
 
 def _slips_met(

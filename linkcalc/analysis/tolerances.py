@@ -19,7 +19,6 @@ from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.tokens import plain_formula
 
@@ -260,7 +259,7 @@ def design_controls(result: Result) -> list[DesignControl]:
         draws = {_offset(row.name): _draws(row, generator) for row in rows}
         controls = []
         for name, row in budget.by_name.items():
-            if not is_margin(row) or plan.steps[name].kind != "number" or plan.steps[name].varies:
+            if not row.is_margin or plan.steps[name].kind != "number" or plan.steps[name].varies:
                 continue
             feeding = [each for each in rows if each.name in plan.ancestors([name])]
             between = plan.descendants(each.name for each in feeding) & plan.ancestors([name])

@@ -6,7 +6,7 @@ import base64
 import sys
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -22,11 +22,12 @@ from linkcalc.app.desk import Desk, show_in_spreadsheet
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
-from linkcalc.errors import LinkcalcError, NoBudgetError
-from linkcalc.jobs import formats
+from linkcalc.engine.row_text import typed_text
+from linkcalc.errors import Faults, LinkcalcError, NoBudgetError
+from linkcalc.jobs import deciding, formats
 from linkcalc.jobs.checking import check_source
 from linkcalc.jobs.comparing import compare_budgets
-from linkcalc.jobs.opening import evaluate, fill_lists
+from linkcalc.jobs.opening import evaluate, evaluate_sound_cases, fill_lists
 from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.jobs.solving import solve_budget, sweep_around
 from linkcalc.jobs.trying import with_trials
@@ -164,8 +165,34 @@ def table(request: Request) -> Data:
 
 @action
 def run(request: Request) -> Data:
-    result = request.result()
+    try:
+        result = request.result()
+    except LinkcalcError:
+        faults = Faults()
+        sound = evaluate_sound_cases(request.budget(), faults, request.progress)
+        if not sound:
+            raise
+        cases, chosen = sound.budget.cases, request.text("case")
+        found = views.figures(sound, cases.index(chosen) if chosen in cases else 0)
+        return found | {"faults": views.faults(faults, request.desk.briefly), "has_plots": False}
     return views.figures(result, request.case(result.budget))
+
+
+@action
+def decide(request: Request) -> Data:
+    """The trial values that make the run long enough."""
+    before = request.result()
+    result = deciding.until_decided(before, request.progress)
+    trials = [
+        (name, case, typed_text(result.value(name, at), ""))
+        for at, case in enumerate(result.budget.cases)
+        if (name := deciding.length_row(result, at)) and result.values[name] != before.values[name]
+    ]
+    fields = request.fields | {"trials": [*request.fields.get("trials", ()), *trials]}
+    tried = replace(request, fields=fields).budget()
+    _recent.append(replace(result, plan=result.plan.with_budget(tried)))
+    notes = [e for e in result.budget.origin.notes if e not in before.budget.origin.notes]
+    return {"trials": trials, "notes": [each.partition(" To keep it")[0] for each in notes]}
 
 
 @action

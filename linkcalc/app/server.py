@@ -15,6 +15,7 @@ from flask import Flask, Response, abort, render_template, request
 from waitress import create_server
 from werkzeug.exceptions import HTTPException
 
+from linkcalc.app import views
 from linkcalc.app.actions import ACTIONS, Request
 from linkcalc.app.desk import Desk
 from linkcalc.errors import LinkcalcError
@@ -82,11 +83,7 @@ def create_app(desk: Desk, token: str) -> Flask:
     @app.errorhandler(Exception)
     def refuse(error: Exception) -> Any:
         if isinstance(error, LinkcalcError):
-            found = [
-                {"message": desk.briefly(str(e)), "cause": e.cause, "row": e.row, "case": e.case}
-                for e in error.errors[:50]
-            ]
-            return {"errors": found}, 400
+            return {"errors": views.faults(error.errors, desk.briefly)}, 400
         if isinstance(error, HTTPException):
             return _failure(_REFUSALS.get(error.code or 0, error.name), error.code or 400)
         return _failure(f"linkcalc could not do this ({type(error).__name__}: {error}).", 500)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
+from linkcalc.analysis.idle_notes import idle_notes
 from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import flag_words, interval_texts, is_margin, row_texts, typed_text
+from linkcalc.engine.row_text import flag_words, interval_texts, row_texts, typed_text
 from linkcalc.errors import LinkcalcError
-from linkcalc.jobs import formats
+from linkcalc.jobs import deciding, formats
 from linkcalc.report.plot_data import waterfall
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import fixed, shortest
 from linkcalc.workbook.cells.contents import headline_rows
 
 _LINES_SHOWN = 12
+_MOST_FAULTS = 50
 
 
 def _row(row: Row, cases: int) -> dict[str, Any]:
@@ -35,7 +38,7 @@ def _row(row: Row, cases: int) -> dict[str, Any]:
         "is_input": row.is_input,
         "is_editable": row.is_input or is_default or any(e is not None for e in row.values),
         "is_list": row.is_list,
-        "is_margin": is_margin(row),
+        "is_margin": row.is_margin,
         "choices": choices or (flag_words(row.unit) if kind == "flag" else ()),
         "typed": [typed_text(row.typed(case), row.unit) for case in range(cases)],
         "lines": lines[:_LINES_SHOWN]
@@ -69,21 +72,41 @@ def _bars(result: Result, case: int) -> list[dict[str, Any]]:
 
 def figures(result: Result, case: int) -> dict[str, Any]:
     cases, steps = range(len(result.budget.cases)), result.plan.steps
+    undecided, no_effect = result.undecided_notes(), list(idle_notes(result))
     return {
         "rows": {
             name: {
                 "texts": row_texts(result, step),
                 "status": [result.status(name, each) for each in cases],
                 "interval": interval_texts(result, step),
+                "idle": [result.is_idle(name, each) for each in cases],
+                "switch": result.usage.switch(name) if name in result.idle else "",
             }
             for name, step in steps.items()
             if step.has_value
         },
+        "cases": result.budget.cases,
         "headline": headline_rows(result),
+        "undecided": undecided,
+        "no_effect": no_effect,
+        "can_be_decided": any(
+            deciding.times_needed(result, each) and deciding.length_row(result, each)
+            for each in cases
+        ),
         "waterfall": _bars(result, case),
         "has_plots": any(each.curve or each.swept for each in result.measurements.values()),
-        "notes": [*formats.result_notes(result), *(f"Simulation: {e}" for e in result.runs())],
+        "notes": [
+            *(each for each in formats.result_notes(result) if each not in undecided + no_effect),
+            *(f"Simulation: {each}" for each in result.runs()),
+        ],
     }
+
+
+def faults(errors: Sequence[LinkcalcError], briefly: Callable[[str], str]) -> list[dict[str, Any]]:
+    return [
+        {"message": briefly(str(e)), "cause": e.cause, "row": e.row, "case": e.case}
+        for e in errors[:_MOST_FAULTS]
+    ]
 
 
 def entry(found: Any) -> dict[str, Any]:

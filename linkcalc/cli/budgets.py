@@ -1,8 +1,9 @@
 """The commands that make, run and check budgets."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -19,12 +20,14 @@ from linkcalc.cli.arguments import (
     names,
     pairs,
 )
+from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.result import Result
-from linkcalc.errors import error_at
-from linkcalc.jobs import formats
-from linkcalc.jobs.opening import evaluate_all, fill_lists, open_budgets, set_values
+from linkcalc.errors import Faults, LinkcalcError, error_at
+from linkcalc.jobs import deciding, formats
+from linkcalc.jobs.opening import evaluate_sound_cases, fill_lists, open_budgets, set_values
 from linkcalc.jobs.recomputing import recompute_file
 from linkcalc.report.columns import table
+from linkcalc.report.data import error_json
 from linkcalc.report.options import LAYOUTS, PLOTS, Options
 from linkcalc.sheets.disk import read_bytes, replace_file
 from linkcalc.table.studies import load_study, study_names
@@ -102,12 +105,15 @@ def deliver(results: Sequence[Result], kind: str, options: Options, path: Path |
     output = formats.render_results(results, kind, options, path, 120 if path else console.width())
     if not path:
         console.emit([str(output.content)], kind)
-    _note_results(results, options)
+    # A table in a terminal has its undecided verdicts explained beneath it already.
+    _note_results(results, options, kind == "text" and not path and sys.stdout.isatty())
     if path:
         console.wrote(formats.write_output(output, kind, path))
 
 
-def _note_results(results: Sequence[Result], options: Options | None = None) -> None:
+def _note_results(
+    results: Sequence[Result], options: Options | None = None, is_explained: bool = False
+) -> None:
     several = len(results) > 1
     console.note(
         f"{each.budget.name}: " * several + text
@@ -115,6 +121,7 @@ def _note_results(results: Sequence[Result], options: Options | None = None) -> 
         for text in formats.result_notes(
             each, formats.listed_rows(options or Options(), each.budget)
         )
+        if not (is_explained and text.startswith(UNDECIDED))
     )
 
 
@@ -154,6 +161,10 @@ def run(
         bool, typer.Option("--draft", help="Keep the remarks that are meant for you, the author.")
     ] = False,
     lists: Lists = None,
+    decide: Annotated[
+        bool,
+        typer.Option("--until-decided", help="Lengthen a simulation that leaves a verdict open."),
+    ] = False,
 ) -> None:
     """Compute a budget, and print it or write it as a document.
 
@@ -174,9 +185,32 @@ def run(
     formats.refuse_to_overwrite(output, source, template)
     budgets = set_values(open_budgets(source, budget), pairs(settings, "--set"))
     budgets = fill_lists(budgets, pairs(lists, "--list"))
+    budgets, faults = [each.with_cases(cases or []) for each in budgets], Faults()
     with console.progress() as progress:
-        results = evaluate_all([each.with_cases(cases or []) for each in budgets], progress)
+        found = (evaluate_sound_cases(each, faults, progress) for each in budgets)
+        results = [deciding.until_decided(e, progress) if decide else e for e in found if e]
+    if faults:
+        _deliver_in_part(results, faults.as_one(), kind, options, output)
     deliver(results, kind, options, output)
+    if not decide and any(deciding.can_be_decided(each) for each in results):
+        console.note(["Add --until-decided to lengthen the run until its verdicts are decided."])
+
+
+def _deliver_in_part(
+    results: Sequence[Result], error: LinkcalcError, kind: str, options: Options, path: Path | None
+) -> NoReturn:
+    """The cases that can run are printed. A file that lacks a case is never written."""
+    if results and not path and kind == "json":
+        found = [formats.result_data(e, formats.listed_rows(options, e.budget)) for e in results]
+        console.report(error)
+        console.emit([error_json(error, {"budgets": found})], kind)
+        raise typer.Exit(2)
+    if results and not path and kind == "text":
+        deliver(results, kind, options, None)
+    elif results:
+        names = "; ".join(case for each in results for case in each.budget.cases)
+        console.note([f"Nothing is written. To go on without that case, use --case: {names}."])
+    raise error
 
 
 def recompute(

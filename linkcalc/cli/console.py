@@ -13,11 +13,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from linkcalc.engine.budget import WARNING
+from linkcalc.engine.budget import ALARMS
+from linkcalc.errors import LinkcalcError
 from linkcalc.report.columns import one_line, paragraph
 from linkcalc.simulation.sampler import Progress
 
 _QUIET_SECONDS = 1.0
+_MOST_ERRORS = 50
 _PLAIN = {
     "−": "-",
     "–": "-",
@@ -72,7 +74,14 @@ def tell(text: str) -> None:
 
 def note(notes: Iterable[str]) -> None:
     for each in dict.fromkeys(notes):
-        tell(each if each.startswith(WARNING) else f"Note: {each}")
+        tell(each if each.startswith(ALARMS) else f"Note: {each}")
+
+
+def report(error: LinkcalcError) -> None:
+    for each in error.errors[:_MOST_ERRORS]:
+        tell(f"Error: {each}")
+    if len(error.errors) > _MOST_ERRORS:
+        tell(f"... and {len(error.errors) - _MOST_ERRORS} more.")
 
 
 def wrote(paths: Iterable[Path]) -> None:
@@ -87,7 +96,7 @@ def progress() -> Iterator[Progress | None]:
     bar: Any = None
     passes = 0
 
-    def report(row: str, done: float) -> None:
+    def advance(row: str, done: float) -> None:
         nonlocal bar, passes
         passes += done == 0
         if bar is None and time.monotonic() - started > _QUIET_SECONDS:
@@ -112,7 +121,7 @@ def progress() -> Iterator[Progress | None]:
             )
 
     try:
-        yield report if sys.stderr.isatty() else None
+        yield advance if sys.stderr.isatty() else None
     finally:
         if bar is not None:
             bar.stop()

@@ -15,8 +15,6 @@ from linkcalc.errors import LinkcalcError
 from linkcalc.report.data import error_json
 from linkcalc.version import __version__
 
-_MOST_ERRORS = 50
-
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -45,10 +43,7 @@ def _options(
 
 
 def _report(error: LinkcalcError, as_json: bool) -> None:
-    for each in error.errors[:_MOST_ERRORS]:
-        console.tell(f"Error: {each}")
-    if len(error.errors) > _MOST_ERRORS:
-        console.tell(f"... and {len(error.errors) - _MOST_ERRORS} more.")
+    console.report(error)
     if as_json:
         console.emit([error_json(error)], "json")
 

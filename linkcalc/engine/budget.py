@@ -24,7 +24,8 @@ from linkcalc.units.values import difference_from_text, number_in, typed_doubt
 MAX_ROWS = 20_000
 MAX_CASES = 1_000
 MAX_VALUES = 1_000_000
-WARNING = "Warning"
+WARNING, UNDECIDED = "Warning", "UNDECIDED"
+ALARMS = (WARNING, UNDECIDED)  # how the notes begin that every output must carry
 BLANK_INPUT = "the input is blank. Type a value, or give the row a formula."
 
 # A number in the row's unit, a yes or no, text, or a blank.
@@ -32,12 +33,15 @@ Entry = float | bool | str | None
 
 # Words of the Unit column that name a kind of row instead of a unit.
 KIND_WORDS = {
-    "text": "text", "verdict": "flag", "yes/no": "flag",
+    "text": "text", "verdict": "flag", "yes/no": "flag", "premise": "flag",
     "place": "place", "clock": "clock", "curve": "curve", "sweep": "curve",
 }  # fmt: skip
 _LIST = re.compile(r"(?i)[\s=]*list\s*\(\s*\)\s*")
-_COLUMN = re.compile(r"(?i)[\s=]*column\s*\(\s*(\w+)\s*\)\s*")
-_FLAG_WORDS = {"yes": True, "true": True, "pass": True, "no": False, "false": False, "fail": False}
+_COLUMN = re.compile(r"(?i)[\s=]*column\s*\(\s*(\w+)\s*(?:,\s*(.+?)\s*)?\)\s*")
+_FLAG_WORDS = {
+    "yes": True, "true": True, "pass": True, "met": True,
+    "no": False, "false": False, "fail": False, "not met": False,
+}  # fmt: skip
 
 
 def kind_of(unit: str) -> str:
@@ -147,6 +151,21 @@ class Row:
         return found[1] if found else ""
 
     @property
+    def column_default(self) -> str:
+        """What each member takes if the list has no such column."""
+        found = _COLUMN.fullmatch(self.formula)
+        return (found[2] or "").strip('"') if found else ""
+
+    @property
+    def is_premise(self) -> bool:
+        return self.unit.strip().casefold() == "premise"
+
+    @property
+    def is_margin(self) -> bool:
+        """Whether its sign is a verdict."""
+        return "margin" in self.name.casefold()
+
+    @property
     def title(self) -> str:
         return self.label or self.name
 
@@ -212,6 +231,8 @@ class Origin:
     # Cells, as (row, case), whose value came from the user's own Excel formula.
     excel_formulas: frozenset[tuple[str, str]] = frozenset()
     notes: tuple[str, ...] = ()
+    tried: frozenset[str] = frozenset()  # the rows that were set after it was read
+    corrected: str = ""  # what has been corrected in the study since this copy was saved
 
 
 @dataclass(frozen=True)
@@ -332,8 +353,14 @@ class Budget:
                     raise LinkcalcError("no value is given. Write NAME=VALUE.")
             blanks: tuple[Entry, ...] = (None if row.is_input else entry,) * (len(self.cases) - 1)
             changed[name] = replace(row, values=(entry, *blanks))
+        return self.with_tried(changed, doubts)
+
+    def with_tried(self, changed: Mapping[str, Row], doubts: Sequence[str] = ()) -> Budget:
+        """With these rows in the place of those that were read."""
         rows = tuple(changed.get(row.name, row) for row in self.rows)
-        return replace(self, rows=rows).with_notes([*doubts, *self.frozen_formulas(changed)])
+        origin = replace(self.origin, tried=self.origin.tried.union(changed))
+        notes = [*doubts, *self.frozen_formulas(changed)]
+        return replace(self, rows=rows, origin=origin).with_notes(notes)
 
     def with_list(self, name: str, listing: Listing) -> Budget:
         row = self.row(name)

@@ -209,7 +209,9 @@ def _require(condition: Term, value: Term, message: Term) -> Term:
     if not expect(message, "text").node.is_constant:
         raise LinkcalcError("the message must be text in quotes.")
     test = expect(condition, "flag").node
-    node = make("require", value.node, test, FALSE, detail=Requirement(message.node.detail))
+    node = make(
+        "require", value.node, test, FALSE, detail=Requirement(message.node.detail, is_users=True)
+    )
     return derived(node, value.unit, [condition, value], value.kind)
 
 

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.program import KernelError, Program
 from linkcalc.engine.questions import Question
-from linkcalc.engine.result import Measurement, Result, as_entry, as_leaf
+from linkcalc.engine.result import Result, as_entry, as_leaf
 from linkcalc.engine.series import Statistic
+from linkcalc.engine.verdicts import Doubt, premise_doubts, sampling_doubts
 from linkcalc.errors import Faults, LinkcalcError, error_at
 
 BLOCK = 32_768  # elements at a time, so that the intermediate arrays stay in cache
@@ -29,10 +31,16 @@ Leaves = dict[str, Any]
 
 class Evaluator:
     def __init__(
-        self, plan: Plan, sampler: Sampler | None = None, asker: Asker | None = None
+        self,
+        plan: Plan,
+        sampler: Sampler | None = None,
+        asker: Asker | None = None,
+        rehearser: Sampler | None = None,
     ) -> None:
+        """The `rehearser` raises what the sampler would, without the run."""
         self.plan = plan
-        self._sampler, self._asker = sampler, asker
+        self._sampler, self._asker, self._rehearser = sampler, asker, rehearser
+        self._statistics: dict[Node, Measurement] = {}
         self._asking = {name for name, step in plan.steps.items() if step.questions}
         self._programs: dict[tuple[frozenset[str], ...], tuple[Program, list[str]]] = {}
         self._case_leaves: dict[int, Leaves] = {}
@@ -53,9 +61,10 @@ class Evaluator:
         """Every row in every case."""
         plan, count = self.plan, len(self.plan.budget.cases)
         columns: dict[str, Any]
-        measurements = {}
+        measurements, unsure = {}, {}
         if plan.clock or self._groups or self._asking:
             self.check_static_rows()
+            self._rehearse()
             columns = {name: [] for name in self._valued}
             curves = [name for name, step in plan.steps.items() if step.kind == "curve"]
             for case in range(count):
@@ -64,13 +73,57 @@ class Evaluator:
                 for name, column in columns.items():
                     column.append(values[name])
                 measurements.update({(name, case): m for name, m in self._measured.items()})
+                unsure[case] = self._unsure(case, values)
         else:
             columns, _ = self._run(self._leaves(range(count)), self._valued, None, strict=True)
         entries = {
             name: tuple(as_entry(each, plan.steps[name]) for each in _spread(column, count))
             for name, column in columns.items()
         }
-        return Result(plan, entries, measurements)
+        return Result(plan, entries, measurements, unsure)
+
+    def _rehearse(self) -> None:
+        """Refuse before the first run whatever would be refused after it."""
+        steps = self.plan.steps
+        first = [
+            name
+            for name in steps
+            if name in self._sampling and not self._late.intersection(steps[name].feeds_on)
+        ]
+        if first and self._rehearser:
+            rehearsal = Evaluator(self.plan, self._rehearser, self._asker)
+            for case in range(len(self.plan.budget.cases)):
+                rehearsal.evaluate(case, rows=first, strict=False)
+
+    def _unsure(
+        self, case: int, values: Mapping[str, Any], settings: Iterable[str] = ()
+    ) -> dict[str, list[Doubt]]:
+        """Straight after evaluating one case, which gave these values."""
+        rows = self.plan.budget.by_name
+        typed = {*settings, *(name for name, row in rows.items() if row.typed(case) is not None)}
+        return sampling_doubts(self.plan, values, typed, self._statistics)
+
+    def judged(
+        self, case: int, rows: Sequence[str], settings: Mapping[str, Any] | None = None
+    ) -> tuple[dict[str, Any], dict[str, list[Doubt]]]:
+        """These rows at one set of inputs, and the doubts of the verdicts among them."""
+        plan, settings = self.plan, settings or {}
+        verdicts = [
+            name
+            for name in rows
+            if plan.steps[name].is_verdict and plan.steps[name].row.typed(case) is None
+        ]
+        if not verdicts:
+            return self.evaluate(case, settings, rows), {}
+        wanted = dict.fromkeys([*rows, *plan.premises])
+        for name in plan.sampled.intersection([*verdicts, *plan.premises]):
+            reads = (plan.steps[each].reads for each in plan.down_to_statistics(name))
+            wanted |= {n: None for each in reads for n in each if plan.steps[n].has_value}
+        values = self.evaluate(case, settings, list(wanted))
+        unsure = self._unsure(case, values, settings)
+        shared = premise_doubts(plan, values, unsure)
+        doubts = {name: [*shared, *unsure.get(name, ())] for name in verdicts}
+        return {name: values[name] for name in rows}, {n: d for n, d in doubts.items() if d}
 
     def check_static_rows(self) -> None:
         """Raise the faults, in every case, of the rows that need no simulation or integral."""
@@ -258,6 +311,7 @@ class Evaluator:
         ]
         # Only a failure further up leaves these without a value, and it is reported there.
         if not all(map(math.isfinite, [*fixed, *unusable])):
+            self._statistics[statistic] = Measurement(math.nan, "")
             return np.float64("nan")
         assert self._sampler
         try:
@@ -266,6 +320,7 @@ class Evaluator:
         except LinkcalcError as error:
             raise error._at(row=name) from None
         self.doubts.update(dict.fromkeys(f"{name}: {each}" for each in measurement.warnings))
+        self._statistics[statistic] = measurement
         shown = self.plan.steps[name].node
         while shown and shown.operation in ("if", "require"):
             shown = shown.arguments[shown.operation == "if"]

@@ -44,9 +44,21 @@ def list_term(row: Row) -> Term:
     return Term(make("members", constant(len(row.listing.lines))))
 
 
+def _columns_headed(row: Row, listing: Listing) -> list[int]:
+    names = (name_and_unit(each)[0] for each in listing.headings)
+    return [at for at, name in enumerate(names) if _key(name) in (_key(row.name), _key(row.title))]
+
+
+def _with_default(row: Row, listing: Listing) -> Listing:
+    """A list that lacks an optional column gives way to one that holds the default."""
+    if not row.column_default or _columns_headed(row, listing):
+        return listing
+    return Listing((row.name,), ((row.column_default,),) * len(listing.lines))
+
+
 def _column_for(row: Row, listing: Listing) -> int:
     names = [name_and_unit(each)[0] for each in listing.headings]
-    found = [at for at, name in enumerate(names) if _key(name) in (_key(row.name), _key(row.title))]
+    found = _columns_headed(row, listing)
     if len(found) != 1:
         cause = (
             f"the list has {len(found) or 'no'} column{'s' * bool(found)} headed '{row.name}'. "
@@ -73,6 +85,8 @@ def assumed_unit(row: Row, rows: Mapping[str, Row]) -> str:
     """A note, where neither a column's heading nor its cells say what unit they are in."""
     listing = rows[row.column_of].listing
     assert listing
+    if not _columns_headed(row, listing):
+        return f"the list has no such column, so each member takes {row.column_default}."
     at = _column_for(row, listing)
     is_bare = not name_and_unit(listing.headings[at])[1] and isinstance(listing.lines[0][at], float)
     is_plain = kind_of(row.unit) != "number" or row.unit in ("", "deg")
@@ -87,7 +101,8 @@ def column_term(row: Row, rows: Mapping[str, Row]) -> Term:
     owner = rows.get(row.column_of)
     if not owner or not owner.listing:
         raise LinkcalcError(f"{quoted(row.column_of)} must be a row whose formula is list().")
-    listing, kind = owner.listing, "text" if parse_limits(row.limits).choices else kind_of(row.unit)
+    listing = _with_default(row, owner.listing)
+    kind = "text" if parse_limits(row.limits).choices else kind_of(row.unit)
     at, known = _column_for(row, listing), dict[float | str, Entry]()
     unit = name_and_unit(listing.headings[at])[1] * (kind == "number")
     for number, line in enumerate(listing.lines, 1):

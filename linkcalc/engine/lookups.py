@@ -66,6 +66,12 @@ def _lookup(table: Term, x: Term) -> Term:
     return _read("step", table, x)
 
 
+@builtin("highest_point(table)", "A table's greatest value", "highest_point(pattern)", _TOPIC)
+def _highest_point(source: Term) -> Term:
+    table, _ = expect(source, "table").node.detail
+    return Term(make("table_peak", detail=table), source.unit)
+
+
 @builtin(
     "angle_table(table, gain)",
     "Largest angle at which your own interpolated pattern reaches a gain; none if it never does",
@@ -106,5 +112,4 @@ def _gain_cuts(horizontal: Term, vertical: Term, azimuth: Term, elevation: Term)
     across, upward = _cut(horizontal, azimuth), _cut(vertical, elevation)
     if not (across.unit.level and upward.unit.level):
         raise LinkcalcError("both cuts must be in dB or dBi.")
-    peak = Term(make("table_peak", detail=vertical.node.detail[0]), vertical.unit)
-    return add("+", across, add("-", upward, peak))
+    return add("+", across, add("-", upward, _highest_point(vertical)))

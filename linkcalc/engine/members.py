@@ -123,7 +123,8 @@ def _rank_over(score: Term, group: Term) -> Term:
 
 
 @builtin(
-    "shells(member, lines, satellites, planes, phasing, altitude, inclination, [spread])",
+    "shells(member, lines, satellites, planes, phasing, altitude, inclination, [spread], [node], "
+    "[phase])",
     "Several Walker shells as one constellation. The arguments from satellites on have a value "
     "for each of the lines, and member is members(total_over(satellites, lines))",
     "shells(satellite, shell, 24, 6, 1, 500 km + shell * 100 km, 53 deg)",
@@ -162,8 +163,9 @@ builtin(
     _TOPIC,
 )(_whole_formula)
 builtin(
-    "column(list)",
-    "The list's column that is headed with this row's name, as the row's whole formula",
+    "column(list, [default])",
+    "The list's column that is headed with this row's name, as the row's whole formula. With a "
+    "default, the list may lack that column",
     "column(stations)",
     _TOPIC,
 )(_whole_formula)

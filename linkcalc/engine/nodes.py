@@ -41,6 +41,7 @@ class Requirement:
 
     message: str  # {value} stands for the culprit
     in_excel: bool = True
+    is_users: bool = False  # written with require(), and not part of a model or a range
 
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from graphlib import CycleError, TopologicalSorter
@@ -53,6 +54,16 @@ class Step:
     def has_value(self) -> bool:
         return not self.varies and self.kind in ("number", "flag", "text")
 
+    @property
+    def is_premise(self) -> bool:
+        return self.row.is_premise
+
+    @property
+    def is_verdict(self) -> bool:
+        """A computed condition that is shown as PASS or FAIL."""
+        is_condition = self.kind == "flag" and bool(self.node) and not self.varies
+        return is_condition and self.row.unit.strip().casefold() in ("", "verdict")
+
 
 class Plan:
     """`steps` holds every named row, each after those that it uses."""
@@ -90,10 +101,52 @@ class Plan:
             if name in feeds:
                 with self._gathering(name), suppress(RestsOnFaultError):
                     self._add(rows[name], feeds[name])
+        for name in (n for n, step in self.steps.items() if step.is_premise):
+            with self._gathering(name):
+                self._check_premise(name)
         spoilt = {each.row for each in self._faults}
         for name in order if spoilt else ():
             if name in spoilt or not all(each in self.steps for each in feeds.get(name, ())):
                 self.steps.pop(name, None)
+
+    def _check_premise(self, name: str) -> None:
+        if self.steps[name].varies:
+            raise LinkcalcError(
+                "a premise needs one answer for a case, and this varies with time or member. "
+                "Combine it first, as percent_of_time() and any_over() do."
+            )
+        if verdicts := sorted(n for n in self.ancestors([name]) if self.steps[n].is_verdict):
+            raise LinkcalcError(
+                f"a premise cannot rest on the verdict '{verdicts[0]}', which rests on it in "
+                "turn. Give that row the unit yes/no."
+            )
+
+    @cached_property
+    def premises(self) -> list[str]:
+        return [n for n in self.budget.by_name if n in self.steps and self.steps[n].is_premise]
+
+    @cached_property
+    def verdicts(self) -> list[str]:
+        return [n for n in self.budget.by_name if n in self.steps and self.steps[n].is_verdict]
+
+    @cached_property
+    def sampled(self) -> set[str]:
+        """The rows whose own value moves with a statistic's."""
+        found: set[str] = set()
+        for name, step in self.steps.items() if self.clock else ():
+            is_statistic = self.clock in step.feeds_on and step.needs_python
+            if not step.questions and (is_statistic or found.intersection(step.reads)):
+                found.add(name)
+        return found
+
+    def down_to_statistics(self, name: str, typed: Collection[str] = ()) -> list[str]:
+        """In order, the rows to work out again if the statistics under this one were others."""
+        found = {name}
+        for each, step in reversed(self.steps.items()):
+            if each in found:
+                moving = (n for n in step.reads if n in self.sampled or self.steps[n].varies)
+                found.update(n for n in moving if n not in typed)
+        return [each for each in self.steps if each in found]
 
     def _idle_rows(self) -> Iterator[str]:
         steps = self.steps.values()
@@ -116,6 +169,12 @@ class Plan:
     @cached_property
     def _confirmed(self) -> set[str]:
         return {use.model.name for s in self.steps.values() if s.row.checked for use in s.uses}
+
+    def with_budget(self, budget: Budget) -> Plan:
+        """For a budget that differs only in its origin, such as by a further note."""
+        plan = copy(self)
+        plan.budget = budget
+        return plan
 
     def doubts(self, model: Model) -> bool:
         """Whether a model is unverified, and the user has not checked it either."""

@@ -4,44 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.budget import Budget, Entry, warning
+from linkcalc.engine.budget import UNDECIDED, WARNING, Budget, Entry, warning
 from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.idle import Usage
+from linkcalc.engine.measurement import Curve, Measurement
 from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
 from linkcalc.engine.operations import Table
 from linkcalc.engine.plan import Plan, Step
 from linkcalc.engine.program import Program
-
-
-@dataclass(frozen=True)
-class Curve:
-    levels: tuple[float, ...]
-    percents: tuple[float, ...]
-    criteria: tuple[tuple[float, float], ...]  # level, percentage
-    mask: tuple[tuple[float, float], ...] = ()  # likewise, along a limit
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """A statistic of a simulation, and how far to trust it."""
-
-    value: float
-    run: str  # the duration, step and seed, in words
-    interval: tuple[float, float] | None = None  # 95 %; NaN for an end that does not exist
-    events: int | None = None
-    warnings: tuple[str, ...] = ()
-    curve: Curve | None = None
-    swept: Mapping[str, tuple[float, ...]] | None = None  # the row varied, then each result
-
-    @property
-    def brief_warnings(self) -> list[str]:
-        """Without the advice that follows, which is for the author and not the reader."""
-        return [each.partition(": ")[0].partition(". ")[0] for each in self.warnings]
+from linkcalc.engine.verdicts import Doubt, premise_doubts
 
 
 def _rows_in(root: Node, options: dict[Node, Node]) -> set[str]:
@@ -70,6 +47,8 @@ class Result:
     plan: Plan
     values: Mapping[str, tuple[Entry, ...]]  # rows that have a single value, by case
     measurements: Mapping[tuple[str, int], Measurement] = field(default_factory=dict)
+    # By case, the verdicts and premises that their statistics cannot settle.
+    unsure: Mapping[int, Mapping[str, list[Doubt]]] = field(default_factory=dict)
 
     @property
     def budget(self) -> Budget:
@@ -87,6 +66,54 @@ class Result:
         if typed:
             return "override"
         return "assumed" if step.is_default else "computed"
+
+    def case_doubts(self, case: int) -> list[Doubt]:
+        """Those that come from the premises."""
+        values = {name: self.values[name][case] for name in self.plan.premises}
+        return premise_doubts(self.plan, values, self.unsure.get(case, {}))
+
+    def doubts(self, name: str, case: int) -> list[Doubt]:
+        """Why a verdict is undecided. One that is typed over stands as it was typed."""
+        step = self.plan.steps[name]
+        if not step.is_verdict or step.row.typed(case) is not None:
+            return []
+        return [*self.case_doubts(case), *self.unsure.get(case, {}).get(name, ())]
+
+    def undecided(self, name: str, case: int) -> list[str]:
+        return [each.reason for each in self.doubts(name, case)]
+
+    def undecided_notes(self, named_cases: Mapping[int, str] | None = None) -> list[str]:
+        """Each reason once, with those that it concerns of these cases, or of all."""
+        named_cases = named_cases or dict(enumerate(self.budget.cases))
+        cases_by_text: dict[tuple[str, str], list[str]] = {}
+        for index, case in named_cases.items():
+            found = [("", each) for each in self.case_doubts(index)]
+            for name, doubts in self.unsure.get(index, {}).items():
+                if (step := self.plan.steps[name]).is_verdict:
+                    found += [(f' for "{step.row.title}"', each) for each in doubts]
+            for subject, doubt in found:
+                cases_by_text.setdefault((subject, doubt.reason), []).append(case)
+        word = UNDECIDED if self.plan.verdicts else WARNING
+        return [
+            f"{word}{subject}{self.case_list(cases) * (len(cases) < len(named_cases))}: {reason}"
+            for (subject, reason), cases in cases_by_text.items()
+        ]
+
+    @cached_property
+    def usage(self) -> Usage:
+        return Usage(self.plan)
+
+    @cached_property
+    def idle(self) -> dict[str, list[int]]:
+        """The cases in which a row feeds no result, for each row that has any."""
+        steps = self.plan.steps
+        leaves = {name: as_leaf(list(each), steps[name].kind) for name, each in self.values.items()}
+        return self.usage.idle_cases(leaves)
+
+    def is_idle(self, name: str, case: int | None = None) -> bool:
+        """In one case, or else in all."""
+        cases = self.idle.get(name, [])
+        return len(cases) == len(self.budget.cases) if case is None else case in cases
 
     def cases_with(self, name: str, status: str) -> list[str]:
         cases = self.budget.cases
@@ -107,7 +134,7 @@ class Result:
     def uses(self, case: int, rows: Collection[str] | None = None) -> list[ModelUse]:
         """The models that a case's numbers rest on, without those of options not chosen."""
         return [
-            use
+            self._as_cited(use, case)
             for name, step in self.plan.steps.items()
             if step.uses
             and (rows is None or name in rows)
@@ -117,6 +144,16 @@ class Result:
             if use.option is None
             or str(self.value(use.option[0], case)).casefold() == use.option[1].casefold()
         ]
+
+    def _as_cited(self, use: ModelUse, case: int) -> ModelUse:
+        """A table of several sources answers only for the entry that the case reads."""
+        entry = use.arguments[0] if use.model.cites else None
+        if not use.model.cites or not entry or entry.axes or entry.node.timed:
+            return use
+        if entry.node.operation != "row" and not entry.node.is_constant:
+            return use
+        source, unverified = use.model.cites(self.of_node(entry.node, case))
+        return replace(use, model=replace(use.model, source=source, unverified=unverified))
 
     def resting_on(self, rows: Iterable[str], case: int) -> set[str]:
         """These rows and those that feed them, without the rows of options not chosen."""
@@ -181,6 +218,14 @@ class Result:
                     found.setdefault(name, []).append(slip.text)
         return found
 
+    @cached_property
+    def warned(self) -> dict[str, list[str]]:
+        """Each row's warnings in brief: its slips, and those of its statistic in any case."""
+        found = {name: list(self.slips.get(name, ())) for name in self.budget.by_name}
+        for (name, _), measurement in self.measurements.items():
+            found[name] += measurement.brief_warnings
+        return {name: list(dict.fromkeys(texts)) for name, texts in found.items() if texts}
+
     def slip_notes(self) -> list[str]:
         return [warning(name, text) for name, texts in self.slips.items() for text in texts]
 
@@ -202,7 +247,8 @@ class Result:
 
     def notes(self, rows: Sequence[str] = ()) -> list[str]:
         """If `rows` are named, the warnings of statistics that do not feed them are left out."""
-        notes = [*self.slip_notes(), *self.budget.origin.notes, *self.plan.notes]
+        notes = [*self.undecided_notes(), *self.slip_notes()]
+        notes += [*self.budget.origin.notes, *self.plan.notes]
         if overrides := self.marked("override"):
             notes.append(f"Override, used in place of the formula: {', '.join(overrides)}.")
         if assumed := self.marked("assumed"):

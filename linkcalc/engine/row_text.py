@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 
-from linkcalc.engine.budget import Entry, Row
+from linkcalc.engine.budget import UNDECIDED, Entry
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.units.rounding import decimals_for, fixed, shortest
 
 NO_VALUE = "none"
+MET, NOT_MET = "met", "NOT MET"
 PLACEHOLDERS = (
     NO_VALUE,
     "varies",
@@ -17,6 +18,7 @@ PLACEHOLDERS = (
     "clock",
     "curve",
     "list",
+    UNDECIDED,
 )  # words in the place of a value
 
 
@@ -26,12 +28,8 @@ def with_unit(label: str, unit: str) -> str:
 
 def flag_words(unit: str) -> tuple[str, str]:
     """The words for true and for false."""
-    return ("yes", "no") if unit.strip().casefold() == "yes/no" else ("PASS", "FAIL")
-
-
-def is_margin(row: Row) -> bool:
-    """A row whose sign is a verdict."""
-    return "margin" in row.name.casefold()
+    words = {"yes/no": ("yes", "no"), "premise": (MET, NOT_MET)}
+    return words.get(unit.strip().casefold(), ("PASS", "FAIL"))
 
 
 def typed_text(entry: Entry, unit: str) -> str:
@@ -46,6 +44,8 @@ def cell_value(result: Result, step: Step, case: int) -> float | str:
     entry = result.value(step.row.name, case)
     if step.row.is_list:
         return "list"
+    if step.kind == "flag" and result.doubts(step.row.name, case):
+        return UNDECIDED
     if entry is None:
         return NO_VALUE if step.has_value else step.kind if step.kind in PLACEHOLDERS else "varies"
     return flag_words(step.row.unit)[not entry] if isinstance(entry, bool) else entry
@@ -66,7 +66,7 @@ def row_texts(result: Result, step: Step, decimals: int | None = None) -> list[s
     """The row's value in each case, rounded for reading."""
     places = row_decimals(result, step) if decimals is None else decimals
     values = [cell_value(result, step, case) for case in range(len(result.budget.cases))]
-    signed = is_margin(step.row)
+    signed = step.row.is_margin
     return [each if isinstance(each, str) else fixed(each, places, signed) for each in values]
 
 

@@ -24,7 +24,7 @@ from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, SECOND, Unit
 
 TIME_AXIS = frozenset({TIME_NAME})
 STATISTICS = {
-    "percent_above", "level_exceeded", "highest", "exceedance_curve",
+    "percent_above", "level_exceeded", "highest", "highest_possible", "exceedance_curve",
     "mask_margin", "mask_worst_percent", "percent_of_time", "event_count",
     "total_duration", "mean_duration", "longest_duration",
 }  # fmt: skip
@@ -41,6 +41,7 @@ class Statistic:
     when: Node
     in_db: bool = False
     mask: Node = NONE  # a limit that depends on the percentage of the time
+    is_lengthened: bool = False  # its last argument then says by how much
 
 
 def fixed_number(term: Term, unit: Unit) -> Node:
@@ -95,7 +96,7 @@ def _statistic(
             f"this has a value for each member of '{group}'. Combine them first, with "
             f"total_over(x, {group}) or any_over(condition, {group})."
         )
-    of_value = kind in ("level", "highest", "curve", "margin", "worst")
+    of_value = kind in ("level", "highest", "possible", "curve", "margin", "worst")
     node = settled(expect(subject, "number")) if of_value else holds(subject)
     limit = settled(replace(mask, node=in_unit(mask, subject.unit))) if mask else NONE
     detail = Statistic(kind, node, holds(when), unit.level, limit)
@@ -134,6 +135,33 @@ def _highest(x: Term, when: Term | None = None) -> Term:
 
 
 @builtin(
+    "highest_possible(x, [when])",
+    "Highest value that the geometry allows x: between the samples, at the closest approaches, "
+    "and, unless the run has a date or a track repeats, with the tracks at any longitude",
+    "highest_possible(interference)",
+    _TOPIC,
+)
+def _highest_possible(x: Term, when: Term | None = None) -> Term:
+    return _statistic("possible", x, when, x.unit)
+
+
+@builtin(
+    "longer(statistic, times)",
+    "The statistic over a run that is so many times as long as the clock's",
+    "longer(percent_of_time(receiving), 4)",
+    _TOPIC,
+)
+def _longer(statistic: Term, times: Term) -> Term:
+    node = statistic.node
+    if node.operation != "statistic" or node.detail.is_lengthened or statistic.kind != "number":
+        raise LinkcalcError("its first argument must be a statistic, such as percent_above(...).")
+    detail = replace(node.detail, is_lengthened=True)
+    longer = make("statistic", *node.arguments, fixed_number(times, PLAIN), detail=detail)
+    needs = tuple(each for each in statistic.needs if each is not make("exists", node))
+    return maybe_none(replace(statistic, node=longer, needs=(*needs, *times.needs)))
+
+
+@builtin(
     "exceedance_curve(x, [when], [level], [percent], ...)",
     "The exceedance curve of x, with criteria to mark as pairs of level and percentage, or "
     "with a mask",
@@ -164,7 +192,8 @@ def _curve_percent() -> Term:
 
 @builtin(
     "mask_margin(x, mask, [when])",
-    "Least margin of the whole exceedance curve of x below a mask written with curve_percent()",
+    "Least margin of the whole exceedance curve of x below a mask written with curve_percent(). "
+    "For orbits, the curve ends at highest_possible(x)",
     "mask_margin(interference, -140 dBW - dB(curve_percent()))",
     _TOPIC,
 )
@@ -175,7 +204,7 @@ def _mask_margin(x: Term, mask: Term, when: Term | None = None) -> Term:
 
 @builtin(
     "mask_worst_percent(x, mask, [when])",
-    "Percentage of the time at which that margin is least",
+    "Percentage of the time at which that margin is least; 0 if that is at the highest level",
     "mask_worst_percent(interference, -140 dBW - dB(curve_percent()))",
     _TOPIC,
 )

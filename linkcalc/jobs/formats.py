@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from linkcalc.analysis.evaluation import evaluator_for, stored_sweeps
+from linkcalc.analysis.idle_notes import idle_notes
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import design_controls, tolerance_notes
 from linkcalc.engine.budget import Budget
@@ -71,7 +72,8 @@ def only_one(results: Sequence[Result], what: str) -> Result:
 
 
 def result_notes(result: Result, rows: Sequence[str] = ()) -> list[str]:
-    return [*result.notes(rows), *tolerance_notes(result, design_controls(result))]
+    tolerances = tolerance_notes(result, design_controls(result))
+    return [*idle_notes(result), *result.notes(rows), *tolerances]
 
 
 def listed_rows(options: Options, budget: Budget) -> list[str]:
@@ -87,7 +89,7 @@ def _plots(results: Sequence[Result], kind: str, options: Options, stem: str) ->
     from linkcalc.report import plots
 
     images = [
-        plots.image(figure, kind, title, result.slip_notes())
+        plots.image(figure, kind, title, [*result.undecided_notes(), *result.slip_notes()])
         for result in results
         for plot in options.plots
         or ["curve" if any(m.curve for m in result.measurements.values()) else "waterfall"]

@@ -17,19 +17,36 @@ from linkcalc.table.studies import load_study, study_names
 from linkcalc.table.toml_format import read_toml
 
 Source = str | os.PathLike[str]
+_MOST_TRIES = 8  # each leaves out the cases that the last one found at fault
 
 
 def evaluate(budget: Budget, progress: Progress | None = None) -> Result:
     return evaluator_for(sound_plan(budget), progress).result()
 
 
-def evaluate_all(budgets: Sequence[Budget], progress: Progress | None = None) -> list[Result]:
-    results, faults = [], Faults()
-    for each in budgets:
-        with faults.gathering():
-            results.append(evaluate(each, progress))
-    faults.raise_if_any()
-    return results
+def evaluate_sound_cases(
+    budget: Budget, faults: Faults, progress: Progress | None = None
+) -> Result | None:
+    """The cases that can run, if any. The faults of the others are gathered."""
+    first, met = None, list[LinkcalcError]()
+    with faults.gathering():
+        plan = sound_plan(budget)
+        for tries_left in range(_MOST_TRIES, -1, -1):
+            try:
+                result = evaluator_for(plan, progress).result()
+            except LinkcalcError as error:
+                spoilt, cases = {each.case for each in error.errors}, plan.budget.cases
+                sound = [each for each in cases if each not in spoilt]
+                if not (tries_left and 0 < len(sound) < len(cases)):
+                    # Where no case can run, one fault is the likely cause in them all.
+                    raise first or error from None
+                first = first or error
+                met += error.errors
+                plan = sound_plan(budget.with_cases(sound))
+            else:
+                faults.extend(met)
+                return result
+    return None
 
 
 def open_budgets(source: Source, only: str | None = None) -> list[Budget]:

@@ -25,5 +25,4 @@ def with_trials(budget: Budget, trials: Iterable[tuple[str, str, str]]) -> Budge
             if kind_of(row.unit) == "number" and (doubt := typed_doubt(text)):
                 doubts.append(warning(row.name, doubt))
     faults.raise_if_any()
-    changed = replace(budget, rows=tuple(rows.get(row.name, row) for row in budget.rows))
-    return changed.with_notes([*doubts, *budget.frozen_formulas(tried)])
+    return budget.with_tried({name: rows[name] for name in tried}, doubts)

@@ -28,6 +28,12 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class Caution:
+    text: str
+    voids: bool = False  # so that no verdict can rest on the run
+
+
+@dataclass(frozen=True)
 class Model:
     """A function that formulas can call.
 
@@ -58,8 +64,14 @@ class Model:
     timed: bool = False
     # The most that the value can change within some seconds: (seconds, *arguments) -> bound.
     swing: Callable[..., Any] | None = None
-    # Warnings about a whole run: (its first and last times, *arguments) -> sentences.
-    caution: Callable[..., Iterable[str]] | None = None
+    # Warnings about a whole run: (its first and last times, *arguments) -> cautions.
+    caution: Callable[..., Iterable[Caution]] | None = None
+    # For an orbit, its revolutions while the Earth turns once under it: (*arguments) -> number.
+    revolutions: Callable[..., Any] | None = None
+    # A kernel that draws afresh at each sample.
+    is_drawn: bool = False
+    # For a table of several sources: (the entry's number) -> its source, and why it is unverified.
+    cites: Callable[[float], tuple[str, str]] | None = None
     topic: str = ""
 
     def __hash__(self) -> int:

@@ -10,7 +10,7 @@ from linkcalc.errors import LinkcalcError
 from linkcalc.report.notes import TableNotes
 from linkcalc.report.options import Options
 from linkcalc.report.parts import LANDSCAPE_WIDTH, Cell, Line, Table
-from linkcalc.report.quantities import Quantities, Quantity
+from linkcalc.report.quantities import Quantities, Quantity, without_empty_sections
 
 
 class Arranger:
@@ -41,11 +41,27 @@ class Arranger:
             [*own, *self._notes.under(rows, cases, sources), *self._notes.departures(cases)],
         )
 
-    def _lines(self, cells: Callable[[Quantity], Sequence[Cell]]) -> list[Line]:
+    def _lines(
+        self, cells: Callable[[Quantity], Sequence[Cell]], shown: Sequence[Quantity]
+    ) -> list[Line]:
         return [
             Line(tuple(cells(each))) if each.cells else Line((Cell(each.label),), True)
-            for each in self.quantities
+            for each in shown
         ]
+
+    def _table_for_each_case(
+        self, header: list[str], cells: Callable[..., Sequence[Cell]], sources: bool
+    ) -> list[Table]:
+        tables = []
+        for case in range(len(self.cases)):
+            shown = without_empty_sections(
+                [e for e in self.quantities if not self._notes.is_unused(e.row.name, case)]
+            )
+            lines = self._lines(partial(cells, case=case), shown)
+            tables.append(
+                self._table(self._case_title(case), [header], lines, shown, [case], sources)
+            )
+        return tables
 
     def _case_title(self, case: int) -> str:
         is_nameless = self.cases in (["Value"], ["Case 1"])
@@ -58,17 +74,7 @@ class Arranger:
                 return [label, value, each.in_db.cells[case]]
             return [label, Cell(), value] if each.is_level else [label, value, Cell()]
 
-        header = [["Parameter", "Value", "dB"]]
-        return [
-            self._table(
-                self._case_title(case),
-                header,
-                self._lines(partial(cells, case=case)),
-                self.quantities,
-                [case],
-            )
-            for case in range(len(self.cases))
-        ]
+        return self._table_for_each_case(["Parameter", "Value", "dB"], cells, sources=True)
 
     def value_notes(self) -> list[Table]:
         def cells(each: Quantity, case: int) -> list[Cell]:
@@ -80,23 +86,15 @@ class Arranger:
             )
             return [Cell(each.label), each.cells[case], Cell(each.unit), Cell(notes)]
 
-        header = [["Parameter", "Value", "Unit", "Notes"]]
-        return [
-            self._table(
-                self._case_title(case),
-                header,
-                self._lines(partial(cells, case=case)),
-                self.quantities,
-                [case],
-                sources=False,
-            )
-            for case in range(len(self.cases))
-        ]
+        return self._table_for_each_case(
+            ["Parameter", "Value", "Unit", "Notes"], cells, sources=False
+        )
 
     def side_by_side(self) -> list[Table]:
         def build(cases: Sequence[int]) -> Table:
             lines = self._lines(
-                lambda each: [Cell(each.label), Cell(each.unit), *(each.cells[at] for at in cases)]
+                lambda each: [Cell(each.label), Cell(each.unit), *(each.cells[at] for at in cases)],
+                self.quantities,
             )
             header = [["Parameter", "Unit", *(self.cases[at] for at in cases)]]
             return self._table(self.title, header, lines, self.quantities, cases)

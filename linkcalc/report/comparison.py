@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from linkcalc.analysis.differences import Change, Comparison
-from linkcalc.engine.budget import Entry
+from linkcalc.engine.budget import UNDECIDED, Entry
 from linkcalc.engine.row_text import NO_VALUE, flag_words, with_unit
 from linkcalc.report import columns
 from linkcalc.report.parts import Cell, Line, Part, Table
@@ -76,6 +76,8 @@ class _Tables:
     def _effect(self, change: Change, row: str, unit: str) -> str:
         if row in change.effects:
             return _figure(change.effects[row], unit, signed=True)
+        if row in change.undecided:
+            return f"to {UNDECIDED}"
         return f"to {_figure(change.verdicts[row], unit)}" if row in change.verdicts else ""
 
     def effects(self) -> Table:
@@ -92,7 +94,9 @@ class _Tables:
                 e for e in mine if e.verdicts or any(shift != 0 for shift in e.effects.values())
             ]
             numbers = {row for each in mine for row in each.effects}
-            body = [("Old", [_figure(t.old, t.unit) for t in totals])]
+            body = [
+                ("Old", [_figure(UNDECIDED if t.old_undecided else t.old, t.unit) for t in totals])
+            ]
             body += [
                 (self._name(e.row), [self._effect(e, t.row, t.unit) for t in totals])
                 for e in acting
@@ -104,7 +108,9 @@ class _Tables:
                 )
                 for word, key in (("Interaction", "interaction"), ("Total shift", "shift"))
             ]
-            body.append(("New", [_figure(t.new, t.unit) for t in totals]))
+            body.append(
+                ("New", [_figure(UNDECIDED if t.new_undecided else t.new, t.unit) for t in totals])
+            )
             if mine:
                 lines += [Line((Cell(case),), True)] * (len(self._cases) > 1)
                 lines += [Line((Cell(word), *map(self._number, texts))) for word, texts in body]

@@ -28,13 +28,14 @@ def json_text(document: dict[str, Any]) -> str:
     return json.dumps({"format": JSON_FORMAT} | document, indent=1, allow_nan=False) + "\n"
 
 
-def error_json(error: LinkcalcError) -> str:
+def error_json(error: LinkcalcError, found: dict[str, Any] | None = None) -> str:
+    """`found` is what could be computed all the same."""
     parts = ("cause", "file", "sheet", "cell", "row", "case")
     listed = [
         {"message": str(each)} | {part: getattr(each, part) for part in parts}
         for each in error.errors
     ]
-    return json_text({"errors": listed})
+    return json_text((found or {}) | {"errors": listed})
 
 
 def _row_data(result: Result, name: str, case: int) -> dict[str, Any]:
@@ -55,6 +56,10 @@ def _row_data(result: Result, name: str, case: int) -> dict[str, Any]:
             data["curve"] = json.loads(json.dumps(asdict(measured.curve)))
         if measured.swept:
             data["sweep"] = {row: list(map(_finite, each)) for row, each in measured.swept.items()}
+    if undecided := result.undecided(name, case):
+        data["undecided"] = undecided
+    if result.is_idle(name, case):
+        data["idle"] = True
     if name in result.slips:
         data["warnings"] = [*result.slips[name], *data.get("warnings", [])]
     return data
@@ -103,19 +108,25 @@ def result_csv(result: Result, rows: Sequence[str] = ()) -> str:
             for status in ("override", "assumed")
             if (cases := result.cases_with(row.name, status))
         ]
-        marks += [f"warning: {each}" for each in result.slips.get(row.name, ())]
+        if idle := result.idle.get(row.name):
+            marks.append("idle" + result.case_list([budget.cases[at] for at in idle]))
+        reasons = (e for at in range(len(budget.cases)) for e in result.undecided(row.name, at))
+        marks += [f"undecided: {each}" for each in dict.fromkeys(reasons)]
+        marks += [f"warning: {each}" for each in result.warned.get(row.name, ())]
         unit = row.unit or {"flag": "verdict", "text": "text"}.get(step.kind, "")
         values = [cell_value(result, step, case) for case in range(len(budget.cases))]
         records.append([row.name, row.label, unit, *values, "; ".join(marks)])
     return csv_text(records)
 
 
-def sweep_records(sweep: Sweep) -> Iterator[list[list[Any]]]:
+def sweep_records(sweep: Sweep, for_people: bool = True) -> Iterator[list[list[Any]]]:
     """Blocks of lines: the case, the inputs, and the rows shown. None where there is no value."""
+    if for_people:
+        sweep = sweep.in_words()
     steps, size = sweep.plan.steps, math.prod(sweep.shape)
 
     def listed(name: str, values: Any) -> list[Any]:
-        if steps[name].kind == "text":
+        if values.dtype.kind != "f":
             return list(values.tolist())
         words = flag_words(steps[name].row.unit) if steps[name].kind == "flag" else None
         return [None if math.isnan(v) else words[not v] if words else v for v in values.tolist()]
@@ -146,7 +157,9 @@ def sweep_csv(sweep: Sweep) -> Iterator[str]:
 
 def sweep_json(sweep: Sweep) -> Iterator[str]:
     head = {"format": JSON_FORMAT, "name": sweep.plan.budget.name, "columns": sweep_header(sweep)}
-    yield json.dumps(head | {"notes": sweep.notes})[:-1] + ', "points": ['
-    for index, block in enumerate(sweep_records(sweep)):
+    # For each verdict, the places in "points" at which it is undecided.
+    undecided = {name: each.ravel().nonzero()[0].tolist() for name, each in sweep.undecided.items()}
+    yield json.dumps(head | {"notes": sweep.notes, "undecided": undecided})[:-1] + ', "points": ['
+    for index, block in enumerate(sweep_records(sweep, for_people=False)):
         yield "," * bool(index) + "\n" + json.dumps(block)[1:-1]
     yield "]}\n"

@@ -10,9 +10,9 @@ from typing import Any
 from linkcalc.analysis.evaluation import stored_sweeps
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import DesignControl, design_controls, tolerance_notes
-from linkcalc.engine.budget import WARNING
+from linkcalc.engine.budget import ALARMS
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import flag_words, is_margin, shown_unit, with_unit
+from linkcalc.engine.row_text import flag_words, shown_unit, with_unit
 from linkcalc.report.arranger import Arranger, split
 from linkcalc.report.equations import equations
 from linkcalc.report.listing import method_tables
@@ -97,6 +97,7 @@ def _plots(result: Result, options: Options) -> list[tuple[str, bytes]]:
 def _sweep_table(sweep: Sweep, title: str, options: Options) -> list[Table]:
     if sweep.shape[0] > _LONGEST_SWEEP:
         return []
+    worst, sweep = worst_case(sweep), sweep.in_words()
     steps, down = sweep.plan.steps, list(sweep.axes)[: None if sweep.paired else 1]
 
     def heading(name: str, label: str = "") -> str:
@@ -105,15 +106,15 @@ def _sweep_table(sweep: Sweep, title: str, options: Options) -> list[Table]:
 
     def cells(name: str, values: Any) -> list[Cell]:
         step, listed = steps[name], values.tolist()
-        places = decimals_for([v for v in listed if v == v], step.unit)
+        places = decimals_for([v for v in listed if isinstance(v, float) and v == v], step.unit)
         texts = [
             v
             if isinstance(v, str)
             else "–"
-            if v != v
+            if v is None or v != v
             else flag_words(step.row.unit)[not v]
             if step.kind == "flag"
-            else fixed(v, places, is_margin(step.row))
+            else fixed(v, places, step.row.is_margin)
             for v in listed
         ]
         return [Cell(typeset_number(each, options.decimal_comma), True) for each in texts]
@@ -128,7 +129,7 @@ def _sweep_table(sweep: Sweep, title: str, options: Options) -> list[Table]:
     def build(chosen: Sequence[int]) -> Table:
         header, columns = zip(*first, *(rest[at] for at in chosen), strict=True)
         lines = [Line(each) for each in zip(*columns, strict=True)]
-        return Table(title, [list(header)], lines, list(filter(None, [worst_case(sweep)])))
+        return Table(title, [list(header)], lines, list(filter(None, [worst])))
 
     return split(build, len(rest))
 
@@ -173,14 +174,17 @@ def _part(result: Result, options: Options, with_figures: bool, only: Sweep | No
     if with_figures and "none" not in options.plots:
         pictures += [_sweep_figure(each, title) for title, each in sweeps]
     adapted = notes.departures()
+    has_verdict = not shown.isdisjoint(result.plan.verdicts)  # its table then gives the reasons
     remarks = [
         *(adapted if only else []),
+        *([] if only or has_verdict else notes.undecided(range(len(budget.cases)))),
         *filter(None, map(notes.worded, budget.notes)),
+        *([] if only else [*notes.premises(shown), *notes.hidden_doubts(shown)]),
         *result.slip_notes(),
         *(
             e
             for e in (*budget.origin.notes, *(n for _, s in sweeps for n in s.notes))
-            if e.startswith(WARNING)
+            if e.startswith(ALARMS)
         ),
         *(result.unverified() if options.draft else []),
         *notes.defaults(),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from linkcalc.analysis.adaptation import Adaptation, voiced
@@ -14,7 +14,7 @@ from linkcalc.report.typography import typeset_number
 from linkcalc.table.migration import current_wording
 
 MARKS = {"override": "*", "assumed": "†"}
-UNVERIFIED = "‡"
+UNVERIFIED, UNUSED = "‡", "n/a"
 _MEANINGS = {"override": "Override, typed in place of the formula", "assumed": "Assumed default"}
 
 
@@ -101,7 +101,16 @@ class TableNotes:
             )
         return list(dict.fromkeys(found))
 
-    def under(self, rows: Sequence[Row], cases: Sequence[int], sources: bool) -> list[str]:
+    def is_unused(self, name: str, case: int | None = None) -> bool:
+        """An idle row is left out, unless it is asked for by name, or merely describes."""
+        step = self.result.plan.steps.get(name)
+        if step and step.kind == "text" and not self.result.usage.ways[name]:
+            return False
+        return self._options.own_rows and self.result.is_idle(name, case)
+
+    def under(
+        self, rows: Sequence[Row], cases: Sequence[int], sources: bool, cases_apart: bool = True
+    ) -> list[str]:
         result = self.result
         notes = [
             f"{mark} {_MEANINGS[status]}: {listed(titles, 60)}."
@@ -110,15 +119,21 @@ class TableNotes:
                 titles := [
                     r.title
                     for r in rows
-                    if any(result.status(r.name, at) == status for at in cases)
+                    if any(
+                        result.status(r.name, at) == status and not self.is_unused(r.name, at)
+                        for at in cases
+                    )
                 ]
             )
         ]
         if texts := [t for row in rows for at in cases for t in self.unconfirmed(row.name, at)]:
             notes.append(f"{UNVERIFIED} Unverified against: {listed(texts)}.")
         valued = [row for row in rows if result.plan.steps[row.name].has_value]
-        if any(result.value(row.name, case) is None for row in valued for case in cases):
+        cells = [(row.name, case) for row in valued for case in cases]
+        if any(result.value(*each) is None and not self.is_unused(*each) for each in cells):
             notes.append("A dash means that no such value exists.")
+        if cases_apart and any(self.is_unused(*each) for each in cells):
+            notes.append(f"{UNUSED}: not used in that case.")
         by_source: dict[str, list[str]] = {}
         for row in rows if sources else ():
             if source := self.source_of(row, cases):
@@ -128,7 +143,35 @@ class TableNotes:
                 f"{listed(titles)}: {source.rstrip('.')}." for source, titles in by_source.items()
             )
             notes.append(f"Sources. {' '.join(each)}")
+        if any(row.name in result.plan.verdicts for row in rows):
+            notes[:0] = self.undecided(cases)
         return [*notes, *self._differences(rows, cases), *self._doubts(rows, cases)]
+
+    def undecided(self, cases: Sequence[int]) -> list[str]:
+        if not self.result.plan.premises and not any(self.result.unsure.values()):
+            return []
+        return self.result.undecided_notes({at: self.adaptation.case_name(at) for at in cases})
+
+    def premises(self, shown: Collection[str]) -> list[str]:
+        """Those that are met, and that no table shows."""
+        result = self.result
+        met = []
+        for name in result.plan.premises:
+            if name not in shown and all(result.values[name]):
+                remark = " (declared, not tested)" * bool(result.cases_with(name, "override"))
+                met.append(f"{result.budget.by_name[name].title.rstrip('.')}{remark}.")
+        return [f"These premises of the method are met. {' '.join(met)}"] * bool(met)
+
+    def hidden_doubts(self, shown: Collection[str]) -> list[str]:
+        """The warnings of statistics that the tables rest on, and that no table gives."""
+        result, cases = self.result, range(len(self.result.budget.cases))
+        given = {text for name in shown for text in result.warned.get(name, ())}
+        hidden = [
+            result.budget.by_name[name]
+            for name in result.warned
+            if name in result.plan.ancestors(shown) and not given.issuperset(result.warned[name])
+        ]
+        return self._doubts(hidden, cases)
 
     def departures(self, cases: Sequence[int] | None = None) -> list[str]:
         """What is no longer as in the study's source."""
@@ -136,7 +179,7 @@ class TableNotes:
         return [
             f"{lead} that are not those of the source: {listed(rows[n].title for n in names)}."
             for lead, names in (
-                ("Inputs", adaptation.changed(cases)),
+                ("Inputs", [n for n in adaptation.changed(cases) if not self.result.is_idle(n)]),
                 ("Formulas", adaptation.edited),
             )
             if names and adaptation.has_source

@@ -10,7 +10,7 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, shown_unit, with_unit
 from linkcalc.language.tokens import plain_formula
 from linkcalc.report.arranger import split
-from linkcalc.report.notes import UNVERIFIED, TableNotes, listed
+from linkcalc.report.notes import UNUSED, UNVERIFIED, TableNotes, listed
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell, Line, Table
 from linkcalc.report.typography import as_given, typeset_number, typeset_unit
@@ -34,9 +34,18 @@ class Parameters:
         self._cases = range(len(result.budget.cases))
         self._feeding = [result.resting_on(results, case) for case in self._cases]
         wanted = set[str]().union(*self._feeding, notes.adaptation.changed()) - set(shown)
+        wanted = {name for name in wanted if not result.is_idle(name)}
         self._rows = [row for name, row in result.budget.by_name.items() if name in wanted]
         self._cells = {row.name: cells for row in self._rows if (cells := self._values(row))}
-        self.by_case = [name for name, cells in self._cells.items() if len(set(cells)) > 1]
+        self.by_case = [name for name in self._cells if self._differs(name)]
+
+    def _differs(self, name: str) -> bool:
+        values = {self._result.value(name, case) for case in self._cases}
+        return len(set(self._in_use(name))) > 1 or (name in self._result.idle and len(values) > 1)
+
+    def _in_use(self, name: str) -> list[Cell]:
+        cells = enumerate(self._cells[name])
+        return [cell for case, cell in cells if not self._result.is_idle(name, case)]
 
     def _number(self, value: float, mark: str = "") -> Cell:
         return Cell(typeset_number(as_given(value), self._comma), True, mark)
@@ -55,7 +64,9 @@ class Parameters:
         cells = []
         for case, mark in enumerate(marks):
             value = cell_value(result, step, case)
-            if isinstance(value, float):
+            if self._notes.is_unused(row.name, case):
+                cells.append(Cell(UNUSED, True))
+            elif isinstance(value, float):
                 cells.append(self._number(value, mark))
             elif not step.has_value:
                 cells.append(
@@ -81,7 +92,7 @@ class Parameters:
                     Line(
                         (
                             Cell(row.title),
-                            self._cells[row.name][0],
+                            self._in_use(row.name)[0],
                             Cell(self._unit(row.name)),
                             Cell(source),
                         )
@@ -94,7 +105,7 @@ class Parameters:
         width = 3 + any(line.cells[3].text for line in lines if not line.is_heading)
         lines = [Line(line.cells[:width], line.is_heading) for line in lines]
         header = [["Parameter", "Value", "Unit", "Source"][:width]]
-        notes = self._notes.under(rows, self._cases, sources=False)
+        notes = self._notes.under(rows, self._cases, sources=False, cases_apart=False)
         title = "Further parameters" + ", common to all cases" * (len(self._cases) > 1)
         return [Table(title, header, lines, notes)]
 

@@ -14,7 +14,7 @@ from linkcalc.engine.calls import call_model
 from linkcalc.engine.nodes import reference
 from linkcalc.engine.program import Program
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import is_margin, row_texts, shown_unit, with_unit
+from linkcalc.engine.row_text import row_texts, shown_unit, with_unit
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Expression, Name, Number, addends
@@ -65,7 +65,8 @@ def waterfall(result: Result, case: int) -> Waterfall:
     ]
     if not sums:
         raise LinkcalcError("a waterfall needs a row that is a sum of terms in dB.")
-    row = next((r for r in sums if r.name == "margin"), next(filter(is_margin, sums), sums[-1]))
+    margins = [r for r in sums if r.name == "margin"] or [r for r in sums if r.is_margin]
+    row = margins[0] if margins else sums[-1]
     terms: list[tuple[Expression, float]] = [(Name(row.name), 1.0)]
     while True:
         wider = [part for term in terms for part in _parts(result, case, *term) or [term]]
@@ -197,6 +198,6 @@ def worst_case(sweep: Sweep) -> str:
         figure = f"{text.replace('-', '−')} {typeset_unit(unit)}".strip()
         return f"{figure} at {', '.join(where)}" + f" ({sweep.plan.budget.cases[case]})" * differs
 
-    if limits or is_margin(row):
+    if limits or row.is_margin:
         return f"Worst case: {words} is {found(np.nanargmin(values))}."
     return f"{words}: least {found(np.nanargmin(values))}; greatest {found(np.nanargmax(values))}."

@@ -14,9 +14,8 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from linkcalc.analysis.sweep import Sweep
-from linkcalc.engine.budget import WARNING
+from linkcalc.engine.budget import ALARMS
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import is_margin
 from linkcalc.errors import LinkcalcError
 from linkcalc.report.plot_data import curve_labels, patterns, spectrum_pair, waterfall, worst_case
 from linkcalc.units.rounding import fixed
@@ -245,7 +244,7 @@ def _contour(sweep: Sweep, name: str) -> Figure:
         rising = np.argsort(x), np.argsort(y)
         grid = x[rising[0]], y[rising[1]], sweep.outputs[name][index][np.ix_(*rising)].T
         axes.clabel(axes.contour(*grid, colors="0.35", linewidths=0.7), fontsize=7)
-        if is_margin(sweep.plan.steps[name].row) and np.nanmin(grid[2]) < 0:
+        if sweep.plan.steps[name].row.is_margin and np.nanmin(grid[2]) < 0:
             axes.contourf(*grid, levels=[np.nanmin(grid[2]), 0], colors="0.88")
             if np.nanmax(grid[2]) > 0:
                 axes.contour(*grid, levels=[0], colors="black", linewidths=2)
@@ -274,7 +273,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
         axes.set_title(textwrap.fill(worst_case(sweep), 100), fontsize=8)
         for index, (label, values) in enumerate(lines):
             _line(axes, index, sweep.axes[first], values, label * (len(lines) > 1))
-        if is_margin(sweep.plan.steps[name].row):
+        if sweep.plan.steps[name].row.is_margin:
             axes.axhline(0, color="0.6", linewidth=2.5, zorder=1, label="Zero margin")
         if sweep.is_log(first):
             _log_scale(axes.xaxis)
@@ -286,7 +285,7 @@ def image(figure: Figure, suffix: str, title: str = "", notes: Sequence[str] = (
     """Of the `notes`, the warnings are drawn above the plot, since a picture travels alone."""
     output = io.BytesIO()
     with rc_context(_SETTINGS), warnings.catch_warnings():
-        if doubts := [textwrap.fill(each, 110) for each in notes if each.startswith(WARNING)]:
+        if doubts := [textwrap.fill(each, 110) for each in notes if each.startswith(ALARMS)]:
             figure.text(0.01, 1.01, "\n".join(doubts), va="bottom", fontsize=7.5)
         if title:
             figure.suptitle(textwrap.fill(title, 85), fontsize=10)

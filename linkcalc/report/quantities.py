@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from linkcalc.engine.budget import Row
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, interval_texts, row_texts, shown_unit
-from linkcalc.report.notes import TableNotes
+from linkcalc.report.notes import UNUSED, TableNotes
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell
 from linkcalc.report.selection import chosen_rows
@@ -38,10 +39,16 @@ class Quantity:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
+def without_empty_sections(lines: list[Quantity]) -> list[Quantity]:
+    return [line for line, below in pairwise([*lines, Quantity("")]) if line.cells or below.cells]
+
+
 class Quantities:
     def __init__(self, result: Result, options: Options, notes: TableNotes) -> None:
         self.result, self.options, self._notes = result, options, notes
-        self.lines = list(self._chosen())
+        self.lines = without_empty_sections(
+            [e for e in self._chosen() if not (e.row.name and notes.is_unused(e.row.name))]
+        )
         if options.layout != "cases-down" and options.own_rows:
             self._show_terms()
 
@@ -152,6 +159,9 @@ class Quantities:
             Cell(text, True, mark) if step.kind == "text" else self._number(text, mark)
             for text, mark in zip(texts, marks, strict=True)
         ]
+        for case in range(len(cells)):
+            if self._notes.is_unused(row.name, case):
+                cells[case] = Cell(UNUSED, True)
         unit = typeset_unit(shown_unit(step), options.decimal_comma)
         note = INTERVALS * any("(" in each for each in marks)
         main = Quantity(self._label(step), row, unit, step.unit.level, tuple(cells), note=note)

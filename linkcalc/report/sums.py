@@ -50,6 +50,7 @@ def term_label(result: Result, expression: Expression) -> str:
         words = "".join(f" {'÷×'[power > 0]} {term_label(result, each)}" for each, power in parts)
         return words[3:]
     steps = [result.plan.steps[name] for name in names_in(expression) if name in rows]
+    steps = [step for step in steps if not result.is_idle(step.row.name)]
     if tables := [step.row.title for step in steps if step.kind == "table"]:
         return tables[0].partition(", by ")[0]
     if expression.function == "db" and result.plan.term(expression).unit.dimensions == _HERTZ:

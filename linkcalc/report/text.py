@@ -20,7 +20,11 @@ from linkcalc.report.selection import chosen_rows
 from linkcalc.units.rounding import fixed
 
 MARKS = {"override": "*", "assumed": "~"}
-_LEGEND = {"override": "* override: typed in place of the formula", "assumed": "~ assumed default"}
+_LEGEND = {
+    "override": "* override: typed in place of the formula",
+    "assumed": "~ assumed default",
+    "idle": "(in brackets) idle: it feeds no result of that case",
+}
 
 
 def _heading(result: Result, width: int) -> list[str]:
@@ -44,6 +48,9 @@ def result_text(
             MARKS.get(mark, "") + one_line(text)
             for mark, text in zip(marks, row_texts(result, step, digits), strict=True)
         ]
+        for case in result.idle.get(row.name, ()):
+            values[case] = f"({values[case]})"
+            statuses.add("idle")
         body.append([row.name, one_line(row.label), one_line(shown_unit(step)), *values])
         if ends := interval_texts(result, step, digits):
             body += [
@@ -61,6 +68,8 @@ def result_text(
         text += "\n\n" + table(header[:2], labels, width, repeat=2)
     legend = [words for status, words in _LEGEND.items() if status in statuses]
     legend += [f"Simulation: {run}" for run in result.runs()]
+    # With the table, and not only among the notes, since a saved or pasted table travels alone.
+    legend += [paragraph(each, width, "  ") for each in result.undecided_notes()]
     return "\n".join([*_heading(result, width), "", text, *legend])
 
 

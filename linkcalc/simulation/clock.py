@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -17,6 +17,7 @@ from linkcalc.units.limits import parse_limits
 
 _CHUNK, _SHORTEST_CHUNK, _FEWEST_CHUNKS = 2**21, 2**15, 24
 MAX_SAMPLES = 2e10
+DAY = 86_400.0
 _SAMPLES_A_SECOND = 2e7  # about the best seen, for an estimate
 
 
@@ -90,6 +91,20 @@ class Clock:
         how = f"{self.count} random times" if self.random else f"step {self.step:g} s"
         since = f" from {date_text(self.start)} UTC" if self.start else ""
         return f"duration {spoken_time(self.duration)}{since}, {how}, seed {self.seed}"
+
+    def lengthened(self, times: float) -> Clock:
+        """With more random times, or else with more steps."""
+        if times < 1:
+            raise LinkcalcError(f"a run cannot be {times:g} times as long. Give 1 or more.")
+        duration = self.duration * (1 if self.random else times)
+        sampling = "random" if self.random else "fixed"
+        longer = Clock.checked(duration, self.step, sampling, self.count * times, self.seed)
+        return replace(longer, start=self.start)
+
+    def length_in_words(self, times: float) -> str:
+        if self.random:
+            return f"{round(self.count * times)} samples"
+        return spoken_time(self.duration * times, 3)
 
     def samples(self, seconds: Any, numbers: Any) -> Samples:
         return Samples(seconds, numbers, self.seed, self.start)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import FALSE, make
-from linkcalc.engine.result import Measurement
 from linkcalc.engine.series import Statistic
 from linkcalc.simulation.clock import Clock
 from linkcalc.simulation.sieve import Sieve
@@ -43,7 +43,8 @@ def _between_samples(statistic: Statistic, clock: Clock, values: Any, numbers: A
     return float(values.max())
 
 
-def highest(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Measurement:
+def top_samples(pieces: Iterable[Piece]) -> tuple[Any, Any]:
+    """The highest values, and the numbers of their samples."""
     values, numbers = np.empty(0), np.empty(0, int)
     for piece in pieces:
         at = np.flatnonzero(
@@ -58,6 +59,11 @@ def highest(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Meas
         values, numbers = _top(
             _SEARCHED[0], np.append(values, found[0]), np.append(numbers, found[1])
         )
+    return values, numbers
+
+
+def highest(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Measurement:
+    values, numbers = top_samples(pieces)
     if not len(values):
         return Measurement(math.nan, clock.describe())
     sampled = float(values.max())

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.program import Failure, KernelError, Program
-from linkcalc.engine.result import Measurement
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError, error_at, located
+from linkcalc.models.declaration import Caution
+from linkcalc.simulation.ceiling import Ceiling, ceiling
 from linkcalc.simulation.clock import Clock, spoken_time
 from linkcalc.simulation.groups import REDUCTIONS, width_of
 from linkcalc.simulation.statistics import Pieces, Run, requests_of
-from linkcalc.simulation.stream import Piece, Request, Stream
+from linkcalc.simulation.stream import Piece, Request, Stream, try_first_sample
 from linkcalc.simulation.tally import Distribution
 
 Progress = Callable[[str, float], None]  # the row, and the fraction of this pass that is done
@@ -36,15 +40,19 @@ class Sampler:
         self._kept: dict[tuple[Clock, Request], list[Piece]] = {}
         self._answers: dict[tuple[Any, ...], Measurement] = {}
         self._spread: tuple[Any, Distribution] | None = None
+        self._ceilings: dict[tuple[Clock, Request], Ceiling] = {}
+        self._rehearsed: set[tuple[Clock, Request]] = set()
+        self._deciding = plan.ancestors([*plan.verdicts, *plan.premises])
 
-    def __call__(
+    def _prepared(
         self,
         row: str,
         statistic: Statistic,
         fixed: Sequence[float],
         scalars: Mapping[str, Any],
         together: Sequence[str],
-    ) -> Measurement:
+    ) -> tuple[Run, Sequence[float], dict[str, Node]]:
+        """The run, the numbers that it takes, and the rows that vary, with the case's values."""
         plan = self._plan
         assert plan.clock
         nodes = {reference(name): constant(value) for name, value in scalars.items()}
@@ -58,27 +66,57 @@ class Sampler:
             if inlined[plan.clock].operation != "clock":
                 raise LinkcalcError("clock() must be the whole formula of its row.")
             clock = Clock.checked(*_values(inlined[plan.clock].arguments, fail))
-        statistic = _inlined(statistic, nodes)
-        key = (clock, statistic, *fixed)
+        if statistic.is_lengthened:
+            clock, fixed = clock.lengthened(fixed[-1]), fixed[:-1]
+        statistic = replace(_inlined(statistic, nodes), is_lengthened=False)
+        pieces = partial(self._pieces, row, clock, fail, partial(self._wanted, together, nodes))
+        spread = partial(self._spread_of, clock, pieces)
+        top = partial(self._ceiling_of, statistic, clock, pieces)
+        return (
+            Run(clock, statistic, pieces, spread, top, fail, row in self._deciding),
+            fixed,
+            inlined,
+        )
+
+    def __call__(self, row: str, *asked: Any) -> Measurement:
+        """Takes what `_prepared` does."""
+        run, fixed, inlined = self._prepared(row, *asked)
+        key = (run.clock, run.statistic, run.decides, *fixed)
         if key not in self._answers:
             if len(self._answers) > 1000:
                 self._answers.clear()
-            _check_members(statistic, fail)
-            pieces = partial(self._pieces, row, clock, fail, partial(self._wanted, together, nodes))
-            run = Run(clock, statistic.when, pieces, partial(self._spread_of, clock, pieces), fail)
-            try:
-                found = run.measure(statistic, fixed)
-            except KernelError as error:
-                users = (
-                    n
-                    for n, own in inlined.items()
-                    for e in descend([own])
-                    if e.detail is error.model
-                )
-                raise error_at(error.cause, row=next(users, None)) from None
-            cautions = tuple(_cautions(statistic, clock))
-            self._answers[key] = replace(found, warnings=(*cautions, *found.warnings))
+                self._ceilings.clear()
+            _check_members(run.statistic, run.fail)
+            with _blaming_kernels(inlined):
+                run.rehearse(fixed)
+                found = run.measure(fixed)
+            cautions = list(dict.fromkeys(_cautions(run.statistic, run.clock)))
+            self._answers[key] = replace(
+                found,
+                warnings=(*(each.text for each in cautions), *found.warnings),
+                void=" ".join(each.text for each in cautions if each.voids),
+                longer_run=run.clock.length_in_words,
+            )
         return self._answers[key]
+
+    def rehearse(self, row: str, *asked: Any) -> Measurement:
+        """Raise the faults that hold at all times. There is no value."""
+        run, fixed, inlined = self._prepared(row, *asked)
+        request = requests_of(run.statistic)[-1]
+        with _blaming_kernels(inlined):
+            run.rehearse(fixed)
+            if (run.clock, request) not in self._rehearsed:
+                _check_members(run.statistic, run.fail)
+                try_first_sample(run.clock, request, run.fail)
+                self._rehearsed.add((run.clock, request))
+        return Measurement(math.nan, "")
+
+    def _ceiling_of(
+        self, statistic: Statistic, clock: Clock, pieces: Pieces, request: Request
+    ) -> Ceiling:
+        if (clock, request) not in self._ceilings:
+            self._ceilings[clock, request] = ceiling(statistic, clock, pieces(request))
+        return self._ceilings[clock, request]
 
     def _wanted(self, rows: Sequence[str], nodes: dict[Node, Node]) -> Iterator[Request]:
         """What the statistics of these rows will ask for, as far as their inputs are known."""
@@ -156,6 +194,15 @@ class Sampler:
             del self._kept[next(iter(self._kept))]
 
 
+@contextmanager
+def _blaming_kernels(rows: Mapping[str, Node]) -> Iterator[None]:
+    try:
+        yield
+    except KernelError as error:
+        users = (n for n, own in rows.items() for e in descend([own]) if e.detail is error.model)
+        raise error_at(error.cause, row=next(users, None)) from None
+
+
 def _inlined(statistic: Statistic, nodes: dict[Node, Node]) -> Statistic:
     subject, when, mask = (
         substitute(each, nodes) for each in (statistic.subject, statistic.when, statistic.mask)
@@ -175,7 +222,7 @@ def _check_members(statistic: Statistic, fail: Callable[[Failure], None]) -> Non
         raise LinkcalcError(f"its members multiply to more than {_MAX_WIDTH}. Use fewer.")
 
 
-def _cautions(statistic: Statistic, clock: Clock) -> Iterator[str]:
+def _cautions(statistic: Statistic, clock: Clock) -> Iterator[Caution]:
     for node in descend([statistic.subject, statistic.when]):
         if node.operation == "kernel" and node.detail.caution:
             settings = node.arguments[1:-1]

@@ -4,27 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.measurement import Curve, Measurement, Uncertainty
 from linkcalc.engine.nodes import FALSE, NONE, SHARE, Node, make
 from linkcalc.engine.program import Failure, Program
-from linkcalc.engine.result import Curve, Measurement
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError
-from linkcalc.simulation.clock import Clock
+from linkcalc.simulation.ceiling import Ceiling, has_orbits
+from linkcalc.simulation.clock import DAY, Clock
+from linkcalc.simulation.masks import NEVER_PERCENT, margin_uncertainty
 from linkcalc.simulation.peaks import highest
 from linkcalc.simulation.stream import Piece, Request
-from linkcalc.simulation.tally import Distribution, Tally, interval
+from linkcalc.simulation.tally import (
+    EVENTS_FOR_AN_INTERVAL,
+    Distribution,
+    Tally,
+    interval,
+    unseen_share,
+)
 
 CURVE_POINTS = 120
 FEWEST_EVENTS = 10  # Report SFCG 29-1R1, section 3 a)
 FEWEST_STEPS_AN_EVENT = 3
-_EVENTS_FOR_AN_INTERVAL = 4
+_RARE_SHARE = 0.01  # of the samples: the highest, whose events an unseen one may be like
 _OF_EVENTS = ("events", "total", "mean", "longest")
+_FINER = "Shorten the step."
+_BY_GEOMETRY = "Judge highest_possible() instead, or give the clock a start and a shorter step."
 Pieces = Callable[[Request], Iterator[Piece]]
 
 
@@ -60,10 +70,16 @@ def requests_of(statistic: Statistic) -> list[Request]:
 @dataclass
 class Run:
     clock: Clock
-    when: Node
+    statistic: Statistic
     pieces: Pieces
     distribution: Callable[[Request], Distribution]
+    ceiling: Callable[[Request], Ceiling]
     fail: Callable[[Failure], None]
+    decides: bool  # a verdict rests on it, which is worth further passes over the samples
+
+    @property
+    def when(self) -> Node:
+        return self.statistic.when
 
     @cached_property
     def base(self) -> Tally:
@@ -104,21 +120,57 @@ class Run:
             )
         return tuple(doubts)
 
+    @property
+    def _is_a_glimpse(self) -> bool:
+        """Before the Earth has turned once under the orbits, most geometries have had no chance."""
+        return self.clock.duration < DAY and not self.clock.start and has_orbits(self.statistic)
+
+    def _unseen(self, test: Node, least: float) -> float:
+        """The most of the time that a test may hold for, though it never did in the run."""
+        if self._is_a_glimpse:
+            return 1.0
+        split = _split_threshold(test) if self.decides and not self.clock.random else None
+        if not split or not (spread := self.spread(split[0])).count:
+            return least
+        rare = self.above(split[0], spread.exceeded_by(_RARE_SHARE * spread.count))
+        return max(least, unseen_share(rare.usual_length, self.base)) if rare.count else least
+
     def percent(self, test: Node) -> Measurement:
         hits = self.hits(test)
         low, high = interval(hits, self.base)
         share, run = hits.count / self.base.count, self.clock.describe()
-        return Measurement(
-            100 * share, run, (100 * low, 100 * high), hits.events, self.doubts(hits)
-        )
+        found = Measurement(100 * share, run, (100 * low, 100 * high), hits.events)
+        if not test.timed:
+            return found
+        known = Uncertainty(100 * low, 100 * high)
+        if not hits.count:
+            most = 100 * self._unseen(test, high)
+            cause = f"no event occurred, but the run cannot rule out up to {most:.2g} % of the time"
+            known = Uncertainty(0.0, most, cause, rate=1.0)
+        elif share == 1:
+            known = Uncertainty(0.0 if self._is_a_glimpse else 100 * low, 100.0, rate=1.0)
+        return replace(found, warnings=self.doubts(hits), uncertainty=known)
+
+    def _absent(self, value: Node, percent: float) -> Uncertainty | None:
+        """For a value that existed for less than the percentage: whether it may yet reach it."""
+        present = self.above(value, -math.inf)
+        most = 100 * interval(present, self.base)[1]
+        if not present.count and self._is_a_glimpse:
+            most = 100.0
+        if not value.timed or most <= percent:
+            return None
+        highest_level = math.inf
+        if present.events >= EVENTS_FOR_AN_INTERVAL:
+            highest_level = self.spread(value).exceeded_by(present.count * percent / most)
+        cause = f"the run cannot tell whether there is a level for {percent:g} % of the time"
+        return Uncertainty(-math.inf, highest_level, cause)
 
     def level(self, value: Node, percent: float) -> Measurement:
-        if not 0 < percent < 100:
-            raise LinkcalcError(f"the percentage must be between 0 and 100, not {percent:g}.")
         spread, total = self.spread(value), self.base.count
         level = spread.exceeded_by(total * percent / 100)
         if math.isnan(level):
-            return Measurement(level, self.clock.describe())
+            unsure = self._absent(value, percent) if self.decides else None
+            return Measurement(level, self.clock.describe(), uncertainty=unsure)
         # Samples at the level itself count, or a flat top would seem to have no events.
         hits = self.above(value, level - 1e-12 * abs(level) - 1e-300)
         if hits.count == 0:  # the level was rounded up in a very long run
@@ -126,9 +178,13 @@ class Run:
         low, high = interval(hits, self.base)
         stretch = percent / 100 * total * total / hits.count
         ends = spread.exceeded_by(high * stretch), spread.exceeded_by(low * stretch)
-        if hits.events < _EVENTS_FOR_AN_INTERVAL and hits.count < total:
+        known = Uncertainty(-math.inf if math.isnan(ends[0]) else ends[0], ends[1])
+        if hits.events < EVENTS_FOR_AN_INTERVAL and hits.count < total:
             ends = math.nan, math.nan  # the next event may be at any level
-        return Measurement(level, self.clock.describe(), ends, hits.events, self.doubts(hits))
+            cause = f"the run holds only {hits.events} event(s) as rare as {percent:g} %"
+            known = Uncertainty(known.low, math.inf, cause)
+        run, doubts = self.clock.describe(), self.doubts(hits)
+        return Measurement(level, run, ends, hits.events, doubts, uncertainty=known)
 
     def curve(self, value: Node, marks: Sequence[float], mask: Node) -> Measurement:
         """Points spaced evenly in log percentage, and half of them evenly in level."""
@@ -154,17 +210,20 @@ class Run:
         if self.clock.random:
             doubt = "random times do not show events. Use a fixed step for this row."
             return Measurement(math.nan, run, warnings=(doubt,))
-        hits = self.hits(test)
-        if kind == "total":
-            return Measurement(hits.count * self.clock.step, run, events=hits.events)
-        if kind == "events":
-            return Measurement(hits.events, run, events=hits.events)
-        if not hits.events:
+        hits, step = self.hits(test), self.clock.step
+        if kind in ("mean", "longest") and not hits.events:
             return Measurement(math.nan, run, events=0)
-        steps = hits.longest if kind == "longest" else hits.count / hits.events
-        return Measurement(
-            steps * self.clock.step, run, events=hits.events, warnings=self.doubts(hits)
-        )
+        steps = {"total": hits.count, "mean": hits.count / max(1, hits.events)}
+        value = hits.events if kind == "events" else steps.get(kind, hits.longest) * step
+        warnings = self.doubts(hits) if kind in ("mean", "longest") else ()
+        found = Measurement(value, run, events=hits.events, warnings=warnings)
+        if hits.count < FEWEST_STEPS_AN_EVENT * hits.events:
+            cause = "the step is too coarse to count and time the events"
+            lowest = value if kind == "events" else 0.0
+            return replace(found, uncertainty=Uncertainty(lowest, math.inf, cause, _FINER))
+        if self._is_a_glimpse and not hits.events:
+            return replace(found, uncertainty=Uncertainty(0.0, math.inf, "no event occurred yet"))
+        return found
 
     def limits(self, mask: Node, percents: Any) -> Any:
         (levels,), failures = Program([mask]).run({SHARE.detail: percents})
@@ -172,27 +231,74 @@ class Run:
             self.fail(failures[0])
         return np.broadcast_to(levels, percents.shape)
 
-    def against_mask(self, statistic: Statistic) -> Measurement:
+    def _limits_if_given(self, percents: Any) -> Any:
+        """NaN where the mask has no level, as beyond the end of its table."""
+        (levels,), failures = Program([self.statistic.mask]).run({SHARE.detail: percents})
+        for failure in failures:
+            levels = np.where(failure.where, np.nan, levels)
+        return np.broadcast_to(levels, percents.shape)
+
+    def against_mask(self) -> Measurement:
         """Each level is judged at the share of the time for which it is reached."""
-        levels, reached = self.spread(statistic.subject).steps()
+        statistic, run = self.statistic, self.clock.describe()
+        request, limits = _of_value(self.when, statistic.subject), self._limits_if_given
+        spread = self.spread(statistic.subject)
+        levels, reached = spread.steps()
         percents = 100 * reached / self.base.count
         margins = self.limits(statistic.mask, percents) - levels
         if np.isnan(margins).all():
-            return Measurement(math.nan, self.clock.describe())
+            return Measurement(math.nan, run)
         worst = int(np.nanargmin(margins))
+        margin, percent = float(margins[worst]), float(percents[worst])
         hits = self.above(statistic.subject, levels[worst] - 1e-6 * abs(levels[worst]) - 1e-300)
-        doubts = self.doubts(hits)
+        doubts, at_peak = self.doubts(hits), math.inf
         finest = min(100.0, 100 * FEWEST_EVENTS / self.base.count)
-        if np.ptp(self.limits(statistic.mask, np.array([finest, 1e-9]))) > 0:
+        at_finest, never = limits(np.array([finest, NEVER_PERCENT]))
+        if has_orbits(statistic) and math.isfinite(never):
+            at_peak = float(never) - self.ceiling(request).reached
+        if at_peak < margin:
+            margin, percent, doubts = at_peak, 0.0, ()
+        if abs(at_finest - never) > 0:
             doubts += (
                 f"the run is too short for the whole mask: it says little below {finest:.2g} % "
                 "of the time. Lengthen the run.",
             )
-        value = float((margins if statistic.kind == "margin" else percents)[worst])
-        return Measurement(value, self.clock.describe(), events=hits.events, warnings=doubts)
+        if statistic.kind == "worst":
+            return Measurement(percent, run, events=hits.events, warnings=doubts)
+        known = None
+        if self.decides:
+            bound, pieces = self.ceiling(request).bound, self.pieces(request)
+            known = margin_uncertainty(limits, spread, pieces, self.base, bound, margin)
+            known = replace(known, high=min(known.high, at_peak))
+        return Measurement(margin, run, events=hits.events, warnings=doubts, uncertainty=known)
 
-    def measure(self, statistic: Statistic, fixed: Sequence[float]) -> Measurement:
-        kind, subject = statistic.kind, statistic.subject
+    def peak(self) -> Measurement:
+        """The highest sample, or the highest value possible."""
+        request = _of_value(self.when, self.statistic.subject)
+        if self.statistic.kind == "possible":
+            found = Measurement(self.ceiling(request).reached, self.clock.describe())
+        else:
+            found = highest(self.statistic, self.clock, self.pieces(request))
+        if not self.decides or math.isnan((top := self.ceiling(request)).bound):
+            return found
+        cause, remedy = f"the highest value may be up to {top.bound:.4g}", ""
+        if not top.reached <= found.value:
+            cause = f"the geometry allows {top.reached:.4g} or more, which no sample reached"
+            remedy = _BY_GEOMETRY
+        low = -math.inf if math.isnan(found.value) else found.value
+        return replace(found, uncertainty=Uncertainty(low, top.bound, cause, remedy))
+
+    def rehearse(self, fixed: Sequence[float]) -> None:
+        """Raise the faults that need no sample."""
+        if self.statistic.kind == "level" and not 0 < fixed[0] < 100:
+            raise LinkcalcError(f"the percentage must be between 0 and 100, not {fixed[0]:g}.")
+        percents = np.geomspace(NEVER_PERCENT, 100, 100)
+        for failure in Program([self.statistic.mask]).run({SHARE.detail: percents})[1]:
+            if np.all(failure.where):
+                self.fail(failure)
+
+    def measure(self, fixed: Sequence[float]) -> Measurement:
+        kind, subject = self.statistic.kind, self.statistic.subject
         if kind in _OF_EVENTS:
             return self.events(kind, subject)
         if not self.base.count:
@@ -203,7 +309,7 @@ class Run:
         if kind == "level":
             return self.level(subject, fixed[0])
         if kind == "curve":
-            return self.curve(subject, fixed, statistic.mask)
-        if kind == "highest":
-            return highest(statistic, self.clock, self.pieces(_of_value(self.when, subject)))
-        return self.against_mask(statistic)
+            return self.curve(subject, fixed, self.statistic.mask)
+        if kind in ("highest", "possible"):
+            return self.peak()
+        return self.against_mask()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.nodes import NONE, ONE, TRUE, Node, any_of, constant, descend, make
-from linkcalc.engine.program import Failure
+from linkcalc.engine.program import Failure, Program
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.cores import in_order
@@ -65,6 +65,15 @@ def joined(starts: Any, lengths: Any) -> tuple[Any, Any]:
 
 
 Request = tuple[Node, Node | None]  # a condition, and the value wanted where it holds
+
+
+def try_first_sample(clock: Clock, request: Request, fail: Callable[[Failure], None]) -> None:
+    condition, value = request
+    program = Program([condition, make("if", condition, value or NONE, NONE)])
+    # A random clock never samples time zero, where a formula may rightly have no value.
+    seconds = np.array([clock.duration / 2 * clock.random])
+    if failures := program.run({"time": clock.samples(seconds, np.zeros(1, int))})[1]:
+        fail(failures[0])
 
 
 class Stream:

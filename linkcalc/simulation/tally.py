@@ -11,6 +11,7 @@ import numpy as np
 from linkcalc.simulation.stream import Piece
 
 BATCHES = 32
+EVENTS_FOR_AN_INTERVAL = 4
 _MAX_DISTINCT = 1_500_000
 _NORMAL_95 = 1.959964
 _STUDENT_95 = 2.039513  # BATCHES - 1 degrees of freedom
@@ -20,28 +21,43 @@ class Tally:
     """How many samples a condition holds for, and in what unbroken events."""
 
     def __init__(self, pieces: Iterable[Piece], samples: int) -> None:
+        self.samples = samples
         self.by_batch: Any = np.zeros(BATCHES)
-        self.events = self.longest = 0
+        self.count = self.events = self.longest = 0
         self.squares = 0.0
-        edges = np.linspace(0, samples, BATCHES + 1).round()
-        open_end, open_length = -1, 0
+        self._edges = np.linspace(0, samples, BATCHES + 1).round()
+        self._open_end, self._open_length = -1, 0
         for piece in pieces:
-            if not len(piece.starts):
-                continue
-            starts, lengths = piece.starts, piece.lengths.copy()
-            totals = np.cumsum(lengths)
-            ramp = np.c_[starts, starts + lengths].ravel(), np.c_[totals - lengths, totals].ravel()
-            self.by_batch += np.diff(np.interp(edges, *ramp))
-            end = starts[-1] + lengths[-1]
-            if starts[0] == open_end:  # an event that runs on from the piece before
-                lengths[0] += open_length
-                self.events -= 1
-                self.squares -= float(open_length) ** 2
-            self.events += len(lengths)
-            self.squares += float(np.sum(lengths.astype(float) ** 2))
-            self.longest = max(self.longest, int(lengths.max()))
-            open_end, open_length = end, lengths[-1]
-        self.count = round(float(self.by_batch.sum()))
+            self.add(piece)
+
+    def add(self, piece: Piece) -> None:
+        """The piece that follows those so far."""
+        if not len(piece.starts):
+            return
+        starts, lengths = piece.starts, piece.lengths.copy()
+        totals = np.cumsum(lengths)
+        ramp = np.c_[starts, starts + lengths].ravel(), np.c_[totals - lengths, totals].ravel()
+        self.by_batch += np.diff(np.interp(self._edges, *ramp))
+        self.count += int(totals[-1])
+        end = starts[-1] + lengths[-1]
+        if starts[0] == self._open_end:  # an event that runs on from the piece before
+            lengths[0] += self._open_length
+            self.events -= 1
+            self.squares -= float(self._open_length) ** 2
+        self.events += len(lengths)
+        self.squares += float(np.sum(lengths.astype(float) ** 2))
+        self.longest = max(self.longest, int(lengths.max()))
+        self._open_end, self._open_length = end, lengths[-1]
+
+    @property
+    def usual_length(self) -> float:
+        """Of the event that a sample picked at random lies in."""
+        return self.squares / self.count
+
+
+def unseen_share(length: float, base: Tally) -> float:
+    """The most that events of this length can take of the time, if the run has met none."""
+    return float(1 - 0.025 ** (length / base.count))
 
 
 def interval(hits: Tally, base: Tally) -> tuple[float, float]:
@@ -54,8 +70,7 @@ def interval(hits: Tally, base: Tally) -> tuple[float, float]:
     share = hits.count / base.count
     if share in (0.0, 1.0):
         # Nothing to measure, so suppose that an unseen event lasts as long as a whole pass.
-        length = base.squares / base.count if base.events > 1 else 1.0
-        unseen = 1 - 0.025 ** (length / base.count)
+        unseen = unseen_share(base.usual_length if base.events > 1 else 1.0, base)
         return (0.0, unseen) if share == 0 else (1 - unseen, 1.0)
     from_events = hits.squares * (1 - share) ** 2
     residuals = hits.by_batch - share * base.by_batch

@@ -17,7 +17,12 @@ FRESH = "Up to date"
 STALE = "recompute needed"
 NOTES_HEADING = "Notes on "
 DESCRIPTIONS = "What each case is"
-BANNERS = ("Checked: ", "Recompute needed: ")
+BANNERS = (
+    "Checked: ",
+    "Recompute needed: ",
+    "Computed, but UNDECIDED: ",
+    "Computed, with a warning: ",
+)
 
 # Row's field: its heading.
 HEADINGS = {

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from linkcalc.engine.budget import Budget
+from linkcalc.table.corrections import with_corrections
 
 # Release 1.0.0 did not flag a study's own sources, but they all began like this.
 _FORMAT_1_SOURCES = re.compile(
@@ -31,8 +32,12 @@ def current_wording(text: str) -> str:
 
 
 def migrated(budget: Budget, metadata: Mapping[str, object]) -> Budget:
-    if metadata.get("format", 1) != 1:
-        return budget
+    if metadata.get("format", 1) == 1:
+        budget = _from_format_1(budget, metadata)
+    return with_corrections(budget, metadata.get("name"))
+
+
+def _from_format_1(budget: Budget, metadata: Mapping[str, object]) -> Budget:
     studies, name = _format_1_studies(), metadata.get("name")
     formulas = dict(each.split(":") for each in studies["formulas"].get(name, "").split())
     rows = (row for row in budget.rows if row.name in budget.printed_inputs or row.name in formulas)

@@ -171,3 +171,43 @@ def test_a_users_text_stays_text(page):
         not page.locator("main img, main b").count()
         and not preview(page).locator("img[src=x]").count()
     )
+
+
+def test_an_undecided_verdict_an_idle_input_and_a_run_until_decided(page):
+    written(
+        """\
+        Name,Parameter,Unit,Formula,A,B,Notes
+        n,Samples,,,1000,,
+        allowed,Time allowed,%,,11,50,
+        strict,Strict,yes/no,,no,,
+        spare,Reserve,%,,1,,
+        times,,clock,"clock(1 day, 1 s, ""random"", n)",,,
+        share,Time lost,%,percent_of_time(random_uniform(1) < 10 %),,,
+        ok,Criterion met,verdict,"share <= allowed - if(strict, spare, 0 %)",,,
+        rare,Little time is allowed,premise,allowed < 60 %,,,Allow less
+        """
+    )
+    page.reload()
+    page.get_by_role("link", name="budget.csv").click()
+    expect(cell(page, "ok", "A")).to_have_text("UNDECIDED")
+    expect(page.locator("#alarms")).to_contain_text("lies across the limit")
+    keep(page, "undecided")
+    click(page, "Run until decided")
+    expect(cell(page, "ok", "A")).to_have_text("PASS")
+    assert int(cell(page, "n", "A").locator("input").input_value()) > 1000
+
+    def enter(row, case, text):
+        cell(page, row, case).locator("input").fill(text)
+        page.keyboard.press("Tab")
+
+    expect(cell(page, "spare", "A")).to_have_class("input idle")
+    enter("spare", "A", "2")
+    expect(page.locator("#alarms")).to_contain_text('only where strict ("Strict") is yes')
+    enter("allowed", "B", "70")
+    expect(page.locator("#alarms")).to_contain_text("Allow less")
+    expect(cell(page, "ok", "B")).to_have_text("UNDECIDED")
+    enter("n", "B", "0")
+    expect(page.locator("#alarms .error")).to_contain_text("case 'B'")
+    expect(cell(page, "ok", "A")).to_have_text("PASS")
+    expect(cell(page, "ok", "B")).to_have_text("–")
+    keep(page, "one-case-at-fault")

@@ -33,7 +33,15 @@ def test_every_example_runs(entry):
         assert calc(entry.example.replace('"', "'")) is not None
         return
     unit = entry.unit or {"clock": "clock", "exceedance_curve": "curve"}.get(entry.name, "")
-    kinds = {"percent": "%", "duration": "s", "total": "dBW", "level": "dBW", "highest": "dBW"}
+    kinds = {"highest_point": "dBi"}
+    kinds |= {
+        "longer": "%",
+        "percent": "%",
+        "duration": "s",
+        "total": "dBW",
+        "level": "dBW",
+        "highest": "dBW",
+    }
     kinds |= {
         "max": "deg",
         "best": "km",

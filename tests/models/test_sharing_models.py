@@ -292,3 +292,35 @@ def test_a_limit_says_what_it_needs():
     refusal(lambda: calc('ccsds_ebn0("turbo 1/2", 1e-6)'), "no value")
     refusal(lambda: calc("rs2017_level(12 GHz)"), "no band")
     refusal(lambda: calc("p452_loss(1 km, 2 GHz, 1 %, 1e-17 m, 9 m)"), "tx_height")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_beam_within_the_steering_limits_gives_more_than_the_steered_gain(seed):
+    random = np.random.default_rng(seed)
+    study = budget(
+        """a|deg||0
+        e|deg||0
+        a0|deg||0
+        e0|deg||0
+        one|dBi|gain_m2101(a, e, a0, e0, 8, 16, row_spacing=0.7)
+        most|dBi|gain_m2101_steered(a, e, -50 deg, 40 deg, -20 deg, 5 deg, 8, 16, row_spacing=0.7)"""  # noqa: E501
+    )
+    across, upward = np.meshgrid(np.linspace(-50, 40, 361), np.linspace(-20, 5, 101))
+    for a, e in zip(random.uniform(-90, 90, 5), random.uniform(-40, 40, 5), strict=True):
+        found = study.evaluate({"a": a, "e": e, "a0": across.ravel(), "e0": upward.ravel()})
+        slack = found["most"][0] - found["one"].max()
+        assert -1e-9 <= slack < (0.05 if -50 < a < 40 and -20 < e < 5 else 9)
+
+
+def test_the_worst_stretch_of_a_mask_may_lie_far_from_the_carrier():
+    mask = (
+        "m|dB|table(MHz)\n||0|0\n||5|0\n||5.001|-90\n||50|-90\n||50.001|-20\n||52|-20\n||52.001|-90"
+    )
+    found = budget(mask + "\nx|dB|worst_band_share(m, 10 MHz, 100 MHz, 4 MHz)").run()
+    assert found["x"] == pytest.approx([10 * np.log10(1.999 * 0.01 / 10)], abs=0.02)
+
+
+def test_the_elevation_of_a_level_path():
+    # atan(175/2000), less the 0.0064° by which an Earth of 8931 km falls away.
+    assert calc("path_elevation(2 km, 10 m, 185 m)") == pytest.approx(5.0006 - 0.0064, abs=2e-4)
+    assert calc("path_elevation(100 km, 10 m, 185 m)") == 0

@@ -33,7 +33,7 @@ def test_rounding_never_hides_a_failure_and_marks_are_explained(cli):
         "-216 dB(W/Hz))\n"
     )
     text = cli("run", "budget.csv", "--format", "md", "--digits", "2").stdout
-    assert "| x | dB | 0.00 | 0.00 |" in text
+    assert "| x | dB | 0.00 | n/a |" in text
     assert "| margin | dB | −0.004 | 3.00\\* |" in text
     for words in (
         "Override, typed in place",

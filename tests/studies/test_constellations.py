@@ -70,7 +70,9 @@ def test_epfd_down(selection):
         [-160.4, -165.3, -170.8, -174, -175.4],
     )
     result = linkcalc.load("epfd-down").set(duration="12000 s", step=10, selection=selection).run()
-    assert result["peak"] + result["level"] == pytest.approx(falling[[0, 12]], abs=1e-6)
+    assert result["level"] == pytest.approx([falling[12]], abs=1e-6)
+    # In line at 34.9° of elevation, a satellite that does not serve gives -149.7 - 27 dB alone.
+    assert max(falling[0], -176.7) < result["peak"][0] < -172
     assert result["margin"] == pytest.approx([(mask - falling).min()], abs=1e-6)
     assert result["worst_percent"] == pytest.approx([percents[(mask - falling).argmin()]])
     assert result["most_in_view"] == [(elevation > 0).sum(0).max()]
@@ -137,4 +139,4 @@ def test_station_passes():
     assert result["passes"] == [len(lengths) / 2]
     assert result["contact"] == pytest.approx([lengths.sum() / 2], abs=0.05)
     assert result["volume"] == pytest.approx([(lengths - 0.5).sum() / 2 * 60 * 0.15], abs=0.5)
-    refusal(study.set(which="Matra").run, "no station in the list")
+    assert "is in the list" in study.set(which="Matra").run("1").value("enough").undecided[0]

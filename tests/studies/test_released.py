@@ -16,13 +16,15 @@ RELEASED = sorted((FROZEN / "values-1.0.0").glob("*.json"))
 FILES = sorted(each for each in (FROZEN / "format-1").iterdir() if each.suffix != ".json")
 
 
-def assert_as_released(result, path):
+def assert_as_released(result, path, corrected=()):
     """Rows and cases may be added. None may go, or change its unit or its value."""
     frozen = json.loads(path.read_text("utf-8"))
     cases = len(frozen["cases"])
     assert list(result.budget.cases[:cases]) == frozen["cases"]
     for name, (unit, *values) in frozen["rows"].items():
         assert result.budget.row(name).unit == unit, name
+        if name in corrected:
+            continue
         got = [result.value(name, case) for case in range(cases)]
         tiny = any(isinstance(each, float) and 0 < abs(each) < 1e-9 for each in values)
         floor = 0 if tiny and unit != "deg" else 1e-9
@@ -53,6 +55,38 @@ def test_no_difference_from_print_is_unexplained_and_the_workbook_is_current(nam
     assert is_current(ROOT / "workbooks" / f"{name}.xlsx", full(name)), (
         "run python -m tools.rebuild"
     )
+
+
+@pytest.mark.parametrize("name", linkcalc.studies())
+def test_no_study_is_undecided_as_shipped(name):
+    assert full(name).undecided_notes() == []
+
+
+# The figures of release 1.1.0 that were wrong. The changelog gives each with its reason.
+CORRECTED = {
+    "epfd-down": "peak",
+    "rs2017-area": "level margin exceeded_percent",
+    "separation-distance": "beam_azimuth beam_elevation tx_gain eirp rejected long_needed "
+    "short_needed long_excess short_excess margin protected long_distance short_distance "
+    "separation",
+    "unwanted-emissions": "spurious",
+}
+
+
+@pytest.mark.parametrize(
+    "path", sorted((FROZEN / "values-1.1.0").glob("*.json")), ids=lambda each: each.stem
+)
+def test_a_study_of_the_second_release_gives_what_it_gave_unless_that_was_wrong(path):
+    assert_as_released(full(path.stem), path, CORRECTED.get(path.stem, "").split())
+
+
+@pytest.mark.parametrize(
+    "file", ["separation-distance.toml", "unwanted-emissions.xlsx", "rs2017-area.csv"]
+)
+def test_a_copy_saved_by_the_second_release_keeps_every_number(file):
+    result = linkcalc.load(FROZEN / "format-2" / file).run()
+    assert_as_released(result._inner, FROZEN / "values-1.1.0" / f"{file.partition('.')[0]}.json")
+    assert "has been corrected" in str(result.notes)
 
 
 def test_the_generated_pages_are_current():

@@ -88,3 +88,25 @@ SAWTOOTH = """times|clock|clock(1000 s, 0.5 s)
     x|s|mod(elapsed_time(), 100 s)
     early|yes/no|elapsed_time() < 590 s
 """
+
+
+PREMISED = """\
+Name,Parameter,Unit,Formula,Low,High,Notes
+f,Frequency,GHz,,8,26,
+margin,Margin,dB,,3,,
+closes,The link closes,verdict,margin >= 0 dB,,,
+dry,Rain is negligible,premise,f < 10 GHz,,,Add a rain fade
+"""
+SWITCHED = """\
+Name,Parameter,Unit,Formula,A,B,Range
+kind,Antenna,text,,dish,horn,dish | horn
+size,Dish size,m,,2,,
+horn,Horn gain,dBi,,15,,
+spare,Spare,dB,,1,,
+dish,Dish gain,dBi,"dish_gain(size, 8 GHz, 60 %)",,,
+eirp,e.i.r.p.,dBW,"3 dBW + choose(kind, ""dish"", dish, ""horn"", horn)",,,
+"""
+
+
+def rows_of(result, case=0):
+    return result.to_dict()["budgets"][0]["cases"][case]["rows"]

@@ -127,6 +127,9 @@ class Shown:
                 if isinstance(value, float):
                     assert shown == "" or shown == pytest.approx(value, rel=1e-9, abs=1e-9), name
                     assert shown != "" or not self.is_result(self.lines[name]), name
+                elif result._inner.undecided(name, list(self.cases.values()).index(case)):
+                    assert shown == "UNDECIDED", name
                 elif not isinstance(value, str) and shown != "":
-                    words = {True: ("pass", "yes"), False: ("fail", "no"), None: ("none",)}
+                    words = {True: ("pass", "yes", "met"), False: ("fail", "no", "not met")}
+                    words[None] = ("none",)
                     assert shown.lower() in words[value], name

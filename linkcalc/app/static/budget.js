@@ -110,7 +110,7 @@ class BudgetView {
         el("div", { className: "sheet", tabIndex: 0 }, el("table", {},
           el("thead", {}, el("tr", {}, ["Parameter", "Unit", ...table.cases].map((text) => el("th", { scope: "col" }, text)))),
           el("tbody", {}, table.rows.map((row) => this.line(row))))),
-        el("aside", {}, table.cases.length > 1 && field("Case", cases), el("div", { id: "headline" }),
+        el("aside", {}, table.cases.length > 1 && field("Case", cases), el("div", { id: "headline" }), el("div", { id: "alarms", "aria-live": "polite" }),
           el("nav", {}, Object.keys(TOOLS).map((name) => button(name, () => this.choose(name)))), el("div", { id: "tool" }))));
     this.choose(this.tool);
   }
@@ -128,9 +128,19 @@ class BudgetView {
     const answer = await ask("run", this.fields());
     clearTimeout(slow);
     if (answer.superseded) return;
-    this.show(answer.rows ? answer : null, answer.errors);
+    this.show(answer.rows ? answer : null, answer.errors ?? answer.faults);
     $("#again").hidden = !answer.cancelled;
     if (!answer.rows) succeeded(answer, $("#headline"));
+  }
+
+  async decide() {
+    this.show(null);
+    const answer = await ask("decide", this.fields(), "run");
+    if (answer.superseded) return;
+    if (!succeeded(answer)) return this.run();
+    for (const trial of answer.trials) this.trials.set(JSON.stringify(trial.slice(0, 2)), trial);
+    tell(answer.notes);
+    this.load();
   }
 
   // With no figures, every result is blanked, so that none is taken for the present inputs'.
@@ -141,21 +151,29 @@ class BudgetView {
       const row = this.row(line.dataset.row), found = figures?.rows[row.name];
       if (figures) line.hidden = !found && !row.lines.length;
       if (errors.some((each) => each.row === row.name)) line.hidden = false;
-      line.querySelectorAll("td[data-case]").forEach((cell, at) => {
+      line.querySelectorAll("td[data-case]").forEach((cell) => {
+        // A case that cannot run has no figures, and the others keep theirs.
+        const at = figures?.cases.indexOf(cell.dataset.case), isIdle = found?.idle[at];
         const [shown, remark] = cell.children, text = found?.texts[at] ?? "";
         const error = errors.find((each) => each.row === row.name && (each.case ?? this.table.cases[0]) === cell.dataset.case);
         if (shown.tagName === "SPAN") shown.textContent = minus(text) || "–";
         else if (shown.tagName === "INPUT") shown.placeholder = text;
         else if (!shown.options[0].value) shown.options[0].textContent = text && `(${text})`;
         shown.setAttribute("aria-invalid", Boolean(error));
-        const interval = found?.interval.map((ends) => minus(ends[at])).filter(Boolean).join(" to ");
+        const interval = found?.interval.map((ends) => minus(ends[at] ?? "")).filter(Boolean).join(" to ");
         remark.textContent = error?.cause ?? (found?.status[at] === "override" ? "override" : interval ?? "");
-        cell.className = [found?.status[at], verdictOf(row, text), error && "fault"].filter(Boolean).join(" ");
+        cell.title = isIdle ? `Idle: ${found.switch}.` : "";
+        cell.className = [found?.status[at], verdictOf(row, text), isIdle && "idle", error && "fault"].filter(Boolean).join(" ");
       });
     }
-    const at = this.table.cases.indexOf(this.case);
+    const at = figures?.cases.indexOf(this.case);
+    const alarms = [...figures?.undecided ?? [], ...figures?.no_effect ?? []];
+    $("#alarms").replaceChildren(
+      ...(figures ? errors : []).map((each) => el("p", { className: "error" }, each.message)),
+      ...alarms.map((text) => el("p", { className: "alarm" }, text)),
+      ...figures?.can_be_decided ? [button("Run until decided", () => this.decide())] : []);
     $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {
-      const row = this.row(name), text = figures.rows[name].texts[at];
+      const row = this.row(name), text = figures.rows[name].texts[at] ?? "–";
       return el("p", { className: `figure ${verdictOf(row, text)}` }, el("span", {}, row.label), el("strong", {}, minus(text)), el("small", {}, ` ${row.unit}`));
     }));
     const keepsForm = ["Solve", "Sweep", "Compare"].includes(this.tool) && $("#tool select")?.options.length;
@@ -165,6 +183,7 @@ class BudgetView {
 }
 
 function verdictOf(row, text) {
+  if (text === "UNDECIDED" || text === "NOT MET") return "undecided";
   if (text === "FAIL" || (row.is_margin && text.startsWith("-"))) return "fail";
   return text === "PASS" ? "pass" : "";
 }

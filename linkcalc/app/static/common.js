@@ -21,7 +21,7 @@ const button = (text, onclick, more = {}) => el("button", { type: "button", oncl
 const field = (text, control) => el("label", {}, el("span", {}, text), control);
 const picture = (data, alt) => el("img", { src: `data:image/png;base64,${data}`, alt });
 const notesList = (notes = []) => el("ul", { className: "notes" }, notes.map((each) =>
-  el("li", { className: each.startsWith("Warning") ? "warning" : "" }, each)));
+  el("li", { className: /^(Warning|UNDECIDED)/.test(each) ? "warning" : "" }, each)));
 
 function select(name, options, chosen) {
   return el("select", { name }, options.map(([value, text]) =>

@@ -18,6 +18,11 @@ _ELEMENT = [
     Parameter("front_to_back", "dB", ">= 0", "30"),
     Parameter("side_lobe_limit", "dB", ">= 0", "30"),
 ]
+_ARRAY = [
+    *(Parameter(each, "", "1 to 1024, whole", "8") for each in ("rows", "columns")),
+    *_ELEMENT,
+    *(Parameter(each, "", "> 0", "0.5") for each in ("row_spacing", "column_spacing")),
+]
 _ELEMENT_GAIN = (
     "element_gain - min(12*(azimuth/azimuth_width)^2 + min(12*(elevation/elevation_width)^2, "
     "side_lobe_limit), front_to_back)"
@@ -50,9 +55,7 @@ declare(
         _ELEVATION,
         Parameter("beam_azimuth", "deg", "-180 to 180", "0"),
         Parameter("beam_elevation", "deg", "-90 to 90", "0"),
-        *(Parameter(each, "", "1 to 1024, whole", "8") for each in ("rows", "columns")),
-        *_ELEMENT,
-        *(Parameter(each, "", "> 0", "0.5") for each in ("row_spacing", "column_spacing")),
+        *_ARRAY,
         Parameter("correlation", "", "0 to 1", "1"),
         Parameter("floor", "dBi", default="-60"),
     ],
@@ -66,6 +69,48 @@ declare(
     body=f"max(floor, {_ELEMENT_GAIN} + 10*log10(max(1e-30, 1 - correlation + correlation*array)))",
     source=_M2101,
     example="gain_m2101(25 deg, -5 deg, 30 deg, -10 deg)",
+)
+
+
+def _nearest_lobe(one: str, other: str) -> str:
+    """How near a phase between two others, in turns, can come to a whole turn."""
+    middle = f"({one} + {other})/2"
+    return f"max(0, abs(mod({middle} + 0.5, 1) - 0.5) - abs({one} - {other})/2)"
+
+
+def _envelope(count: str, miss: str) -> str:
+    """The main lobe of a line of elements, and then the tops of its side lobes."""
+    return f"(sin(min(90, 180*{count}*max(1e-9, {miss})))/sin(180*max(1e-9, {miss})))^2/{count}"
+
+
+declare(
+    "gain_m2101_steered",
+    "The most that an IMT array gives in a direction, over all the beams within its steering "
+    "limits. Outside them it follows the tops of the side lobes, so it has no nulls",
+    [
+        _AZIMUTH,
+        _ELEVATION,
+        *(Parameter(each, "deg", "-90 to 90") for each in ("left", "right", "lowest", "highest")),
+        *_ARRAY,
+    ],
+    "dBi",
+    where={
+        "up": _nearest_lobe(
+            *(f"row_spacing*(sin(elevation) - sin({each}))" for each in ("lowest", "highest"))
+        ),
+        # A beam that is steered up or down spans less to either side than a level one.
+        "steepest": "cos(max(abs(lowest), abs(highest)))",
+        "flattest": "cos(max(0, lowest, -highest))",
+        "leftmost": "min(steepest*sin(left), flattest*sin(left))",
+        "rightmost": "max(steepest*sin(right), flattest*sin(right))",
+        "across": _nearest_lobe(
+            *(f"column_spacing*(cos(elevation)*sin(azimuth) - {e}most)" for e in ("left", "right"))
+        ),
+    },
+    body=f"{_ELEMENT_GAIN} + 10*log10({_envelope('rows', 'up')}*{_envelope('columns', 'across')})",
+    requires={"left <= right and lowest <= highest": "a steering limit lies beyond its opposite"},
+    source=f"{_M2101}; the envelope is derived from its array factor",
+    example="gain_m2101_steered(0 deg, 10 deg, -60 deg, 60 deg, -20 deg, 10 deg)",
 )
 declare(
     "tilted_azimuth",

@@ -11,8 +11,9 @@ from linkcalc.models.constants import BOLTZMANN
 from linkcalc.models.criteria.tables import declare
 from linkcalc.models.declaration import ONE_SOURCE, RECALLED, Parameter
 
-_DATA = tomllib.loads((Path(__file__).parent / "data" / "passive.toml").read_text("utf-8"))
-_RA769 = {"source": "Recommendation ITU-R RA.769-2", "unverified": ONE_SOURCE}
+DATA = tomllib.loads((Path(__file__).parent / "data" / "passive.toml").read_text("utf-8"))
+RA769, RS2017 = "Recommendation ITU-R RA.769-2", "Recommendation ITU-R RS.2017-0"
+_RA769 = {"source": RA769, "unverified": ONE_SOURCE}
 _TIME = Parameter("integration", "s", "> 0", default="2000")
 _MHZ, _NOISE = Parameter("frequency", "MHz", "> 0"), Parameter("temperature", "K", "> 0")
 _NEAR_A_LINE = 0.01  # of its frequency
@@ -49,10 +50,16 @@ def _declare_lookup(
     )
 
 
-def _astronomy(value: Any) -> dict[str, list[Any]]:
+def harmful(width: float, kelvin: float) -> float:
+    """In dBW, for a bandwidth in MHz and one second of integration."""
+    return 10 * math.log10(0.1 * BOLTZMANN * kelvin * 1e3 * width**0.5)
+
+
+def astronomy(value: Any) -> dict[str, list[Any]]:
+    """By mode, each band's edges and the value of its bandwidth and temperature."""
     found: dict[str, list[Any]] = {"continuum": [], "line": []}
     for mode, bands in found.items():
-        for centre, width, *temperatures in _DATA[mode]:
+        for centre, width, *temperatures in DATA[mode]:
             reach = width / 2 if mode == "continuum" else centre * _NEAR_A_LINE
             bands.append((centre - reach, centre + reach, value(width, sum(temperatures))))
     return found
@@ -82,7 +89,7 @@ _declare_lookup(
     "Harmful power in the ra769_bandwidth of a band, unrounded; power_to_pfd at 0 dBi gives "
     "the pfd",
     "dBW",
-    _astronomy(lambda width, kelvin: 10 * math.log10(0.1 * BOLTZMANN * kelvin * 1e3 * width**0.5)),
+    astronomy(harmful),
     _MHZ,
     more=[_TIME],
     body="found - 5*log10(integration)",
@@ -92,7 +99,7 @@ _declare_lookup(
     "ra769_bandwidth",
     "The bandwidth that ra769_level is given in",
     "MHz",
-    _astronomy(lambda width, _: width),
+    astronomy(lambda width, _: width),
     _MHZ,
     **_RA769,
 )
@@ -109,13 +116,13 @@ for _at, (_name, _what, _unit) in enumerate(
     ),
     2,
 ):
-    _bands = {mode: [(*row[:2], row[_at]) for row in _DATA[mode]] for mode in ("scanning", "limb")}
+    _bands = {mode: [(*row[:2], row[_at]) for row in DATA[mode]] for mode in ("scanning", "limb")}
     _declare_lookup(
         f"rs2017_{_name}",
         _what,
         _unit,
         _bands,
         Parameter("frequency", "GHz", "> 0"),
-        source="Recommendation ITU-R RS.2017-0",
+        source=RS2017,
         unverified=RECALLED,
     )

@@ -23,6 +23,7 @@ DOUBTS = {
     "one source": "Seen in one secondary source only: check it before you cite it.",
     "recalled": RECALLED,
 }
+TABULATED: dict[str, tuple[str, dict[str, Any]]] = {}  # by name: the source, and the entry
 
 
 def mask_formula(points: Sequence[Sequence[float]]) -> str:
@@ -34,7 +35,7 @@ def mask_formula(points: Sequence[Sequence[float]]) -> str:
 
 
 def _declare_entry(name: str, group: str, source: str, entry: dict[str, Any]) -> None:
-    points = entry.get("points", ())
+    points, TABULATED[name] = entry.get("points", ()), (source, entry)
     declare(
         name,
         f"{group}, {entry['what']}",

@@ -19,6 +19,7 @@ _IN_ORDER = {"near < far": "the near edge must be nearer to the carrier than the
 _MASK = Parameter("mask", "table(MHz, dB)")
 _SFCG = "Recommendation SFCG 21-2, as two secondary sources give it"
 _SM1541 = "Recommendation ITU-R SM.1541-6, Annex 5"
+_WINDOWS = 17
 _KNEES = {"knee": "if(symbol_rate < 2, 3, 1.4)", "foot": "if(symbol_rate < 2, 8, 3)"}
 _OUT_OF_BAND = "beyond 2.5 bandwidths from the carrier lies the spurious domain. Use spurious_limit"
 
@@ -56,6 +57,13 @@ def _band_share(mask: Any, low: float, high: float) -> float:
     return float(10 * np.log10(_area(offsets, np.interp(offsets, *sent)) / _area(*sent)))
 
 
+def _worst_band_share(mask: Any, low: float, high: float, width: float) -> float:
+    """Between the mask's points the share has one top at most, which a fine grid comes near."""
+    offsets, last = _both_sides(mask)[0], max(low, high - width)
+    starts = np.concatenate([np.linspace(low, last, _WINDOWS), offsets, offsets - width])
+    return max(_band_share(mask, at, at + width) for at in np.unique(np.clip(starts, low, last)))
+
+
 def _slope_share(start: str, end: str) -> str:
     ends = (
         f"1000^(-max(0, min(1, ({x}/symbol_rate - {start})/({end} - {start}))))"
@@ -85,6 +93,16 @@ declare(
     requires={"low < high": "the low offset must be below the high one"},
     source="Definition",
     example="band_share(emission, 10 MHz, 20 MHz)",
+)
+declare(
+    "worst_band_share",
+    "The greatest band_share of any stretch of this width between two offsets",
+    [_MASK, Parameter("low", "MHz"), Parameter("high", "MHz"), Parameter("width", "MHz", "> 0")],
+    "dB",
+    kernel=np.vectorize(_worst_band_share, otypes=[float]),
+    requires={"low <= high": "the low offset must be below the high one"},
+    source="Definition",
+    example="worst_band_share(emission, 10 MHz, 40 MHz, 10 MHz)",
 )
 declare(
     "mask_sfcg21",

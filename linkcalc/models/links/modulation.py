@@ -30,6 +30,11 @@ def _efficiency(modcod: str, bits: int) -> float:
     return (bits - 80) / (90 * slots + 90)
 
 
+def _code_rate(code: str) -> str:
+    fixed = {"Reed-Solomon": "223/255", "concatenated": "223/510"}
+    return fixed.get(code.split()[0], code.split()[-1])
+
+
 _MODES = {name: (esn0, _efficiency(name, bits)) for name, (esn0, bits) in _DATA["dvb"].items()}
 for _name, _summary, _unit, _value in (
     (
@@ -82,6 +87,15 @@ declare(
     "weights: "
     "allow 0.1 dB.",
     example='ccsds_ebn0("concatenated I=5", 1e-6)',
+)
+declare(
+    "ccsds_rate",
+    "Data bits in a coded bit of a CCSDS telemetry code, without its sync markers",
+    [Parameter("code", "text", " | ".join(_DATA["ccsds"]))],
+    "",
+    body=_by_name("code", {name: _code_rate(name) for name in _DATA["ccsds"]}),
+    source="By definition: Reed-Solomon is (255, 223), and the inner code has rate 1/2",
+    example='ccsds_rate("concatenated I=5")',
 )
 
 # The error rate is a*Q(sqrt(b*Eb/N0)), but for the three that follow.

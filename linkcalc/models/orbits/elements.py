@@ -11,11 +11,13 @@ import numpy as np
 
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.models.constants import EARTH_GM, EARTH_ROTATION
-from linkcalc.models.declaration import Parameter
+from linkcalc.models.declaration import Caution, Parameter
 from linkcalc.models.orbits.motion import JULIAN_2000, Place, Samples, cross, earth_fixed
 from linkcalc.models.orbits.places import declare
 
 _DAYS_TRUSTED = 14
+# Long after its timing is lost, a TLE still gives the shape of the orbit, and so the statistics.
+_DAYS_OF_USE = 180
 _SPEED_ALLOWANCE = 1.08  # for perturbations, and for an orbit that drag has lowered
 _ANGLE, _POWER = r"[ \d]{3}\.\d{4}", r"[-+ ][ \d]{5}[-+ ]\d"
 _COLUMNS = (
@@ -101,16 +103,17 @@ def _propagated(time: Samples, first: Any, second: Any) -> Place:
     )
 
 
-def _far_from_epoch(ends: Samples, first: Any, second: Any) -> Iterator[str]:
+def _far_from_epoch(ends: Samples, first: Any, second: Any) -> Iterator[Caution]:
     days = ends.first_day() + ends.seconds / 86_400 + JULIAN_2000
     records = [record for record, _ in _satellites(first, second)[0]]
     gaps = np.abs(days - np.array([[each.jdsatepoch + each.jdsatepochF] for each in records]))
     if gaps.max() > _DAYS_TRUSTED:
         number = records[int(gaps.max(axis=1).argmax())].satnum
-        yield (
+        yield Caution(
             f"the run reaches {gaps.max():.0f} days from the epoch of the TLE of satellite "
             f"{number}. Beyond {_DAYS_TRUSTED} days, times of passes are not to be trusted: use a "
-            "newer TLE, or move the start."
+            "newer TLE, or move the start.",
+            voids=bool(gaps.max() > _DAYS_OF_USE),
         )
 
 

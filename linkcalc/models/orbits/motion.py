@@ -38,9 +38,11 @@ class Samples:
     numbers: Any  # each sample's number in the whole run
     seed: int
     start: datetime | None = None  # UTC
+    turned: Any = 0.0  # degrees by which every orbit is moved east, in a search for the worst case
 
     def mapped(self, change: Callable[[Any], Any]) -> Samples:
-        return Samples(change(self.seconds), change(self.numbers), self.seed, self.start)
+        seconds, numbers, turned = map(change, (self.seconds, self.numbers, self.turned))
+        return Samples(seconds, numbers, self.seed, self.start, turned)
 
     def first_day(self) -> float:
         """The start, in days from 2000-01-01 12:00."""
@@ -177,7 +179,7 @@ def orbit(time: Samples, *elements: Any) -> Place:
     else:
         from_node = np.radians(phase + perigee) + (mean_rate + perigee_rate) * seconds
         x, y = (axis * each for each in cos_sin(from_node))
-    longitude = np.radians(node) + (node_rate - EARTH_ROTATION) * seconds
+    longitude = np.radians(node + time.turned) + (node_rate - EARTH_ROTATION) * seconds
     cos_node, sin_node = cos_sin(longitude)
 
     def from_plane(x: Any, y: Any) -> Vector:
@@ -190,11 +192,19 @@ def orbit(time: Samples, *elements: Any) -> Place:
 
 
 def walker(time: Samples, member: Any, *design: Any) -> Place:
-    satellites, planes, phasing, altitude, inclination, drift, spread, first_node = design
+    satellites, planes, phasing, altitude, inclination, drift, spread, first_node, lead = design
     plane, slot = np.divmod(member - 1, satellites / planes)
-    phase = 360 * (slot * planes + plane * phasing) / satellites
+    phase = lead + 360 * (slot * planes + plane * phasing) / satellites
     node = first_node + spread * plane / planes
     return orbit(time, altitude, inclination, node, phase, 0.0, 0.0, drift)
+
+
+def revolutions(altitude: Any, inclination: Any, eccentricity: Any, drift: Any) -> Any:
+    """From node to node, while the Earth turns once under the orbit's plane."""
+    mean, perigee, node = _rates(
+        EARTH_RADIUS + altitude, eccentricity, np.radians(inclination), str(drift).lower()
+    )
+    return (mean + perigee) / (EARTH_ROTATION - node)
 
 
 def local_axes(place: Place) -> tuple[Vector, Vector, Vector]:

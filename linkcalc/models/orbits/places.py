@@ -1,6 +1,11 @@
 """The functions that make places: stations, satellites and where antennas point."""
 
-from linkcalc.models.declaration import Parameter, Topic
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from linkcalc.models.declaration import Caution, Parameter, Topic
 from linkcalc.models.orbits import motion
 from linkcalc.models.parameters import ALTITUDE, LATITUDE
 
@@ -12,6 +17,28 @@ _INCLINATION = Parameter("inclination", "deg", "0 to 180")
 _DRIFT = Parameter("drift", "text", "j2 | none | sun-synchronous", default='"j2"')
 _LONGITUDE = Parameter("longitude", "deg")
 _SATELLITE = Parameter("satellite", "place")
+
+
+def _revolutions_of_orbit(*elements: Any) -> Any:
+    altitude, inclination, _, _, eccentricity, _, drift, _ = elements
+    return motion.revolutions(altitude, inclination, eccentricity, drift)
+
+
+def _revolutions_of_walker(member: Any, *design: Any) -> Any:
+    altitude, inclination, drift = design[3:6]
+    return np.broadcast_arrays(motion.revolutions(altitude, inclination, 0.0, drift), member)[0]
+
+
+def _coinciding(ends: motion.Samples, member: Any, *design: Any) -> Iterator[Caution]:
+    """Satellites in the same place at both ends of the run, to 10 m, fly together throughout."""
+    position = np.broadcast_arrays(*motion.walker(ends, member, *design).position)
+    places = np.hstack([each.reshape(-1, len(ends.seconds)) for each in position]).round(2)
+    if twins := len(places) - len(np.unique(places, axis=0)):
+        yield Caution(
+            f"{twins} satellite(s) coincide with another throughout the run. Give each shell "
+            "its own node or phase."
+        )
+
 
 declare(
     "site",
@@ -53,6 +80,7 @@ declare(
     ],
     "place",
     kernel=motion.orbit,
+    revolutions=_revolutions_of_orbit,
     timed=True,
     requires={
         "(earth_radius + altitude)*(1 - eccentricity) > earth_radius": "its perigee is underground",
@@ -64,7 +92,8 @@ declare(
 declare(
     "walker",
     "The satellites of a Walker constellation; member is a row holding members(satellites). The "
-    "planes are spread over 360° in a delta pattern, and over 180° in a star",
+    "planes are spread over 360° in a delta pattern, and over 180° in a star. The node and the "
+    "phase are those of the first satellite",
     [
         Parameter("member", "", ">= 1, whole"),
         Parameter("satellites", "", ">= 1, whole"),
@@ -75,9 +104,12 @@ declare(
         _DRIFT,
         Parameter("spread", "deg", "> 0, <= 360", default="360"),
         Parameter("node", "deg", default="0"),
+        Parameter("phase", "deg", default="0"),
     ],
     "place",
     kernel=motion.walker,
+    revolutions=_revolutions_of_walker,
+    caution=_coinciding,
     timed=True,
     requires={
         "mod(satellites, planes) == 0": "the planes must hold equal numbers of satellites",

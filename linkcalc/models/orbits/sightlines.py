@@ -226,6 +226,7 @@ for _name, _law, _kernel in (("uniform", "from 0 to 1", _uniform), ("normal", "N
         "",
         kernel=_kernel,
         timed=True,
+        is_drawn=True,
         source="SplitMix64, seeded by the clock",
         example=f"random_{_name}(1)",
     )

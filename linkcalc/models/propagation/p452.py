@@ -214,6 +214,22 @@ declare(
     example="p452_terrain_loss(terrain, 8.2 GHz, 1 %, 30 m, 10 m)",
 )
 declare(
+    "path_elevation",
+    "Elevation at which one antenna sees another over level ground, with median refraction; 0° "
+    "once the other is beyond the horizon",
+    [
+        Parameter("distance", "km", "> 0"),
+        *(Parameter(each, "m", "> 0") for each in ("own_height", "other_height")),
+        Parameter("delta_n", "", "> 0, < 157", "45"),
+    ],
+    "deg",
+    where={"radius": "6371*157/(157 - delta_n)"},
+    body="if(distance < sqrt(radius/500)*(sqrt(own_height) + sqrt(other_height)), "
+    "atan((other_height - own_height)/(1000*distance) - distance/(2*radius)), 0)",
+    source="Recommendation ITU-R P.452-18, for a line-of-sight path",
+    example="path_elevation(2 km, 10 m, 185 m)",
+)
+declare(
     "annual_percent",
     "Percentage of the year that stands for a percentage of the worst month",
     [

@@ -26,7 +26,7 @@ COLUMN_LINE, TOTALS_LINE, CAPTION_LINE = 12, 13, 14
 RECORD, LINE, STATUS, DOUBT, TEXT_MARKS, VALUE_MARKS, TOLERANCE, ARGUMENT = range(1, 9)
 TEXTS = {"name": 9, "unit": 10, "formula": 11, "limits": 12}
 # Then a block of columns for each of these, with a column for each case.
-SHOWN, MARK, CHANGED, GUARD = range(4)
+SHOWN, MARK, CHANGED, GUARD, IDLE = range(5)
 
 # Between the letters of a recorded text, so that Find and Replace over all sheets passes it by.
 SPACER = "\u2063"

@@ -31,7 +31,7 @@ _CAPTIONS = (
     "Record", "Line", "Status", "In doubt", "Texts marked", "Values marked", "Tolerance changed",
     "Argument", "Name was", "Unit was", "Formula was", "Range was",
 )  # fmt: skip
-_BLOCKS = ("Shown", "Marked", "Changed", "Stored figure holds")
+_BLOCKS = ("Shown", "Marked", "Changed", "Stored figure holds", "Idle")
 _MARKED = (
     BANNERS[1] + "this sheet cannot vouch for the cells marked red, nor for results struck out."
 )

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
 
+from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.idle import ALWAYS
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import cell_value, is_margin, shown_unit
+from linkcalc.engine.row_text import cell_value, shown_unit
 from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, address, letters
 from linkcalc.table.layout import BANNERS, FRESH, STALE, Layout
 from linkcalc.units.limits import parse_limits
-from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells import check_plan, standing
 from linkcalc.workbook.cells.check_plan import Tabs, block_column, check_layout
 from linkcalc.workbook.cells.formulas import RowFormulas, literal
 from linkcalc.workbook.cells.roles import BANNER, COLUMNS, header_look, look_of, number_format
@@ -23,8 +25,7 @@ from linkcalc.workbook.cells.signatures import HEADLINE, Record, copy_mark, kept
 SPARE_LINES = 300  # watched below the table, for rows that a user adds
 MOST_IN_HEADLINE = 6
 OVERRIDDEN = "overridden"
-ALL_IS_WELL = BANNERS[0] + "every result follows from the table as it now reads."
-_WARNED = " But see the warning in the last column of: {}."
+_MOST_IDLE_CASES = 100  # whose marks fit in one formula
 _A_COPY = BANNERS[1] + "this sheet is a copy, and nothing checks it yet."
 _UNCHECKED = BANNERS[1] + "the hidden sheet that checks this one is gone."
 # A copied tab still points to the checks of the original, but has another number.
@@ -36,17 +37,20 @@ def status_address(layout: Layout) -> str:
     return check_plan.fixed((layout.header, layout.columns["status"]))
 
 
+def status_width(result: Result) -> float:
+    """Wide where it has more to say than a word or two."""
+    may_be_idle = any(ways != ALWAYS for ways in result.usage.ways.values())
+    is_unsure = any(result.unsure.values())
+    return 48 if result.warned or result.plan.premises or may_be_idle or is_unsure else 22
+
+
 def headline_rows(result: Result) -> list[str]:
     """The budget's own choice; else its margins and verdicts; else its last result."""
     steps = [result.plan.steps[name] for name in result.budget.by_name]
     shown = [step.row.name for step in steps if step.has_value]
     listed = result.budget.report.get("headline")
     computed = [step for step in steps if step.has_value and step.node and not step.is_default]
-    judged = [
-        step.row.name
-        for step in computed
-        if is_margin(step.row) or (step.kind == "flag" and step.row.unit != "yes/no")
-    ]
+    judged = [step.row.name for step in computed if step.row.is_margin or step.is_verdict]
     chosen = [each for each in listed if each in shown] if isinstance(listed, list) else []
     return (chosen or judged or [step.row.name for step in computed[-1:]])[-MOST_IN_HEADLINE:]
 
@@ -62,6 +66,7 @@ class Contents:
         # The check's formulas are the longer, so they settle which rows Excel can compute.
         self.check_formulas = RowFormulas(self.plan, self.check_layout, True, self._reading_gaps())
         self.formulas = RowFormulas(self.plan, layout, stored=self.check_formulas.stored)
+        self.idle_tests = standing.IdleTests(result, layout, tabs.budget, self.check_formulas)
 
     def _reading_gaps(self) -> list[str]:
         """The rows that use a table with an empty line in it, which Excel's look-ups cannot."""
@@ -84,7 +89,7 @@ class Contents:
         choices = parse_limits(step.row.limits).choices
         if len(",".join(choices)) < 250 and not set(',"') & set("".join(choices)):
             return {}
-        first = block_column(check_plan.GUARD + 1, 0, len(self.layout.cases))
+        first = block_column(check_plan.IDLE + 1, 0, len(self.layout.cases))
         line = self.check_layout.lines[step.row.name]
         return {(line, column): each for column, each in enumerate(choices, first)}
 
@@ -111,15 +116,41 @@ class Contents:
             line, copy_mark(formula, (line, self.layout.case_columns[0])), shape(formula), kept
         )
 
+    def can_be_idle(self, step: Step) -> bool:
+        is_shown = step.has_value or step.kind == "table"
+        is_few = len(self.layout.cases) <= _MOST_IDLE_CASES
+        return is_shown and is_few and self.result.usage.ways[step.row.name] != ALWAYS
+
     def remark(self, step: Step) -> str:
         """What a row's status says while nothing is wrong."""
+        name, remark = step.row.name, self.settled_remark(step)
+        if self.can_be_idle(step) and name in self.result.idle:
+            switch = self.result.usage.switch(name)
+            if self.result.is_idle(name):
+                return f"{standing.IDLE}: {switch}"
+            marks = "".join(self.idle_tests.mark(name, at) for at in self.result.idle[name])
+            return f"{standing.IDLE} in {marks}: {switch}" + f"; {remark}" * bool(remark)
+        if step.is_premise and not all(self.result.values[name]):
+            return standing.unmet_remark(step)
+        return remark
+
+    def _unverified(self, step: Step) -> list[str]:
+        uses: Iterable[ModelUse] = step.uses
+        if any(each.model.cites for each in step.uses):
+            cases = range(len(self.layout.cases))
+            uses = (use for case in cases for use in self.result.uses(case, [step.row.name]))
+        return list(dict.fromkeys(use.model.name for use in uses if self.plan.doubts(use.model)))
+
+    def settled_remark(self, step: Step) -> str:
+        """The part that changes only at a recompute."""
         line = self.layout.lines[step.row.name]
         is_theirs = step.node and any((line, at) in self.theirs for at in self.layout.case_columns)
-        doubted = dict.fromkeys(use.model.name for use in step.uses if self.plan.doubts(use.model))
+        doubted = self._unverified(step)
         remarks = [OVERRIDDEN] * bool(is_theirs) + [f"unverified: {', '.join(doubted)}"] * bool(
             doubted
         )
-        remarks += [f"warning: {each}" for each in self.result.slips.get(step.row.name, ())]
+        remarks += [f"warning: {each}" for each in self.result.warned.get(step.row.name, ())]
+        remarks += filter(None, [standing.verdict_remark(self.result, step.row.name)])
         return "; ".join(remarks)[:1000]
 
     def cells(self) -> Iterator[tuple[Position, Content]]:
@@ -154,11 +185,9 @@ class Contents:
             Content(FRESH, overall, header_look("status")),
         )
         if layout.banner:
-            well = ALL_IS_WELL + _WARNED.format(", ".join(self.result.slips)[:120]) * bool(
-                self.result.slips
-            )
+            well, following = standing.banner(self.result, layout)
             why = f'IF({vouches}>0,"{_A_COPY}",{message})'
-            banner = f'IFERROR(IF({is_sound},"{well}",{why}),"{_UNCHECKED}")'
+            banner = f'IFERROR(IF({is_sound},{following},{why}),"{_UNCHECKED}")'
             yield layout.banner, Content(well, banner, BANNER)
         for line, check_line, name in zip(
             layout.headline, self.check_layout.headline, self.headline, strict=True

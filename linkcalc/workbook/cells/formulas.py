@@ -6,9 +6,10 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 
+from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.nodes import NONE, Node, descend
 from linkcalc.engine.plan import Plan, Step
-from linkcalc.engine.row_text import NO_VALUE, flag_words
+from linkcalc.engine.row_text import MET, NO_VALUE, flag_words
 from linkcalc.sheets.grid import letters
 from linkcalc.table.layout import STALE, Layout
 
@@ -81,6 +82,7 @@ class Translator:
         words = flag_words(step.row.unit)
         text = self._in_words(step.node, words) if step.kind == "flag" else self._text(step.node)
         stale = f'"{STALE}"'
+        premises = self._plan.premises if step.is_verdict else []
         if tests := [f"{self._cell(each)}={stale}" for each in step.feeds_on if each in waiting]:
             instead = stale
             if step.stand_in and not any(
@@ -89,6 +91,8 @@ class Translator:
             ):
                 instead = self._in_words(step.stand_in, words, STALE)
             text = f"IF({joined('OR', tests)},{instead},{text})"
+        if premises:
+            text = self._with_premises(text, premises, waiting)
         depth = deepest = 0
         for bracket in re.findall("[()]", text):
             depth += 1 if bracket == "(" else -1
@@ -99,6 +103,19 @@ class Translator:
         ):
             raise TooLongError
         return text
+
+    def _with_premises(self, verdict: str, premises: list[str], waiting: Container[str]) -> str:
+        cells = {name: self._cell(name) for name in premises}
+        if stale := [f'{cell}="{STALE}"' for name, cell in cells.items() if name in waiting]:
+            verdict = f'IF({joined("OR", stale)},"{STALE}",{verdict})'
+        unmet = [
+            f'AND({cell}<>"{MET}",{cell}<>"{STALE}")' if name in waiting else f'{cell}<>"{MET}"'
+            for name, cell in cells.items()
+        ]
+        return f'IF({joined("OR", unmet)},"{UNDECIDED}",{verdict})'
+
+    def test(self, node: Node) -> str:
+        return self._text(node)
 
     def in_column(self, template: str, column: int) -> str:
         own = letters(column)
@@ -239,6 +256,38 @@ class Translator:
         return f"IF({end},{between(ys, xs, last)})", _ATOM
 
 
+def read_by(plan: Plan, step: Step) -> list[str]:
+    """The rows whose cells a row's own cells rest on."""
+    return [*step.feeds_on, *(plan.premises if step.is_verdict else ())]
+
+
+def _judged_in_python(plan: Plan) -> set[str]:
+    """A sheet has no intervals to judge a verdict by, and no value behind its UNDECIDED."""
+    any_sampled = bool(plan.sampled.intersection(plan.premises))
+    sampled = {name for name in plan.verdicts if any_sampled or name in plan.sampled}
+    in_doubt = set(plan.verdicts) if plan.premises else sampled
+    return sampled | {
+        name
+        for name, step in plan.steps.items()
+        if not step.is_verdict and in_doubt.intersection(step.feeds_on)
+    }
+
+
+def watched_by(plan: Plan, step: Step) -> list[str]:
+    """The rows whose change makes a stored row stale."""
+    found = dict.fromkeys(read_by(plan, step))
+    for name in [step.row.name, *plan.premises] if step.is_verdict else ():
+        # An interval may come to lie across a limit while the verdict's own operands stand still.
+        for each in plan.down_to_statistics(name) if name in plan.sampled else ():
+            found |= dict.fromkeys(plan.steps[each].feeds_on)
+    pending = [name for name in found if plan.steps[name].is_verdict]
+    while pending:  # behind an UNDECIDED, the verdict's value may turn unseen
+        fresh = [each for each in plan.steps[pending.pop()].feeds_on if each not in found]
+        found |= dict.fromkeys(fresh)
+        pending += [each for each in fresh if plan.steps[each].is_verdict]
+    return list(found)
+
+
 class RowFormulas:
     """Each row's Excel formula. A row that Excel cannot compute is `stored` instead."""
 
@@ -249,17 +298,26 @@ class RowFormulas:
         self._templates: dict[str, str] = {}
         self.stored = set(stored)
         self.waiting: set[str] = set()  # the stored rows, and those that they feed
-        for name, step in plan.steps.items():
+        self.stored |= _judged_in_python(plan)
+        # Every verdict reads the premises, so they come first.
+        first = plan.ancestors(plan.premises)
+        for name, step in sorted(plan.steps.items(), key=lambda each: each[0] not in first):
             if step.node and not step.needs_python and step.has_value and name not in self.stored:
                 with suppress(TooLongError, RecursionError):
                     self._templates[name] = self._translator.template(step, self.waiting)
             if step.node and name not in self._templates:
                 self.stored.add(name)
-            if name in self.stored or self.waiting.intersection(step.feeds_on):
+            if name in self.stored or self.waiting.intersection(read_by(plan, step)):
                 self.waiting.add(name)
 
     def is_live(self, name: str) -> bool:
         return name in self._templates
+
+    def test(self, node: Node, column: int) -> str:
+        """A condition on rows that are all live."""
+        if any(each.operation == "row" and each.detail in self.waiting for each in descend([node])):
+            raise TooLongError
+        return self._translator.in_column(self._translator.test(node), column)
 
     def of(self, name: str, column: int) -> str:
         return self._translator.in_column(self._templates[name], column)

@@ -19,6 +19,7 @@ COLOURS: dict[str, tuple[str, str | None]] = {
     "result": ("#000000", None),
     "stored": ("#000000", "#E9E7F3"),
     "override": ("#7F3F00", "#FCD5B4"),
+    "idle": ("#8C8C8C", "#F0F0F0"),
     "marked": ("#9C0006", "#FFC7CE"),
 }
 

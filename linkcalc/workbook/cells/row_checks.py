@@ -8,6 +8,7 @@ recorded ones, and whether each value is valid, or is what a second copy of the 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from linkcalc.engine.plan import Step
 from linkcalc.engine.row_text import cell_value
@@ -16,14 +17,16 @@ from linkcalc.sheets.grid import Position, Sheet, address, letters
 from linkcalc.sheets.references import on_sheet, quoted_sheet
 from linkcalc.table.layout import STALE
 from linkcalc.workbook.cells import check_plan as at
+from linkcalc.workbook.cells import standing
 from linkcalc.workbook.cells.check_plan import SPACER, block_column, fixed
 from linkcalc.workbook.cells.contents import OVERRIDDEN, Contents
 from linkcalc.workbook.cells.excel_tests import agrees, unchanged, unspaced, valid
-from linkcalc.workbook.cells.formulas import MAX_LENGTH, joined, literal
+from linkcalc.workbook.cells.formulas import MAX_LENGTH, joined, literal, read_by, watched_by
 from linkcalc.workbook.cells.signatures import HEADLINE, Record
 
 IN_DOUBT = "in doubt"
 _MOST_NAMED = 100  # cells in one status
+_NO_REMARK = Content("", '""')
 _TOLERANCES = ("favourable", "adverse", "distribution")
 
 Cells = Iterator[tuple[Position, Content]]
@@ -44,8 +47,10 @@ class RowChecks:
             contents.plan.steps,
         )
         self.tab = quoted_sheet(contents.tabs.budget) + "!"
-        operands = (each for name in contents.formulas.stored for each in self.steps[name].feeds_on)
-        self.watched = {*operands, *toleranced}
+        self._watches = {
+            name: watched_by(contents.plan, self.steps[name]) for name in contents.formulas.stored
+        }
+        self.watched = {*toleranced, *(each for own in self._watches.values() for each in own)}
 
     def _column(self, block: int, case: int) -> int:
         return block_column(block, case, len(self.layout.cases))
@@ -76,7 +81,7 @@ class RowChecks:
         record: str,
         rests_on: list[str],
         guess: str = '""',
-        remark: str = "",
+        remark: Content = _NO_REMARK,
     ) -> Cells:
         texts, values, doubt = (
             address((line, each)) for each in (at.TEXT_MARKS, at.VALUE_MARKS, at.DOUBT)
@@ -94,7 +99,10 @@ class RowChecks:
         )
         yield (
             (line, at.STATUS),
-            Content(remark, f'IF({marks}<>"",{told},IF({doubt}>0,"{IN_DOUBT}",{literal(remark)}))'),
+            replace(
+                remark,
+                formula=f'IF({marks}<>"",{told},IF({doubt}>0,"{IN_DOUBT}",{remark.formula}))',
+            ),
         )
 
     def _all_marks(self, line: int) -> tuple[Position, Content]:
@@ -114,15 +122,17 @@ class RowChecks:
     def row(self, step: Step) -> Cells:
         name, contents = step.row.name, self.contents
         line, home = self.own.lines[name], self.layout.lines[name]
-        rests_on = [*map(self._doubt_of, step.feeds_on), *[fixed(at.ADDED)] * bool(step.node)]
+        rests_on = [*map(self._doubt_of, read_by(contents.plan, step))]
+        rests_on += [fixed(at.ADDED)] * bool(step.node)
         guess = f'IF(ISERROR(SUM({self._span(line, at.SHOWN)})),"out of range? ","{OVERRIDDEN}? ")'
         if step.kind == "table":
             first, *_, last = (address((each, at.DOUBT)) for each in self.own.point_lines[name])
             rests_on = [f"SUM({first}:{last})"]
         yield from self._summary(
             line, (home, self.layout.columns["name"]), contents.record(step).text(), rests_on,
-            guess if step.node else '""', contents.remark(step),
+            guess if step.node else '""', self._remark(step, line),
         )  # fmt: skip
+        yield from self._idleness(step, line)
         yield from self._texts(step, line, home)
         yield from ((cell, Content(each)) for cell, each in contents.long_choices(step).items())
         if step.kind == "table":
@@ -133,6 +143,30 @@ class RowChecks:
                 yield from self._value(step, line, case)
         if self.toleranced:
             yield (line, at.TOLERANCE), Content(0.0, self._tolerances(step, line, home))
+
+    def _remark(self, step: Step, line: int) -> Content:
+        """The formula follows a premise, and what is switched off, without a recompute."""
+        contents, name, cases = self.contents, step.row.name, len(self.layout.cases)
+        formula = literal(contents.settled_remark(step))
+        if step.is_premise:
+            unmet = standing.broken(self._span(line, at.SHOWN))
+            formula = f"IF({unmet},{literal(standing.unmet_remark(step))},{formula})"
+        if contents.can_be_idle(step):
+            marks = "&".join(address((line, self._column(at.IDLE, e))) for e in range(cases))
+            idle = f'SUMPRODUCT(--({self._span(line, at.IDLE)}<>""))'
+            where = f'IF({idle}={cases},""," in "&{marks})'
+            switch = literal(f": {contents.result.usage.switch(name)}")
+            if remark := contents.settled_remark(step):
+                switch += f'&IF({idle}={cases},"",{literal(f"; {remark}")})'
+            formula = f'IF({idle}>0,"{standing.IDLE}"&{where}&{switch},{formula})'
+        return Content(contents.remark(step), formula)
+
+    def _idleness(self, step: Step, line: int) -> Cells:
+        name, tests = step.row.name, self.contents.idle_tests
+        for case in range(len(self.layout.cases)) if self.contents.can_be_idle(step) else ():
+            formula = tests.formula(name, case, self._column(at.SHOWN, case))
+            mark = tests.mark(name, case) * self.contents.result.is_idle(name, case)
+            yield (line, self._column(at.IDLE, case)), Content(mark, formula)
 
     def _texts(self, step: Step, line: int, home: int) -> Cells:
         marks = []
@@ -221,7 +255,7 @@ class RowChecks:
                     self._column(at.CHANGED, case * (self.steps[each].kind != "table")),
                 )
             )
-            for each in step.feeds_on
+            for each in self._watches[step.row.name]
         ]
         if step.row.name in self.layout.lists:
             changed.append(address((self.own.lines[step.row.name], at.ARGUMENT)))

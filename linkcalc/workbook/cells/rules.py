@@ -1,6 +1,6 @@
 """The colour rules and validations of a budget's sheet.
 
-A colour rule reads only its own line, so it also serves the rows that a user adds.
+A colour rule reads its own line, or its whole case, so it also serves the rows that a user adds.
 """
 
 from __future__ import annotations
@@ -9,8 +9,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.plan import Step
-from linkcalc.engine.row_text import flag_words, is_margin
+from linkcalc.engine.row_text import NOT_MET, flag_words
 from linkcalc.sheets.edits import Highlight, Look, Validation
 from linkcalc.sheets.grid import Area, address, letters
 from linkcalc.table.layout import BANNERS, STALE
@@ -21,12 +22,14 @@ from linkcalc.workbook.cells.contents import SPARE_LINES, Contents
 from linkcalc.workbook.cells.formulas import literal
 from linkcalc.workbook.cells.roles import BANNER, COLOURS, GREY
 from linkcalc.workbook.cells.row_checks import IN_DOUBT
+from linkcalc.workbook.cells.standing import IDLE
 
 VALIDATION_TITLE = "Check this value"
 _OURS = '"linkcalc"<>""'
 _FORMAT_1 = (f'="{STALE}"', 'CELL("format"', '"assume("', '"Up to date"', 'SEARCH("margin"')
 _RED = Look(*COLOURS["marked"], bold=True)
 _GREEN = Look("#006100", "#C6EFCE", bold=True)
+_AMBER = Look("#7F3F00", "#FFD966", bold=True)
 _STRUCK = Look("#999999", struck=True)
 
 Rules = list[tuple[str, Look]]
@@ -50,12 +53,18 @@ def _marked(status: str) -> tuple[str, Look]:
     return f'ISNUMBER(SEARCH(" "&ADDRESS(ROW(),COLUMN(),4)&" ",{status}&" "))', _RED
 
 
-def _result_rules(cell: str, status: str, is_result: str, is_a_margin: str) -> Rules:
+def _greyed(status: str) -> tuple[str, Look]:
+    own = f'ISNUMBER(FIND("["&ADDRESS(ROW(),COLUMN(),4)&"]",{status}))'
+    return f'OR(LEFT({status},{len(IDLE) + 1})="{IDLE}:",{own})', Look(*COLOURS["idle"])
+
+
+def _result_rules(cell: str, status: str, is_result: str, is_a_margin: str, decided: str) -> Rules:
     signed = f"{is_a_margin},ISNUMBER({cell})"
     return [
         (f'{is_result},OR({status}="{IN_DOUBT}",ISNUMBER(SEARCH("recompute",{status})))', _STRUCK),
+        (f'OR({cell}="{UNDECIDED}",{cell}="{NOT_MET}")', _AMBER),
         (f'OR({cell}="FAIL",AND({signed},N({cell})<-{DUST:G}))', _RED),
-        (f'OR({cell}="PASS",AND({signed}))', _GREEN),
+        (f'OR({cell}="PASS",AND({signed}{decided}))', _GREEN),
     ]
 
 
@@ -71,6 +80,10 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
     is_computed = f'{is_result},LEFT({formula},7)<>"assume("'
     is_typed = f"NOT(_xlfn.ISFORMULA({cell}))"
     unknown = f"{is_result},NOT(_xlfn.ISFORMULA({status}))", _RED
+    # A margin is not green beside an undecided verdict.
+    case = f"{letters(first)}${top}:{letters(first)}${bottom}"
+    may_be_open = contents.plan.premises or contents.plan.sampled
+    decided = f',COUNTIF({case},"{UNDECIDED}")=0' * bool(may_be_open)
     disguisable = ",".join(f'{unit}="{each}"' for each in ("%", "h", "min", "s"))
     yield from _placed((top, 1, bottom, first - 1), [_marked(status), unknown])
     yield from _placed(
@@ -78,9 +91,10 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
         [
             _marked(status),
             (f'{below},{cell}="{STALE}"', _RED),
+            _greyed(status),
             (f'{is_computed},{cell}<>"",{is_typed}', Look(*COLOURS["override"])),
             *_result_rules(
-                cell, status, is_result, f'{is_computed},ISNUMBER(SEARCH("margin",{name}))'
+                cell, status, is_result, f'{is_computed},ISNUMBER(SEARCH("margin",{name}))', decided
             ),
             # Show the 0.55 that the formulas use, and not the 55% that was typed.
             (
@@ -98,21 +112,18 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
     if layout.banner:
         banner = address(layout.banner)
         pasted = _frozen(banner, BANNERS[1] + "pasting values has switched the checks off.")
-        calm = (
-            f'LEFT({banner},7)="{BANNERS[0][:7]}",ISERROR(SEARCH("warning",{banner}))',
-            Look(GREY),
-        )
+        calm = f'LEFT({banner},7)="{BANNERS[0][:7]}"', Look(GREY)
         yield from _placed(
             (*layout.banner, *layout.banner),
             [pasted, calm, ("1", Look(BANNER.colour, bold=True))],
         )
     for line, row in zip(layout.headline, contents.headline, strict=True):
         cell, status = address((line, first)), f"${letters(end)}{line}"
-        signed = str(int(bool(row) and is_margin(contents.plan.steps[row].row)))
+        signed = str(int(bool(row) and contents.plan.steps[row].row.is_margin))
         rules = [
             _marked(status),
             (f'{cell}="{STALE}"', _RED),
-            *_result_rules(cell, status, "1", signed),
+            *_result_rules(cell, status, "1", signed, decided),
         ]
         yield from _placed((line, first, line, last), rules)
 

@@ -15,7 +15,7 @@ from linkcalc.table.metadata import metadata_cells
 from linkcalc.workbook.cells import roles, rules
 from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.checks import check_cells
-from linkcalc.workbook.cells.contents import Contents, headline_rows
+from linkcalc.workbook.cells.contents import Contents, headline_rows, status_width
 from linkcalc.workbook.cells.summaries import toleranced
 from linkcalc.workbook.new.empty_book import LINE_HEIGHT, Canvas, properties
 
@@ -26,7 +26,7 @@ _AT_A_GLANCE = 12  # rows; a table this short needs no headline
 _WIDTHS = {
     "name": (12, 26), "label": (24, 40), "unit": (8, 22), "formula": (24, 40),
     "favourable": (12, 12), "adverse": (10, 10), "distribution": (14, 14), "limits": (11, 18),
-    "source": (14, 28), "note": (14, 40), "status": (22, 22),
+    "source": (14, 28), "note": (14, 40), "status": (0, 0),
     "symbol": (9, 12), "checked": (14, 28),
 }  # fmt: skip
 _DESCRIPTION = replace(roles.QUIET, size=8, align="right", indent=1, rule=None)
@@ -96,7 +96,7 @@ class BudgetSheet:
         for key, column in layout.columns.items():
             sizes = [len(str(cells.get(column, ""))) for row, cells in self._lines if row.name]
             widths[column] = min(_WIDTHS[key][1], max(_WIDTHS[key][0], max(sizes) * 0.95 + 2))
-        widths[layout.columns["status"]] *= 1 + 2 * bool(self.result.slips)
+        widths[layout.columns["status"]] = status_width(self.result)
         texts = [v for values in self.result.values.values() for v in values if isinstance(v, str)]
         words = [word for case in layout.cases for word in case.split()]
         # Room to spare, or the headings of neighbouring cases would touch.

@@ -36,9 +36,15 @@ def _digits(values: NDArray[Any]) -> str:
     return "0." + "0" * places if places <= 8 and sizes.max() < 1e9 else "0.00000E+00"
 
 
+def _lines(sweep: Sweep) -> dict[str, list[tuple[str, Any]]]:
+    """A verdict is 1 or 0, which a chart can draw, unless it is undecided somewhere."""
+    worded = sweep.in_words()
+    return {n: (worded if n in sweep.undecided else sweep).lines(n) for n in sweep.outputs}
+
+
 def sweep_workbook(sweep: Sweep) -> bytes:
     """The first input runs down the page. Each case, and value of another input, has a column."""
-    budget, lines = sweep.plan.budget, {name: sweep.lines(name) for name in sweep.outputs}
+    budget, lines = sweep.plan.budget, _lines(sweep)
     down = list(sweep.axes) if sweep.paired else list(sweep.axes)[:1]
     columns = sum(map(len, lines.values()))
     if sweep.shape[0] > 1_000_000 or columns > 16_000 or columns * sweep.shape[0] > _MAX_CELLS:
@@ -70,7 +76,7 @@ def sweep_workbook(sweep: Sweep) -> bytes:
             put(
                 sheet,
                 (line, column),
-                Content(value if isinstance(value, str) or not math.isnan(value) else None),
+                Content(None if isinstance(value, float) and math.isnan(value) else value),
                 style,
             )
     sheet.set_column(0, len(table) - 1, 20)

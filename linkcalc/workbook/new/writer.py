@@ -31,6 +31,7 @@ _KEY = (
     ("assumed", "Assumed", "A default. Type over it if you know the real value."),
     ("result", "Result", "An Excel formula, written from the Formula column."),
     ("stored", "Stored", "Needs linkcalc (a simulation or an integral). It says when it is stale."),
+    ("idle", "Idle", "Feeds no result of that case. The last column says what would switch it on."),
     ("override", "Override", "A number typed over a result. Clear it and recompute to undo that."),
     (
         "marked",
@@ -46,6 +47,8 @@ _STEPS = (
     ("Recompute", 'Run: linkcalc recompute "this file.xlsx". It is needed only when the sheet '
      "says so at the top: after a change to a Name, Unit or Formula, or a sort or move of "
      "cells, which rewires formulas. Results that rest on a marked cell are struck out."),
+    ("UNDECIDED", "Neither PASS nor FAIL: a premise of the method is not met, or the simulation is "
+     "too short to tell. The top of the sheet and its last column give the reason and the remedy."),
     ("Working rows", "Some are folded away. Click the + in the left margin to see them."),
     ("Word table", 'Run: linkcalc run "this file.xlsx" -o annex.docx'),
     ("#N/A, #NUM!", "An input is outside a model's valid range. Recompute to be told which."),

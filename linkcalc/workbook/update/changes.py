@@ -20,12 +20,10 @@ from linkcalc.workbook.cells import check_plan, rules
 from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.checks import check_cells
 from linkcalc.workbook.cells.companions import Companion, companions
-from linkcalc.workbook.cells.contents import Contents
+from linkcalc.workbook.cells.contents import Contents, status_width
 from linkcalc.workbook.cells.summaries import toleranced
 from linkcalc.workbook.read.ownership import linked_sheet
 from linkcalc.workbook.update.budget_cells import BudgetCells, own_formulas
-
-_STATUS_WIDTH = 22
 
 
 @dataclass
@@ -136,7 +134,7 @@ class _Planner:
         self.update.ours -= {(sheet.name.casefold(), at) for at in cells.users}
         self.update.notes += cells.notes
         self.update.sheets[sheet.name] = SheetEdits(
-            widths={layout.columns["status"]: _STATUS_WIDTH},
+            widths={layout.columns["status"]: status_width(result)},
             highlights=list(rules.highlights(contents)),
             replaces_highlight=rules.is_our_highlight,
             validations=list(rules.validations(contents)),

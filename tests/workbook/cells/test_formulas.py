@@ -37,7 +37,10 @@ def assert_same(read, result, stale=()):
     for name, step in result.plan.steps.items():
         for index, case in enumerate(result.budget.cases if step.has_value else ()):
             expected = cell_value(result, step, index)
-            if name in stale and not (step.stand_in and read((name, case)) == expected):
+            may_stand = step.stand_in or (
+                expected == "UNDECIDED" and name not in result.plan.sampled
+            )
+            if name in stale and not (may_stand and read((name, case)) == expected):
                 expected = STALE
             if isinstance(expected, float):
                 floor = 1e-9 if step.unit.level or not 0 < abs(expected) < 1e-6 else 0
@@ -96,6 +99,7 @@ def test_every_shipped_workbook_after_its_inputs_change(engine):
         changed = {name for name, values in result.values.items() if values != before[name]}
         for name, step in result.plan.steps.items():
             is_stored = step.needs_python or step.varies
+            is_stored |= step.is_verdict and name in result.plan.sampled
             if (stale | changed if is_stored else stale).intersection(step.feeds_on):
                 stale.add(name)
         assert_same(read, result, stale=stale)

@@ -1,0 +1,191 @@
+"""Ordinary changes of yellow cells that once gave a PASS which they should not."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+import linkcalc
+from linkcalc.engine.budget import Row
+from linkcalc.table.studies import load_study
+from tests.support.budgets import shortened, written
+
+
+def separation(case, *rows, **values):
+    found = linkcalc.load("separation-distance").evaluate(values, case, rows)
+    return [float(found[name]) for name in rows]
+
+
+def test_the_criterion_of_a_separation_follows_the_band():
+    # With the beam fixed on the array's axis, which is all that release 1.1.0 had.
+    deep = {"frequency": 8425, "rx_frequency": 8425, "beam_elevation": 0}
+    assert separation("2", "separation", "protected", **deep) == pytest.approx([221, 0], abs=1)
+    high = {"frequency": 26000, "rx_frequency": 26000}
+    assert separation("1", "separation", **high) == pytest.approx([36.1], abs=0.15)
+
+
+def test_the_gains_of_a_separation_follow_the_path_and_the_steering():
+    mast = {"frequency": 8300, "tx_height": 185, "distance": 2}
+    assert separation("1", "margin", **mast) == pytest.approx([-38.5], abs=0.05)
+    # The whole array, 5 dBi + 10 log 128, less the element's fall at 14.5° from its axis.
+    assert separation("2", "tx_gain", downtilt=14.5) == pytest.approx([25.475], abs=1e-3)
+    assert separation("2", "separation") == pytest.approx([125], abs=0.5)
+    assert separation("2", "clutter", tx_height=200) == [0]
+
+
+def with_rows(*changed):
+    study = load_study("separation-distance")
+    rows = study.by_name | {row.name: row for row in changed}
+    return linkcalc.Budget(replace(study, rows=tuple(rows.values())))
+
+
+def test_a_narrow_emission_is_not_averaged_over_more_than_the_bandwidth_of_its_criterion():
+    points = ((0, 0), (0.5, 0), (0.5001, -200))
+    narrow = with_rows(Row("emission", unit="dB", formula="table(MHz)", points=points))
+    found = narrow.evaluate({"frequency": 8425, "rx_frequency": 8425}, "1", ["rejected"])
+    assert found["rejected"] == pytest.approx(-10, abs=1e-3)  # 1 MHz, as if as dense over 10
+
+
+def test_the_note_on_terrain_moves_the_interferer_and_not_the_earth_station():
+    note = load_study("separation-distance").notes[-1]
+    formula = re.search(r"p452_terrain_loss\(.*?\)", note)[0].replace("the percentage", "20 %")
+    ground = tuple((km, 300.0 * (km == 0)) for km in range(61))  # the station is on a hill
+    study = with_rows(
+        Row("terrain", unit="m", formula="table(km)", points=ground),
+        Row("long_loss", unit="dB", formula=formula),
+    )
+    # 310 m and 30 m see each other over 50 km: free space, and half a decibel of gas.
+    found = study.evaluate({"distance": 50}, "1", ["long_loss"])
+    assert found["long_loss"] == pytest.approx(144.7, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("case", "values", "margin"),
+    [
+        ("Passive sensor", {"carrier": 24150}, -7.5),
+        ("Deep space", {"carrier": 8440, "symbol_rate": 2}, -49.0),
+        # -43 dBW in each 4 kHz of 200 MHz, 30 dBi and 179.9 dB, against -166 dBW.
+        ("Passive sensor", {"carrier": 22000}, -20.1),
+    ],
+)
+def test_unwanted_emissions_meet_the_whole_band(case, values, margin):
+    found = linkcalc.load("unwanted-emissions").evaluate(values, case, ["margin", "protected"])
+    assert found["margin"] == pytest.approx(margin, abs=0.05) and not found["protected"]
+
+
+def test_a_cross_track_scan_is_weighted_by_area_and_the_area_follows_the_band():
+    study = linkcalc.load("rs2017-area")
+    found = study.evaluate({"eirp": 13}, "Cross-track scan", ["exceeded_percent"])
+    assert found["exceeded_percent"] == pytest.approx(1.165, abs=0.06)
+    found = study.evaluate({"frequency": 18.7}, "1", ["area", "allowed_percent"])
+    assert list(found.values()) == [1e7, 0.1]
+
+
+@pytest.mark.parametrize(
+    ("code", "rate"),
+    [("turbo 1/6", 1 / 6), ("Reed-Solomon", 223 / 255), ("concatenated I=5", 223 / 510)],
+)
+def test_the_symbol_rate_follows_the_code(code, rate):
+    study = linkcalc.load("leo-downlink").set(standard="CCSDS", ccsds_code=code)
+    assert study.run("1")["symbol_rate"] == pytest.approx([100 / rate / 2])
+    assert study.set(ccsds_modulation="BPSK").run("1")["symbol_rate"] == pytest.approx([100 / rate])
+
+
+def test_a_list_of_stations_of_one_s_own_leaves_only_the_leftover_cases_undecided():
+    listed = written("name,latitude,longitude,height (m),mask\nInuvik,68.3,-133.5,100,5\n")
+    result = linkcalc.load("station-passes").set(duration=2).with_list("stations", listed).run()
+    assert result["passes"][0] > 5 and result["passes"][1:] == [None, None]
+    assert [bool(result.value("enough", case).undecided) for case in result.cases] == [0, 1, 1]
+
+
+def test_a_list_of_shells_needs_no_node_or_phase():
+    listed = written("satellites,planes,phasing,altitude,inclination,spread\n8,2,1,1200,88,180\n")
+    result = linkcalc.load("epfd-down").set(duration=1, step=10).with_list("shell", listed).run()
+    assert result["total"] == [8] and "each member takes 0 deg" in str(result.notes)
+
+
+def test_the_step_and_length_of_s1503():
+    """Its own example: 1 m at 17.8 GHz, 1200 km and 87.9° take 0.213 s and 15 427 orbits."""
+    listed = written("satellites,planes,phasing,altitude,inclination,spread\n8,2,1,1200,87.9,180\n")
+    study = linkcalc.load("epfd-down").with_list("shell", listed)
+    found = study.evaluate({"d_over_lambda": 59.3744}, rows=["s1503_step", "s1503_duration"])
+    assert found["s1503_step"] == pytest.approx(0.213, abs=6e-4)
+    assert found["s1503_duration"] * 86_400 / 6565.3 == pytest.approx(15_427, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "premise", "cure"),
+    [
+        ("separation-distance", {"frequency": 8100}, "same_channel", {"offset_meant": "yes"}),
+        (
+            "separation-distance",
+            {"frequency": 5000, "rx_frequency": 5000, "short_criterion": -130},
+            "has_criterion",
+            {"short_percent": 0.01},
+        ),
+        ("separation-distance", {"frequency": 4000}, "same_band", {"rx_frequency": 4000}),
+        (
+            "separation-distance",
+            {"downtilt": 14.5, "beam_elevation": 0},
+            "no_null",
+            {"downtilt": 5},
+        ),
+        (
+            "unwanted-emissions",
+            {"edge": 9000},
+            "has_criterion",
+            {"other_edge": 9100, "reference_bandwidth": 1, "criterion": -150},
+        ),
+        ("unwanted-emissions", {"other_edge": 30000}, "in_its_band", {"criterion": -150}),
+        ("unwanted-emissions", {"reference_bandwidth": 400}, "in_its_bandwidth", {"criterion": -1}),
+        (
+            "unwanted-emissions",
+            {"carrier": 8420, "filter_loss": 9},
+            "filter_clear",
+            {"carrier": 8e3},
+        ),
+        ("rs2017-area", {"area": 5e7}, "its_area", {"allowed_percent": 1}),
+        ("rs2017-area", {"latitude": 80, "inclination": 30}, "is_seen", {"latitude": 10}),
+        (
+            "pfd-compliance",
+            {"frequency": 5e3},
+            "has_limit",
+            {"limit": -150, "reference_bandwidth": 4},
+        ),
+        ("pfd-compliance", {"frequency": 1705, "service": "MetSat"}, "one_limit", {"bandwidth": 5}),
+        ("pfd-compliance", {"service": "research GSO"}, "its_orbit", {"altitude": 35786}),
+        ("leo-downlink", {"frequency": 26000}, "tables_hold", {"tables_high": 27000}),
+        ("leo-downlink", {"frequency": 5000}, "has_limit", {"service": "no limit"}),
+        ("leo-uplink", {"frequency": 30000}, "tables_hold", {"tables_high": 31000}),
+        (
+            "aggregate-in",
+            {"count_2": 1, "activity_2": 0.01, "density_2": 20},
+            "is_steady",
+            {"activity_2": 100},
+        ),
+        ("station-passes", {"duration": 0.2}, "whole_day", {"duration": 1}),
+        ("sfcg38-1-rstt", {"frequency": 9600}, "in_band", {"in_criterion": -6}),
+        ("sfcg38-1-fod", {"elevation": 90}, "main_lobe", {"rx_gain": 65.2}),
+        ("sa1160-direct", {"frequency": 8000}, "in_band", {"band_low": 7900, "band_high": 8100}),
+        ("s1324-case2", {"altitude": 35786, "inclination": 0}, "no_repeat", {"altitude": 8062}),
+        ("s1324-case2", {"satellites": 1, "power_density": -48}, "small_cone", {"satellites": 900}),
+        ("s1324-case1", {"pattern": "s1428", "frequency": 6}, "pattern_holds", {"pattern": "ap8"}),
+        ("sfcg29-1", {"interferer_altitude": 700}, "phases_mix", {"phases_kept": "yes"}),
+        ("sfcg29-1", {"interferer_rate": 2}, "not_narrow", {"victim_bandwidth": 4}),
+        ("sfcg29-1", {"reference_bandwidth": 300}, "its_bandwidth", {"reference_bandwidth": 10}),
+        ("rs1449-gso", {"colours": 8}, "colours_mapped", {"colours": 4}),
+        ("rs1449-gso", {"beams": 40}, "beams_mapped", {"beams": 22}),
+        ("rs1449-gso", {"west": 0, "east": 40}, "beams_cover", {"west": -130, "east": -60}),
+        ("rs1449-gso", {"south": -80}, "beams_cover", {"south": 25}),
+        ("rs1449-heo", {"lowest": 60000}, "is_lit", {"lowest": 7000}),
+        ("rs1449-heo", {"frequency": 23.8}, "in_its_band", {"band_high": 24}),
+    ],
+)
+def test_a_premise_notices_the_change_and_its_remedy_works(name, values, premise, cure):
+    study = linkcalc.Budget(shortened(name))
+
+    def is_met(values):
+        cases = study.cases[:8:3] if len(study.cases) > 4 else study.cases
+        return all(study.evaluate(values, case, [premise])[premise] == 1 for case in cases)
+
+    assert not is_met(values) and is_met(values | cure)
