@@ -17,21 +17,20 @@ from linkcalc.workbook.cells.formulas import MAX_LENGTH, RowFormulas, TooLongErr
 
 ALL_IS_WELL = BANNERS[0] + "every result follows from the table as it now reads."
 IDLE = "idle"
-_LONGEST_BANNER = 420  # characters, of one reason
+_LONGEST_BANNER = 500  # characters
 
 
 def _settled_banner(result: Result) -> str:
     """While every premise is met. What it says changes only at a recompute."""
     doubts = [each for rows in result.unsure.values() for own in rows.values() for each in own]
-    if doubts:
-        return BANNERS[2] + doubts[0].reason
-    if corrected := result.budget.origin.corrected:
-        return BANNERS[3] + corrected
-    if not result.warned:
-        return ALL_IS_WELL
-    first, names = next(iter(result.warned.values()))[0], ", ".join(result.warned)
-    shown = names if len(names) < 80 else names[:80].rpartition(", ")[0] + ", ..."
-    return f"{BANNERS[3]}{first.rstrip('.')}. See the last column of: {shown}."
+    told = [each.reason for each in doubts[:1]] + [result.budget.origin.corrected]
+    if result.warned:
+        first, names = next(iter(result.warned.values()))[0], ", ".join(result.warned)
+        shown = names if len(names) < 80 else names[:80].rpartition(", ")[0] + ", ..."
+        if not any(first[1:] in each for each in told):
+            told.append(f"{first.rstrip('.')}. See the last column of: {shown}.")
+    text = " Also, ".join(filter(None, told))
+    return BANNERS[2 if doubts else 3] + text if text else ALL_IS_WELL
 
 
 def banner(result: Result, layout: Layout) -> tuple[str, str]:
