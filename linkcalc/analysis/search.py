@@ -14,6 +14,7 @@ from linkcalc.engine.questions import Question
 from linkcalc.errors import LinkcalcError
 
 _FIRST_SCAN, _FINER_SCAN, _ROUNDS = 181, 7, 7
+_QUICK_SCAN = 3601  # where each point is plain arithmetic
 Scan = Callable[[Any], Any]
 
 
@@ -54,11 +55,20 @@ def search(evaluator: Evaluator, question: Question, low: float, high: float) ->
     if name == result or name not in evaluator.plan.ancestors([result]) or low >= high:
         raise LinkcalcError(f"'{result}' must depend on '{name}', and low must be below high.")
 
+    steady = evaluator.steady_values(0, name, [result])
+
     def scan(points: Any) -> Any:
-        found = evaluator.evaluate(0, {name: points}, [result])[result]
+        found = evaluator.evaluate(0, steady | {name: points}, [result])[result]
         return np.where(np.isnan(found), np.inf, found)
 
-    points = (np.geomspace if 0 < 20 * low < high else np.linspace)(low, high, _FIRST_SCAN)
+    plan, count = evaluator.plan, _FIRST_SCAN
+    moving = plan.descendants([name]) & plan.ancestors([result])
+    if question.search != "farthest" and not any(plan.steps[n].needs_python for n in moving):
+        count = _QUICK_SCAN
+    points = (np.geomspace if 0 < 20 * low < high else np.linspace)(low, high, count)
+    if question.search != "farthest":  # so that the least is never above the row's present result
+        present = np.ravel(evaluator.evaluate(0, rows=[name])[name])
+        points = np.unique([*points, *present[(low <= present) & (present <= high)]])
     values = scan(points)
     if question.search == "farthest" and values[-1] < 0:
         doubt = f"{result} is still negative at the end of the search, {high:g}. Search further."

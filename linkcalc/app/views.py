@@ -70,6 +70,10 @@ def _bars(result: Result, case: int) -> list[dict[str, Any]]:
     return bars
 
 
+def _switch(result: Result, name: str) -> str:
+    return result.budget.in_labels(result.usage.switch(name)) if name in result.idle else ""
+
+
 def figures(result: Result, case: int) -> dict[str, Any]:
     cases, steps = range(len(result.budget.cases)), result.plan.steps
     undecided, no_effect = result.undecided_notes(), list(idle_notes(result))
@@ -80,15 +84,14 @@ def figures(result: Result, case: int) -> dict[str, Any]:
                 "status": [result.status(name, each) for each in cases],
                 "interval": interval_texts(result, step),
                 "idle": [result.is_idle(name, each) for each in cases],
-                "switch": result.usage.switch(name) if name in result.idle else "",
+                "switch": _switch(result, name),
             }
             for name, step in steps.items()
             if step.has_value
         },
         "cases": result.budget.cases,
         "headline": headline_rows(result),
-        "undecided": undecided,
-        "no_effect": no_effect,
+        "alarms": [result.budget.in_labels(each) for each in (*undecided, *no_effect)],
         "can_be_decided": any(
             deciding.times_needed(result, each) and deciding.length_row(result, each)
             for each in cases

@@ -282,6 +282,16 @@ class Budget:
             cause = f"several rows are labelled {quoted(name)}. Use a name: {names}."
         raise error_at(cause, file=self.origin.file)
 
+    def in_labels(self, text: str) -> str:
+        """For a reader who sees no names. One with no _ in it reads as a plain word, and stays."""
+
+        def labelled(found: re.Match[str]) -> str:
+            row = self.by_name.get(found[1])
+            is_a_name = row and row.label and ("_" in row.name or found[2])
+            return f'"{row.label}"' if row and is_a_name else found[0]
+
+        return re.sub(r'(\w+)( \(".*?"\))?', labelled, text)
+
     def knows(self, name: str) -> bool:
         return name in self.by_name or bool(self.labelled(name))
 

@@ -172,6 +172,14 @@ class Evaluator:
                     columns[name] = np.broadcast_to(value, size)
         return columns
 
+    def steady_values(self, case: int, varied: str, rows: Sequence[str]) -> dict[str, Any]:
+        """The computed rows that these read and that the varied one leaves alone, to set once."""
+        steps, moving = self.plan.steps, self.plan.descendants([varied])
+        read = {each for name in moving & self.plan.ancestors(rows) for each in steps[name].reads}
+        steady = [n for n in self._valued if n in read - moving and steps[n].node]
+        values = self.evaluate(case, rows=steady) if steady else {}
+        return {name: np.ravel(each)[0] for name, each in values.items()}
+
     def _parts(
         self, size: int, rows: Sequence[str], varied: Iterable[str]
     ) -> Sequence[int] | list[slice]:

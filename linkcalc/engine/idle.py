@@ -194,6 +194,7 @@ class Usage:
         typed = self._plan.ancestors(rows)
         steps = (self._plan.steps[each] for each in self._plan.budget.by_name if each in typed)
         inputs = [s.row.name for s in steps if s.row.is_input or s.is_default or s.row.name in rows]
+        inputs.sort(key=lambda each: each not in rows or not self._plan.steps[each].row.is_input)
         return f"whether it is used depends on {', '.join(map(self._named, inputs[:6]))}"
 
     def _named(self, name: str) -> str:

@@ -74,10 +74,10 @@ class Result:
 
     def doubts(self, name: str, case: int) -> list[Doubt]:
         """Why a verdict is undecided. One that is typed over stands as it was typed."""
-        step = self.plan.steps[name]
+        step, own = self.plan.steps[name], self.unsure.get(case, {}).get(name, [])
         if not step.is_verdict or step.row.typed(case) is not None:
-            return []
-        return [*self.case_doubts(case), *self.unsure.get(case, {}).get(name, ())]
+            return own  # a premise may have some
+        return [*self.case_doubts(case), *own]
 
     def undecided(self, name: str, case: int) -> list[str]:
         return [each.reason for each in self.doubts(name, case)]

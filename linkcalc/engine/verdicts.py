@@ -177,7 +177,9 @@ def sampling_doubts(
         for name in (*plan.premises, *plan.verdicts)
         if name in plan.sampled and name in leaves and name not in typed
     }
-    return {name: doubts for name, doubts in found.items() if doubts}
+    # A premise that is not met needs no further reason, and a longer run is not its remedy.
+    unmet = [name for name in plan.premises if name in found and leaves[name] != 1]
+    return {name: doubts for name, doubts in found.items() if doubts and name not in unmet}
 
 
 def premise_doubts(
@@ -187,9 +189,9 @@ def premise_doubts(
     doubts = []
     for name in plan.premises:
         row = plan.steps[name].row
-        if name in unsure:
+        if values[name] != 1:
+            doubts.append(Doubt(not_met(row)))
+        elif name in unsure:
             lead = f'The run cannot tell whether the premise "{row.title}" is met.'
             doubts += [Doubt(f"{lead} {each.reason}", each.longer) for each in unsure[name]]
-        elif values[name] != 1:
-            doubts.append(Doubt(not_met(row)))
     return doubts

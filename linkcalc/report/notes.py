@@ -150,14 +150,16 @@ class TableNotes:
     def undecided(self, cases: Sequence[int]) -> list[str]:
         if not self.result.plan.premises and not any(self.result.unsure.values()):
             return []
-        return self.result.undecided_notes({at: self.adaptation.case_name(at) for at in cases})
+        found = self.result.undecided_notes({at: self.adaptation.case_name(at) for at in cases})
+        return list(map(self.result.budget.in_labels, found))
 
     def premises(self, shown: Collection[str]) -> list[str]:
         """Those that are met, and that no table shows."""
         result = self.result
         met = []
         for name in result.plan.premises:
-            if name not in shown and all(result.values[name]):
+            is_sure = not any(name in each for each in result.unsure.values())
+            if name not in shown and is_sure and all(result.values[name]):
                 remark = " (declared, not tested)" * bool(result.cases_with(name, "override"))
                 met.append(f"{result.budget.by_name[name].title.rstrip('.')}{remark}.")
         return [f"These premises of the method are met. {' '.join(met)}"] * bool(met)

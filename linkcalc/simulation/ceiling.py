@@ -55,6 +55,10 @@ def has_orbits(statistic: Statistic) -> bool:
     return any(each.detail.timed and each.detail.unit == "place" for each in _kernels(statistic))
 
 
+def has_draws(statistic: Statistic) -> bool:
+    return any(each.detail.is_drawn for each in _kernels(statistic))
+
+
 def _revolutions(statistic: Statistic) -> Iterator[Any]:
     """Of each orbit or constellation whose elements are fixed."""
     for node in _kernels(statistic):
@@ -70,11 +74,17 @@ def _repeats(revolutions: Any, within_days: float) -> bool:
     return bool(np.any(slip < _SLIP))
 
 
+def can_turn(statistic: Statistic, clock: Clock) -> bool:
+    """Whether the tracks would in time pass over every longitude, and no date is asked about."""
+    orbits = list(_revolutions(statistic))
+    repeats = any(_repeats(each, clock.duration / DAY) for each in orbits)
+    return bool(orbits) and not repeats and not clock.start
+
+
 class _Search:
     def __init__(self, statistic: Statistic, clock: Clock) -> None:
         self._clock, self._orbits = clock, list(_revolutions(statistic))
-        repeats = any(_repeats(each, clock.duration / DAY) for each in self._orbits)
-        self._can_turn = bool(self._orbits) and not repeats and not clock.start
+        self._can_turn = can_turn(statistic, clock)
         # Once the tracks turn, the run's own length no longer limits where a satellite can be.
         self._seconds = max(clock.duration, DAY * self._can_turn)
         exists = make("if", statistic.when, make("exists", statistic.subject), FALSE)
@@ -153,8 +163,7 @@ def _apart(seconds: Any, values: Any, gap: float) -> Any:
 def ceiling(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Ceiling:
     values, numbers = top_samples(pieces)
     sampled = float(values.max()) if len(values) else -np.inf
-    kernels = _kernels(statistic)
-    if any(each.detail.is_drawn for each in kernels):
+    if has_draws(statistic):
         if not len(values):
             return Ceiling(np.nan, np.nan)
         # Draws have no geometry to climb. Allow twice the spread of the highest samples.
@@ -165,7 +174,7 @@ def ceiling(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Ceil
     if not clock.random:
         seconds = _apart(numbers * clock.step, values, 20 * clock.step)
         starts.append((seconds, np.zeros(len(seconds))))
-    angles = [each for each in kernels if each.detail.name in _ANGLES]
+    angles = [each for each in _kernels(statistic) if each.detail.name in _ANGLES]
     starts += [search.approaches(each) for each in angles[:_MOST_STARTS]]
     seconds, turned = (np.concatenate(each) for each in zip(*starts, strict=True))
     best = np.argsort(-search.value((seconds, turned)))[:_MOST_STARTS]

@@ -15,8 +15,9 @@ from linkcalc.engine.nodes import FALSE, NONE, SHARE, Node, make
 from linkcalc.engine.program import Failure, Program
 from linkcalc.engine.series import Statistic
 from linkcalc.errors import LinkcalcError
-from linkcalc.simulation.ceiling import Ceiling, has_orbits
+from linkcalc.simulation.ceiling import Ceiling, has_draws, has_orbits
 from linkcalc.simulation.clock import DAY, Clock
+from linkcalc.simulation.long_run import checked_level, checked_percent
 from linkcalc.simulation.masks import NEVER_PERCENT, margin_uncertainty
 from linkcalc.simulation.peaks import highest
 from linkcalc.simulation.stream import Piece, Request
@@ -33,6 +34,9 @@ FEWEST_EVENTS = 10  # Report SFCG 29-1R1, section 3 a)
 FEWEST_STEPS_AN_EVENT = 3
 _RARE_SHARE = 0.01  # of the samples: the highest, whose events an unseen one may be like
 _OF_EVENTS = ("events", "total", "mean", "longest")
+_UNSEEN_EVENTS = 3.7  # the most that may be due in a run that meets none, at 97.5 %
+_NO_EVENT = "no event occurred, but no run can show that none ever does"
+_NOT_BY_EVENTS = "Judge a percentage of the time or highest_possible(), or give the clock a start."
 _FINER = "Shorten the step."
 _BY_GEOMETRY = "Judge highest_possible() instead, or give the clock a start and a shorter step."
 Pieces = Callable[[Request], Iterator[Piece]]
@@ -149,6 +153,8 @@ class Run:
             known = Uncertainty(0.0, most, cause, rate=1.0)
         elif share == 1:
             known = Uncertainty(0.0 if self._is_a_glimpse else 100 * low, 100.0, rate=1.0)
+        if self.decides:
+            known = checked_percent(self.statistic, self.clock, known)
         return replace(found, warnings=self.doubts(hits), uncertainty=known)
 
     def _absent(self, value: Node, percent: float) -> Uncertainty | None:
@@ -170,7 +176,9 @@ class Run:
         level = spread.exceeded_by(total * percent / 100)
         if math.isnan(level):
             unsure = self._absent(value, percent) if self.decides else None
-            return Measurement(level, self.clock.describe(), uncertainty=unsure)
+            return Measurement(
+                level, self.clock.describe(), uncertainty=self._checked(percent, unsure)
+            )
         # Samples at the level itself count, or a flat top would seem to have no events.
         hits = self.above(value, level - 1e-12 * abs(level) - 1e-300)
         if hits.count == 0:  # the level was rounded up in a very long run
@@ -184,7 +192,12 @@ class Run:
             cause = f"the run holds only {hits.events} event(s) as rare as {percent:g} %"
             known = Uncertainty(known.low, math.inf, cause)
         run, doubts = self.clock.describe(), self.doubts(hits)
-        return Measurement(level, run, ends, hits.events, doubts, uncertainty=known)
+        return Measurement(
+            level, run, ends, hits.events, doubts, uncertainty=self._checked(percent, known)
+        )
+
+    def _checked(self, percent: float, known: Uncertainty | None) -> Uncertainty | None:
+        return checked_level(self.statistic, self.clock, percent, known) if self.decides else known
 
     def curve(self, value: Node, marks: Sequence[float], mask: Node) -> Measurement:
         """Points spaced evenly in log percentage, and half of them evenly in level."""
@@ -212,7 +225,10 @@ class Run:
             return Measurement(math.nan, run, warnings=(doubt,))
         hits, step = self.hits(test), self.clock.step
         if kind in ("mean", "longest") and not hits.events:
-            return Measurement(math.nan, run, events=0)
+            unseen = Uncertainty(0.0, math.inf, _NO_EVENT, _NOT_BY_EVENTS)
+            return Measurement(
+                math.nan, run, events=0, uncertainty=unseen if self._is_a_sample else None
+            )
         steps = {"total": hits.count, "mean": hits.count / max(1, hits.events)}
         value = hits.events if kind == "events" else steps.get(kind, hits.longest) * step
         warnings = self.doubts(hits) if kind in ("mean", "longest") else ()
@@ -221,9 +237,29 @@ class Run:
             cause = "the step is too coarse to count and time the events"
             lowest = value if kind == "events" else 0.0
             return replace(found, uncertainty=Uncertainty(lowest, math.inf, cause, _FINER))
-        if self._is_a_glimpse and not hits.events:
-            return replace(found, uncertainty=Uncertainty(0.0, math.inf, "no event occurred yet"))
-        return found
+        return replace(found, uncertainty=self._of_events(kind, hits, value))
+
+    @property
+    def _is_a_sample(self) -> bool:
+        """Whether the run stands for others like it, and is not asked about for its own dates."""
+        is_undated = has_orbits(self.statistic) and not self.clock.start
+        return is_undated or has_draws(self.statistic)
+
+    def _of_events(self, kind: str, hits: Tally, value: float) -> Uncertainty | None:
+        if not self._is_a_sample:
+            # The ends of the run cut into the rhythm of the passes by up to one of them.
+            edge = hits.longest * self.clock.step * (kind == "total" and has_orbits(self.statistic))
+            cause = "one pass more or less in the run would turn the verdict"
+            return Uncertainty(value - edge, value + edge, cause, rate=1.0) if edge else None
+        if not hits.events:
+            most = _UNSEEN_EVENTS if kind == "events" and not self._is_a_glimpse else math.inf
+            return Uncertainty(0.0, most, _NO_EVENT, _NOT_BY_EVENTS)
+        if kind == "longest":
+            few = f"it rests on only {hits.events} event(s)"
+            return Uncertainty(value, math.inf, few) if hits.events < FEWEST_EVENTS else None
+        # As for events that arrive at random, whose lengths scatter by about their mean.
+        share = 2 * math.sqrt((1 + (kind == "total")) / hits.events)
+        return Uncertainty(value * max(0.0, 1 - share), value * (1 + share + 2 / hits.events))
 
     def limits(self, mask: Node, percents: Any) -> Any:
         (levels,), failures = Program([mask]).run({SHARE.detail: percents})
@@ -247,7 +283,11 @@ class Run:
         percents = 100 * reached / self.base.count
         margins = self.limits(statistic.mask, percents) - levels
         if np.isnan(margins).all():
-            return Measurement(math.nan, run)
+            may_exist = (
+                self.decides and not spread.count and self.ceiling(request).reached > -math.inf
+            )
+            unseen = Uncertainty(-math.inf, math.inf, "the run never met what the geometry allows")
+            return Measurement(math.nan, run, uncertainty=unseen if may_exist else None)
         worst = int(np.nanargmin(margins))
         margin, percent = float(margins[worst]), float(percents[worst])
         hits = self.above(statistic.subject, levels[worst] - 1e-6 * abs(levels[worst]) - 1e-300)
@@ -303,7 +343,18 @@ class Run:
             return self.events(kind, subject)
         if not self.base.count:
             doubt = "its condition never holds in this run, so there is no time to take a share of."
-            return Measurement(math.nan, self.clock.describe(), warnings=(doubt,))
+            never = Uncertainty(-math.inf, math.inf, "its condition never held in the run")
+            unsure = never if self.when.timed and self._is_a_sample else None
+            return Measurement(
+                math.nan, self.clock.describe(), warnings=(doubt,), uncertainty=unsure
+            )
+        if self.clock.random and self._is_a_glimpse and kind != "possible":
+            cause = "the random times span less than a day, and so only a few passes"
+            brief = Uncertainty(-math.inf, math.inf, cause, "Lengthen the period that is sampled.")
+            return replace(self._measured(kind, subject, fixed), uncertainty=brief)
+        return self._measured(kind, subject, fixed)
+
+    def _measured(self, kind: str, subject: Node, fixed: Sequence[float]) -> Measurement:
         if kind == "percent":
             return self.percent(subject)
         if kind == "level":

@@ -202,7 +202,7 @@ def test_an_undecided_verdict_an_idle_input_and_a_run_until_decided(page):
 
     expect(cell(page, "spare", "A")).to_have_class("input idle")
     enter("spare", "A", "2")
-    expect(page.locator("#alarms")).to_contain_text('only where strict ("Strict") is yes')
+    expect(page.locator("#alarms")).to_contain_text('only where "Strict" is yes')
     enter("allowed", "B", "70")
     expect(page.locator("#alarms")).to_contain_text("Allow less")
     expect(cell(page, "ok", "B")).to_have_text("UNDECIDED")

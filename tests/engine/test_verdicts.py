@@ -130,6 +130,26 @@ def test_a_run_that_met_no_pass_is_no_pass(verdict):
     assert long.value is False and not long.undecided
 
 
+@pytest.mark.parametrize(
+    "verdict",
+    [
+        "percent_above(x, -150 dBW) < 20 %",
+        "percent_of_time(exists(x)) < 20 %",
+        "not exists(level_exceeded(x, 20 %))",
+        "not exists(mask_margin(x, -150 dBW + 0 * dB(curve_percent())))",
+        "total_duration(exists(x)) < 1 s",
+        "not exists(highest(x, exists(x)))",
+    ],
+)
+def test_a_track_that_drifts_too_slowly_to_rise_in_the_run_is_no_pass(verdict):
+    """It is in view for 39 % of the long run."""
+    rows = """times|clock|clock(5 day, 60 s)
+        up|deg|elevation_of(site(30 deg, 0 deg), orbit(35000 km, 0 deg, 170 deg))
+        x|dBW|if(up > 5 deg, -140 dBW, none)"""
+    found = budget(f"{rows}\nok|verdict|{verdict}").run().value("ok")
+    assert found.value is True and found.undecided
+
+
 def test_a_step_too_coarse_for_the_events_does_not_count_them():
     rows = OVERHEAD.replace("1 s", "600 s") + "ok|verdict|event_count(up > 10 deg) < 60"
     (reason,) = budget(rows).set(duration=20).run().value("ok").undecided

@@ -324,3 +324,7 @@ def test_the_elevation_of_a_level_path():
     # atan(175/2000), less the 0.0064° by which an Earth of 8931 km falls away.
     assert calc("path_elevation(2 km, 10 m, 185 m)") == pytest.approx(5.0006 - 0.0064, abs=2e-4)
     assert calc("path_elevation(100 km, 10 m, 185 m)") == 0
+
+
+def test_landsat_repeats_after_233_revolutions_in_16_days():
+    assert 16 * calc("daily_revolutions(699.6 km, 98.19 deg)") == pytest.approx(233, abs=0.02)

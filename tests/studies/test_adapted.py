@@ -10,6 +10,9 @@ from linkcalc.engine.budget import Row
 from linkcalc.table.studies import load_study
 from tests.support.budgets import shortened, written
 
+RESONANT = {"victim_altitude": 561, "interferer_altitude": 888.3, "duration": 365}
+APART = {"victim_frequency": 8100, "victim_rate": 50, "interferer_frequency": 8330}
+
 
 def separation(case, *rows, **values):
     found = linkcalc.load("separation-distance").evaluate(values, case, rows)
@@ -31,6 +34,27 @@ def test_the_gains_of_a_separation_follow_the_path_and_the_steering():
     assert separation("2", "tx_gain", downtilt=14.5) == pytest.approx([25.475], abs=1e-3)
     assert separation("2", "separation") == pytest.approx([125], abs=0.5)
     assert separation("2", "clutter", tx_height=200) == [0]
+
+
+def test_the_densest_place_in_the_reference_bandwidth_is_the_one_judged():
+    # The flat top of the emission starts at 8429 MHz, and deep space is protected in each hertz.
+    deep = {"rx_frequency": 8425, "frequency": 8443}
+    assert separation("1", "rejected", **deep) == pytest.approx([4.58], abs=0.01)
+    wide = {"frequency": 8300, "reference_bandwidth": 300}
+    assert separation("1", "margin", **wide) == pytest.approx([-7.52], abs=0.01)
+
+
+def test_the_sky_is_never_colder_than_its_loss_makes_it():
+    study = load_study("leo-downlink")
+    table = replace(study.row("loss_table"), points=((0, 8.5), (90, 8.5)))
+    rainy = linkcalc.Budget(study.with_tried({"loss_table": table})).run("2")
+    assert rainy["antenna_temperature"] == pytest.approx([275 * (1 - 10**-0.85)])
+
+
+def test_regular_passes_raise_a_doubt_only_within_one_pass_of_the_need():
+    study = linkcalc.load("station-passes").set(step=5)
+    found = [study.set(needed=each).run("Matera").value("enough") for each in (380, 410, 440)]
+    assert [bool(each.undecided) for each in found] == [False, True, False]
 
 
 def with_rows(*changed):
@@ -173,6 +197,23 @@ def test_the_step_and_length_of_s1503():
         ("sfcg29-1", {"interferer_altitude": 700}, "phases_mix", {"phases_kept": "yes"}),
         ("sfcg29-1", {"interferer_rate": 2}, "not_narrow", {"victim_bandwidth": 4}),
         ("sfcg29-1", {"reference_bandwidth": 300}, "its_bandwidth", {"reference_bandwidth": 10}),
+        ("sfcg29-1", RESONANT, "phases_mix", {"interferer_altitude": 850}),
+        ("sfcg29-1", APART, "no_spill", {"is_filtered": "yes"}),
+        ("sfcg38-1-rstt", {"elevation": 89.99}, "main_lobe", {"rx_gain": 65.2}),
+        ("sa1160-direct", {"bandwidth": 26}, "within_signal", {"data_rate": 20}),
+        (
+            "s1324-case2",
+            {"station_gain": 34, "satellites": 3e4},
+            "one_at_a_time",
+            {"satellites": 48},
+        ),
+        ("leo-downlink", {"bits_per_symbol": 6}, "rate_fits", {"required_ebn0": 14}),
+        ("leo-downlink", {"reference_bandwidth": 1000}, "its_bandwidth", {"frequency": 26000}),
+        ("pfd-compliance", {"reference_bandwidth": 1000}, "its_bandwidth", {"frequency": 26000}),
+        ("rs2017-area", {"area": 1e8, "criterion": -167}, "its_area", {"area": 2e6}),
+        ("rs2017-area", {"count": 1}, "is_populated", {"deployment_area": 1}),
+        ("rs1449-gso", {"beam_5db": 0.5}, "beams_cover", {"beam_5db": 1.2}),
+        ("rs1449-gso", {"duration": 2}, "many_passes", {"duration": 30}),
         ("rs1449-gso", {"colours": 8}, "colours_mapped", {"colours": 4}),
         ("rs1449-gso", {"beams": 40}, "beams_mapped", {"beams": 22}),
         ("rs1449-gso", {"west": 0, "east": 40}, "beams_cover", {"west": -130, "east": -60}),

@@ -248,7 +248,7 @@ def test_no_criterion_outlives_its_band(name):
 
 PLAIN = (
     "tx_power power_density eirp pfd distance density_1 up_density up_eirp down_distance "
-    "distance_1 data_rate isolation interference clear_loss"
+    "distance_1 isolation interference clear_loss"
 )
 
 

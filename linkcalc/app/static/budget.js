@@ -167,10 +167,9 @@ class BudgetView {
       });
     }
     const at = figures?.cases.indexOf(this.case);
-    const alarms = [...figures?.undecided ?? [], ...figures?.no_effect ?? []];
     $("#alarms").replaceChildren(
       ...(figures ? errors : []).map((each) => el("p", { className: "error" }, each.message)),
-      ...alarms.map((text) => el("p", { className: "alarm" }, text)),
+      ...(figures?.alarms ?? []).map((text) => el("p", { className: "alarm" }, text)),
       ...figures?.can_be_decided ? [button("Run until decided", () => this.decide())] : []);
     $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {
       const row = this.row(name), text = figures.rows[name].texts[at] ?? "–";

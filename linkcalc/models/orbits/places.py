@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.models.constants import EARTH_GM, EARTH_J2, EARTH_ROTATION
 from linkcalc.models.declaration import Caution, Parameter, Topic
 from linkcalc.models.orbits import motion
 from linkcalc.models.parameters import ALTITUDE, LATITUDE
@@ -152,4 +153,21 @@ declare(
     },
     source=_SPHERE,
     example="footprint(victim, 45 deg, scan_angle(70 deg, 1.7 s))",
+)
+declare(
+    "daily_revolutions",
+    "Revolutions from node to node while the Earth turns once under the orbit, with J2. The ground "
+    "track repeats after as many days as make this a whole number",
+    [ALTITUDE, _INCLINATION, Parameter("eccentricity", "", "0 to 0.95", default="0")],
+    "",
+    where={
+        "axis": "earth_radius + altitude",
+        "motion": f"sqrt({EARTH_GM!r}/axis^3)",
+        "pull": f"{0.75 * EARTH_J2!r}*motion*(earth_radius/(axis*(1 - eccentricity^2)))^2",
+        "cosine": "cos(inclination)",
+    },
+    body="(motion + pull*(sqrt(1 - eccentricity^2)*(3*cosine^2 - 1) + 5*cosine^2 - 1))"
+    f"/({EARTH_ROTATION!r} + 2*pull*cosine)",
+    source=_KEPLER,
+    example="daily_revolutions(705 km, 98.2 deg)",
 )

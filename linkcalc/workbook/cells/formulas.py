@@ -263,9 +263,9 @@ def read_by(plan: Plan, step: Step) -> list[str]:
 
 def _judged_in_python(plan: Plan) -> set[str]:
     """A sheet has no intervals to judge a verdict by, and no value behind its UNDECIDED."""
-    any_sampled = bool(plan.sampled.intersection(plan.premises))
-    sampled = {name for name in plan.verdicts if any_sampled or name in plan.sampled}
-    in_doubt = set(plan.verdicts) if plan.premises else sampled
+    premises = plan.sampled.intersection(plan.premises)
+    sampled = premises | {name for name in plan.verdicts if premises or name in plan.sampled}
+    in_doubt = sampled.union(plan.verdicts if plan.premises else ())
     return sampled | {
         name
         for name, step in plan.steps.items()
@@ -276,11 +276,12 @@ def _judged_in_python(plan: Plan) -> set[str]:
 def watched_by(plan: Plan, step: Step) -> list[str]:
     """The rows whose change makes a stored row stale."""
     found = dict.fromkeys(read_by(plan, step))
-    for name in [step.row.name, *plan.premises] if step.is_verdict else ():
+    is_judged = step.is_verdict or step.is_premise
+    for name in [step.row.name, *plan.premises * step.is_verdict] if is_judged else ():
         # An interval may come to lie across a limit while the verdict's own operands stand still.
         for each in plan.down_to_statistics(name) if name in plan.sampled else ():
             found |= dict.fromkeys(plan.steps[each].feeds_on)
-    pending = [name for name in found if plan.steps[name].is_verdict]
+    pending = [name for name in found if plan.steps[name].is_verdict or plan.steps[name].is_premise]
     while pending:  # behind an UNDECIDED, the verdict's value may turn unseen
         fresh = [each for each in plan.steps[pending.pop()].feeds_on if each not in found]
         found |= dict.fromkeys(fresh)
