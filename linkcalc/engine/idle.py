@@ -59,7 +59,8 @@ def _results(plan: Plan) -> Iterator[str]:
             named.update(str(item).split("+"))
     used = {name for step in plan.steps.values() for name in step.feeds_on}
     for name, step in plan.steps.items():
-        is_input = not step.node or (step.is_default and (name in used or not step.feeds_on))
+        is_plain = not (step.feeds_on or step.uses)
+        is_input = not step.node or (step.is_default and (name in used or is_plain))
         is_shown = step.has_value or step.kind == "curve"
         is_wanted = name not in used or name in named or step.row.is_margin or step.is_verdict
         if step.is_premise or (is_shown and is_wanted and not is_input):
