@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from linkcalc.analysis.evaluation import evaluator_for
+from linkcalc.analysis.one_by_one import one_by_one
 from linkcalc.engine.budget import UNDECIDED, Budget, Entry, Row
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.plan import Plan, Step
@@ -208,16 +209,27 @@ class _Comparer:
             fed, found = set(self.watched), {}
         return {(row, case): found.get((row, case), _UNKNOWN) for row in fed for case in self.cases}
 
+    def _each_alone(self, names: set[str], before: Outcome) -> dict[str, Outcome]:
+        quick = one_by_one(self.old, self.new, sorted(names), self.watched) if names else {}
+        found = {
+            name: {key: before[key]._replace(value=value) for key, value in moved.items()}
+            for name, moved in quick.items()
+        }
+        return found | {name: self._alone(name) for name in sorted(names - found.keys())}
+
     def explain(self, changes: list[Change]) -> list[Total]:
         before, after = (self.outcome(plan, self.watched) for plan in (self.old, self.new))
         moving = {
             each.row for each in changes if each.row and not each.kind.startswith(("row ", "tol"))
         }
-        alone = {name: after if len(moving) == 1 else self._alone(name) for name in sorted(moving)}
+        alone = (
+            dict.fromkeys(moving, after) if len(moving) == 1 else self._each_alone(moving, before)
+        )
         for change in changes:
-            found = before | alone.get(change.row or "", {})
+            found = alone.get(change.row or "", {})
             for row in self.watched:
-                then, now = (each[row, change.case or ""] for each in (before, found))
+                then = before[row, change.case or ""]
+                now = found.get((row, change.case or ""), then)
                 if self.old.steps[row].kind == "number":
                     change.effects[row] = _shift(then.value, now.value)
                 elif now != _UNKNOWN and _shown(now) != _shown(then):

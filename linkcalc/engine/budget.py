@@ -230,6 +230,7 @@ class Origin:
     name_column: str = ""
     # Cells, as (row, case), whose value came from the user's own Excel formula.
     excel_formulas: frozenset[tuple[str, str]] = frozenset()
+    excel_reads: frozenset[tuple[str, str]] = frozenset()  # such a row, and one that it reads
     notes: tuple[str, ...] = ()
     tried: frozenset[str] = frozenset()  # the rows that were set after it was read
     corrected: str = ""  # what has been corrected in the study since this copy was saved

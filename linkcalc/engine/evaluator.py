@@ -192,7 +192,9 @@ class Evaluator:
             groups = feeding.intersection(self._groups)
             if plan.clock in feeding or len(groups) > 1 or groups & plan.descendants(varied):
                 return range(size)
-            block = _BLOCK_WITH_MEMBERS if groups else BLOCK
+            for name in groups:  # the size of a list is known before it is evaluated
+                listing = plan.steps[name].row.listing
+                block = max(_BLOCK_WITH_MEMBERS, BLOCK // len(listing.lines) if listing else 0)
         return [slice(start, start + block) for start in range(0, size, block)]
 
     def _leaves(self, cases: Sequence[int]) -> Leaves:

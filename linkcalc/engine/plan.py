@@ -130,6 +130,11 @@ class Plan:
         return [n for n in self.budget.by_name if n in self.steps and self.steps[n].is_verdict]
 
     @cached_property
+    def using_models(self) -> dict[str, int]:
+        """The rows that use a model, each with its place in the order of the steps."""
+        return {name: at for at, (name, step) in enumerate(self.steps.items()) if step.uses}
+
+    @cached_property
     def sampled(self) -> set[str]:
         """The rows whose own value moves with a statistic's."""
         found: set[str] = set()
@@ -200,6 +205,18 @@ class Plan:
             if found.intersection(step.feeds_on):
                 found.add(name)
         return found
+
+    def held_still(self, varied: Collection[str], results: Iterable[str]) -> list[str]:
+        """Warnings of the user's Excel formulas that should move with these rows, and cannot."""
+        if not (reads := self.budget.origin.excel_reads):
+            return []
+        moving, feeding = self.descendants(varied), self.ancestors(results)
+        return [
+            f"{name} holds an Excel formula of yours, which reads {read} and does not follow it "
+            "here. Write it under Formula, with row names."
+            for name, read in sorted(reads)
+            if name in feeding and name not in varied and read in moving
+        ]
 
     def _dependencies(self) -> dict[str, list[str]]:
         """The rows that each uses. One whose formula cannot be read is left out."""

@@ -133,12 +133,13 @@ class Result:
 
     def uses(self, case: int, rows: Collection[str] | None = None) -> list[ModelUse]:
         """The models that a case's numbers rest on, without those of options not chosen."""
+        using = self.plan.using_models
         return [
             self._as_cited(use, case)
-            for name, step in self.plan.steps.items()
-            if step.uses
-            and (rows is None or name in rows)
-            and step.row.typed(case) is None
+            for name in sorted(
+                using if rows is None else using.keys() & rows, key=using.__getitem__
+            )
+            if (step := self.plan.steps[name]).row.typed(case) is None
             and (not step.has_value or self.values[name][case] is not None)
             for use in step.uses
             if use.option is None
@@ -176,8 +177,14 @@ class Result:
 
     def leaves(self, case: int) -> dict[str, Any]:
         """A case's values, for a Program over the rows."""
-        steps = self.plan.steps
-        return {name: as_leaf([each[case]], steps[name].kind) for name, each in self.values.items()}
+        if case not in self._leaves:
+            steps, values = self.plan.steps, self.values.items()
+            self._leaves[case] = {n: as_leaf([each[case]], steps[n].kind) for n, each in values}
+        return self._leaves[case]
+
+    @cached_property
+    def _leaves(self) -> dict[int, dict[str, Any]]:
+        return {}
 
     def of_node(self, node: Node, case: int) -> Any:
         """The value of a piece of a formula."""

@@ -74,11 +74,12 @@ class Quantities:
             yield from (each for part in parts for each in part)
 
     def _show_terms(self) -> None:
-        pending = [name for name in self.result.budget.by_name if name in self.names()]
+        shown = self.names()
+        pending = [name for name in self.result.budget.by_name if name in shown]
         derived: set[tuple[object, ...]] = set()
         while pending:
             name = pending.pop(0)
-            terms, shown = terms_of(self.result, name), self.names()
+            terms = terms_of(self.result, name)
             for term in terms:
                 if term.row in shown or (key := (term.label, term.values)) in derived:
                     continue
@@ -86,6 +87,7 @@ class Quantities:
                 pending += [term.row] * bool(term.row)
                 note = spelt_out(self.result.budget.by_name[name].title, terms) * term.is_conversion
                 self._insert(term, name, note)
+                shown = self.names() if term.row else shown
 
     def _line_of(self, name: str) -> int | None:
         found = (

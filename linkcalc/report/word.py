@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm, Emu, Pt
+from docx.text.paragraph import Paragraph
 
 from linkcalc.errors import LinkcalcError, error_at, located
 from linkcalc.report.maths import Formula, omml
@@ -108,7 +110,14 @@ class _Writer:
         return paragraph
 
     def paragraph(self, text: str, style: str) -> Any:
-        self._last = self._fill(self.document.add_paragraph(), text, style)
+        # add_paragraph() would search the whole body for its end, each time.
+        body = self.document.element.body
+        element: Any = OxmlElement("w:p")
+        if (end := next(reversed(body), None)) is not None and end.tag == qn("w:sectPr"):
+            end.addprevious(element)
+        else:
+            body.append(element)
+        self._last = self._fill(Paragraph(element, self.document), text, style)
         return self._last
 
     def turn_page(self, landscape: bool) -> None:
@@ -120,9 +129,17 @@ class _Writer:
         page.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
         page.page_width, page.page_height = page.page_height, page.page_width
 
+    def _room(self) -> int:
+        page = self._page
+        return int((page.page_width or Cm(21)) - (page.left_margin or 0) - (page.right_margin or 0))
+
+    @cached_property
+    def _page(self) -> Any:
+        """The last section, which stays the last as others are added before it."""
+        return self.document.sections[-1]
+
     def _grid(self, table: Table) -> Any:
-        page = self.document.sections[-1]
-        room = (page.page_width or Cm(21)) - (page.left_margin or 0) - (page.right_margin or 0)
+        room = self._room()
         grid = self.document.add_table(0, len(table.header[0]))
         grid.alignment, grid.autofit = WD_TABLE_ALIGNMENT.CENTER, False
         for column, share in zip(grid.columns, table.shares, strict=True):
@@ -177,8 +194,7 @@ class _Writer:
         return self._fill(paragraph, after, style)
 
     def equation(self, equation: Equation) -> None:
-        page = self.document.sections[-1]
-        room = (page.page_width or Cm(21)) - (page.left_margin or 0) - (page.right_margin or 0)
+        room = self._room()
         start = (Cm(1.5), WD_TAB_ALIGNMENT.LEFT)
         if equation.lead:
             self.paragraph(equation.lead, "Note").paragraph_format.keep_with_next = True

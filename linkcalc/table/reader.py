@@ -144,7 +144,7 @@ class TableReader:
             letters(layout.columns.get("formula", 1)),
             letters(layout.columns["name"]),
             frozenset(self.excel_formulas),
-            tuple(dict.fromkeys(self.notes)),
+            notes=tuple(dict.fromkeys(self.notes)),
         )
         cases = tuple(layout.cases)
         budget = Budget(self._name(), tuple(rows), cases, origin=origin, **self._about(cases))
@@ -337,6 +337,12 @@ class TableReader:
                 self.notes.append(warning(row.name, doubt))
             return entry
         cell = self.origins.followed(position)
+        if cell.text == STALE:
+            raise LinkcalcError(
+                "this Excel formula reads a stored result that is out of date, and that cannot be "
+                "computed before this budget is. Write that row's name under Formula instead, or "
+                "type a value here for one recompute."
+            )
         entry = read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
         if isinstance(entry, float) and f"{entry:.15g}" != cell.text:
             raise LinkcalcError(

@@ -1,8 +1,11 @@
 import json
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import linkcalc
+from linkcalc.analysis.differences import compare
 from tests.support.budgets import TWO, budget, written
 from tests.support.documents import word_tables
 
@@ -98,3 +101,25 @@ def test_the_command(cli):
     cli(*arguments, "-o", "changes.docx", status=1)
     assert word_tables("changes.docx")[0][1][1:] == ["input", "0 dB", "12 dB", "all"]
     cli("diff", "same.xlsx", written("nothing"), status=2)
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 3)] * 4), min_size=2, max_size=8))
+def test_changes_taken_in_one_go_have_the_effects_that_each_has_in_a_budget_of_its_own(choices):
+    def version(changed):
+        rows = ["r0|dB||1|2"]
+        for at, (*kinds, a, b) in enumerate(choices, 1):
+            first, second = f"r{a % at}", f"r{at - 1 - b % at}"
+            shapes = [f"|{a + b}|{a}", f"{first} + {second}", f"max({first}, {second} - 1 dB)"]
+            shapes.append(f"dB(linear({first}) + {b})")
+            rows.append(f"r{at}|dB|{shapes[kinds[f'r{at}' in changed]]}")
+        rows += [f"margin|dB|r{len(choices)} - 3 dB", "met|verdict|margin > 0 dB"]
+        return budget("\n".join([*rows, "low|premise|r1 < 4 dB"]), TWO)
+
+    old, new = version([]), version([f"r{at}" for at in range(9)])
+    before = old.run()["margin"]
+    for change in compare(old._inner, new._inner).changes:
+        alone, case = version([change.row]).run(), "AB".index(change.case)
+        assert change.effects["margin"] == pytest.approx(alone["margin"][case] - before[case])
+        if "met" in change.verdicts:
+            assert change.verdicts["met"] == alone["met"][case]
+            assert bool(change.undecided) == bool(alone._inner.undecided("met", case))
