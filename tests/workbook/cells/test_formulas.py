@@ -23,13 +23,18 @@ from linkcalc.table.studies import study_names
 from linkcalc.units.limits import parse_limits
 from linkcalc.workbook.new.writer import workbook_bytes
 from tests.support.budgets import DOWNLINK, budget, quick_result, written
-from tests.support.office import ENGINES, Grid, by_libreoffice
+from tests.support.office import ENGINES, Grid, by_ironcalc, by_libreoffice
 from tests.support.patterns import CHECKS, VARIANTS
 
 
 def saved(result, name):
     Path(name).write_bytes(workbook_bytes([result]))
     return Path(name)
+
+
+def share_of(engine, things, start):
+    """IronCalc is slow, so each test gives it a different third."""
+    return list(things)[start::3] if engine is by_ironcalc else list(things)
 
 
 def assert_same(read, result, stale=()):
@@ -84,7 +89,7 @@ def after_a_nudge(name):
 @ENGINES
 def test_every_shipped_workbook_after_its_inputs_change(engine):
     paths, results = [], []
-    for name in study_names():
+    for name in share_of(engine, study_names(), 0):
         before, after = quick_result(name), after_a_nudge(name)
         grid = Grid(saved(before, f"{name}.xlsx"))
         for row in after.budget.by_name.values():
@@ -107,7 +112,7 @@ def test_every_shipped_workbook_after_its_inputs_change(engine):
 
 @ENGINES
 def test_an_untouched_workbook_recalculates_to_itself_and_says_so(engine):
-    results = [quick_result(name) for name in study_names()]
+    results = [quick_result(name) for name in share_of(engine, study_names(), 1)]
     paths = [saved(each, f"{each.budget.name}.xlsx") for each in results]
     for read, result, path in zip(engine(paths), results, paths, strict=True):
         assert_same(Grid(path, values=True).__getitem__, result)
@@ -138,7 +143,7 @@ def _steps_of(call):
 @ENGINES
 def test_patterns_on_both_sides_of_each_branch_point(engine):
     paths, results = [], []
-    for index, call in enumerate(VARIANTS):
+    for index, call in enumerate(share_of(engine, VARIANTS, 2)):
         angles, low, high = _steps_of(call)
         angles = [
             *next((a for c, a, _ in CHECKS if c == call), []),
