@@ -8,6 +8,7 @@ from __future__ import annotations
 import inspect
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import xlwings
@@ -16,19 +17,32 @@ from linkcalc.engine.budget import kind_of, read_entry
 from linkcalc.engine.calculator import calculate
 from linkcalc.engine.row_text import NO_VALUE
 from linkcalc.errors import LinkcalcError
+from linkcalc.jobs.formats import result_notes
 from linkcalc.jobs.opening import evaluate
 from linkcalc.models.declaration import Model, catalogue
 from linkcalc.workbook.update.live import recompute_live
 
 
 def main() -> None:
-    """Recompute the calling workbook. The add-in shows anything on standard error in a box."""
+    """Recompute the calling workbook. The add-in shows its faults in a box."""
+    book = xlwings.Book.caller()
     try:
-        recompute_live(xlwings.Book.caller(), evaluate)
+        update = recompute_live(book, evaluate)
     except LinkcalcError as error:
         for each in error.errors:
             print(f"linkcalc: {each}", file=sys.stderr)
         raise SystemExit(2) from None
+    of_results = [note for each in update.results for note in result_notes(each)]
+    if notes := list(dict.fromkeys([*update.notes, *of_results])):
+        _show(book, notes)
+
+
+def _show(book: Any, notes: list[str]) -> None:
+    """On Windows, the add-in shows standard error only after a failure."""
+    print(*(f"linkcalc: {each}" for each in notes), sep="\n", file=sys.stderr)
+    if sys.platform != "darwin":
+        with suppress(AttributeError, NotImplementedError):  # a back end with no dialogs
+            book.app.alert("\n\n".join(notes), title="linkcalc has recomputed the workbook")
 
 
 def _answer(compute: Callable[[], Any]) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,14 @@ MOST_POINTS = 200
 
 
 def _answer(evaluator: Evaluator, question: Question, fixed: Sequence[float]) -> Measurement:
+    found = _solved_or_swept(evaluator, question, fixed)
+    held = evaluator.plan.held_still([question.varied], question.results)
+    return replace(found, warnings=(*held, *found.warnings))
+
+
+def _solved_or_swept(
+    evaluator: Evaluator, question: Question, fixed: Sequence[float]
+) -> Measurement:
     name, plan = question.varied, evaluator.plan
     if question.search:
         return search(evaluator, question, *fixed)

@@ -275,9 +275,11 @@ def design_controls(result: Result) -> list[DesignControl]:
 def tolerance_notes(result: Result, controls: list[DesignControl], draft: bool = True) -> list[str]:
     if toleranced_rows(result.budget) and not controls:
         return ["The tolerances are unused: they feed no row with 'margin' in its name."]
+    varied, margins = [e.name for e in toleranced_rows(result.budget)], [e.row for e in controls]
     return list(
         dict.fromkeys(
             [
+                *(f"Tolerances: {each}" for each in result.plan.held_still(varied, margins)),
                 *(note for each in controls for note in each.notes),
                 *[METHOD if draft else _FOR_READERS] * bool(controls),
             ]

@@ -23,24 +23,34 @@ from linkcalc.engine.budget import Budget
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import typed_text
-from linkcalc.errors import Faults, LinkcalcError, NoBudgetError
+from linkcalc.errors import Faults, LinkcalcError, NoBudgetError, quoted
 from linkcalc.jobs import deciding, formats
 from linkcalc.jobs.checking import check_source
 from linkcalc.jobs.comparing import compare_budgets
 from linkcalc.jobs.opening import evaluate, evaluate_sound_cases, fill_lists
-from linkcalc.jobs.recomputing import recompute_file
+from linkcalc.jobs.recomputing import can_be_recomputed, recompute_file
 from linkcalc.jobs.solving import solve_budget, sweep_around
 from linkcalc.jobs.trying import with_trials
 from linkcalc.report.function_help import entries
 from linkcalc.report.options import Options
 from linkcalc.report.text import solution_text
+from linkcalc.sheets.books import WORKBOOK_SUFFIXES
 from linkcalc.simulation.sampler import Progress
 from linkcalc.table.studies import load_study, study_answers
+from linkcalc.workbook.update.draft import Update
 
 Data = dict[str, Any]
 _WIDTH, _MOST_ENTRIES, _LONGEST_TEXT = 76, 25, 60_000
+_ONLY_BUDGETS = (
+    "The new workbook holds only the budgets. Your other sheets, charts and comments are still in "
+    "the original. To keep them together, save the original as .xlsx in Excel, and work on that."
+)
 _DRAWING = Lock()  # matplotlib's settings are shared
 _recent: deque[Result] = deque(maxlen=4)  # so that an annex does not simulate again
+
+
+def _name_of(budget: Budget) -> str:
+    return (budget.origin.sheet or budget.name).strip()
 
 
 @dataclass(frozen=True)
@@ -59,12 +69,20 @@ class Request:
         return int(text) if text else None
 
     def saved(self) -> Budget:
+        """By its name if one is given, as its tab may have been moved."""
         budgets = self.desk.budgets(self.text("source"))
-        return budgets[min(self.whole("budget") or 0, len(budgets) - 1)]
+        if not (name := self.text("budget_name")):
+            return budgets[min(self.whole("budget") or 0, len(budgets) - 1)]
+        if name not in (names := list(map(_name_of, budgets))):
+            raise LinkcalcError(f"the file no longer has a budget named {quoted(name)}.")
+        return budgets[names.index(name)]
+
+    def tried(self, budget: Budget) -> Budget:
+        files = {name: self.desk.path(each) for name, each in self.fields.get("lists", {}).items()}
+        return with_trials(fill_lists([budget], files)[0], self.fields.get("trials", ()))
 
     def budget(self) -> Budget:
-        files = {name: self.desk.path(each) for name, each in self.fields.get("lists", {}).items()}
-        return with_trials(fill_lists([self.saved()], files)[0], self.fields.get("trials", ()))
+        return self.tried(self.saved())
 
     def case(self, budget: Budget) -> int:
         return budget.case_index(self.text("case") or budget.cases[0])
@@ -155,12 +173,13 @@ def stamp(request: Request) -> Data:
 def table(request: Request) -> Data:
     seen = stamp(request)
     try:
-        names = [
-            each.origin.sheet or each.name for each in request.desk.budgets(request.text("source"))
-        ]
+        names = list(map(_name_of, request.desk.budgets(request.text("source"))))
     except NoBudgetError:
         return seen | {"is_foreign": True}
-    return seen | views.table(request.budget()) | {"budgets": names}
+    if request.text("budget_name") not in ("", *names):
+        return seen | {"is_gone": True}
+    budget = request.budget()
+    return seen | views.table(budget) | {"budgets": names, "budget_name": _name_of(budget)}
 
 
 @action
@@ -280,21 +299,65 @@ def review(request: Request) -> Data:
     return _document(request, f"{path.stem}-review", checked.render)
 
 
-def _write(request: Request, made: Callable[[], tuple[Result, list[str]]]) -> Data:
-    from linkcalc.workbook.new.writer import workbook_bytes
-
-    path = request.desk.new_workbook(request.text("name"))
+def _new_file(request: Request, suffix: str, write: Callable[[Path], list[str]]) -> Data:
+    path = request.desk.new_workbook(request.text("name"), suffix)
     formats.refuse_to_overwrite(path, request.desk.source(request.text("source")))
     if path.exists() and request.fields.get("replace") is not True:
         return {"question": f"{path.name} exists already. Replace it?"}
-    result, notes = made()
-    formats.write_output(formats.Output(workbook_bytes([result])), "xlsx", path)
-    return {"saved": f"folder/{path.name}", "notes": notes}
+    return {"saved": f"folder/{path.name}", "notes": write(path)}
+
+
+def _draw_workbook(results: list[Result], path: Path) -> None:
+    from linkcalc.workbook.new.writer import workbook_bytes
+
+    formats.write_output(formats.Output(workbook_bytes(results)), "xlsx", path)
+
+
+def _recomputed(
+    request: Request, path: Path, copy: Path | None = None, types: bool = True
+) -> Update:
+    from linkcalc.workbook.update.typed import typing_of
+
+    if sys.platform == "win32":  # each thread must join COM before it talks to Excel
+        import pythoncom
+
+        pythoncom.CoInitialize()
+    typing = typing_of(request.saved().origin.sheet or "", request.tried) if types else None
+    told: list[str] = []
+    update = recompute_file(path, request.progress, told.append, typing, copy)
+    update.notes = [request.desk.briefly(each) for each in (*told, *update.notes)]
+    return update
+
+
+def _save_in_place(request: Request) -> Data:
+    source = request.text("source")
+    path = request.desk.own_path(source)
+    if request.budget() == request.saved():
+        raise LinkcalcError("no value has been changed, so there is nothing to save.")
+    update = _recomputed(request, path)
+    return stamp(request) | {"saved": source, "is_open": update.is_open, "notes": update.notes}
 
 
 @action
 def save(request: Request) -> Data:
-    return _write(request, lambda: (request.result(), []))
+    """Into the user's own workbook, or under a new name a whole copy of it. Else a new workbook."""
+    source, name = request.desk.source(request.text("source")), request.text("name")
+    if isinstance(source, Path) and can_be_recomputed(source):
+        suffix = source.suffix.casefold()
+        if not name or request.desk.new_workbook(name, suffix) == source:
+            return _save_in_place(request)
+        return _new_file(request, suffix, lambda copy: _recomputed(request, source, copy).notes)
+
+    def draw(path: Path) -> list[str]:
+        budgets, shown = request.desk.budgets(request.text("source")), request.saved()
+        results = [
+            request.result() if e is shown else evaluate(e, request.progress) for e in budgets
+        ]
+        _draw_workbook(results, path)
+        is_workbook = Path(source).suffix.casefold() in WORKBOOK_SUFFIXES
+        return [_ONLY_BUDGETS] * is_workbook
+
+    return _new_file(request, ".xlsx", draw)
 
 
 @action
@@ -302,12 +365,13 @@ def adopt(request: Request) -> Data:
     """Someone else's workbook, imported as a budget."""
     from linkcalc.review.importing.importer import import_workbook
 
-    def imported() -> tuple[Result, list[str]]:
+    def draw(path: Path) -> list[str]:
         cells = list(filter(None, [request.text("cell")]))
         found = import_workbook(request.desk.path(request.text("source")), cells)
-        return evaluate(found.budget), list(found.notes)
+        _draw_workbook([evaluate(found.budget)], path)
+        return list(found.notes)
 
-    return _write(request, imported)
+    return _new_file(request, ".xlsx", draw)
 
 
 @action
@@ -318,11 +382,7 @@ def excel(request: Request) -> Data:
 
 @action
 def recompute(request: Request) -> Data:
-    path, told = request.desk.own_path(request.text("source")), list[str]()
-    if sys.platform == "win32":  # each thread must join COM before it talks to Excel
-        import pythoncom
-
-        pythoncom.CoInitialize()
-    update = recompute_file(path, request.progress, told.append)
+    update = _recomputed(request, request.desk.own_path(request.text("source")), types=False)
     done = f"Recomputed: {len(update.shown_changes())} cell(s) changed."
-    return {"notes": [done if update.is_needed else "It is up to date.", *told, *update.notes]}
+    notes = [done if update.is_needed else "It is up to date.", *update.notes]
+    return stamp(request) | {"notes": notes}

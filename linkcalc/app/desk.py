@@ -95,9 +95,9 @@ class Desk:
             self._dropped.pop(next(iter(self._dropped))).unlink(missing_ok=True)
         return address
 
-    def new_workbook(self, name: str) -> Path:
+    def new_workbook(self, name: str, suffix: str) -> Path:
         name = name.strip()
-        path = self.folder / (name if name.casefold().endswith(".xlsx") else f"{name}.xlsx")
+        path = self.folder / (name if name.casefold().endswith(suffix) else name + suffix)
         if not name or len(name) > 100 or _UNFIT.search(name) or path.is_symlink():
             raise LinkcalcError(
                 f"{quoted(name)} cannot name a file here. Use letters, digits, spaces and dashes."

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from linkcalc.engine.budget import Budget, kind_of, read_entry, warning
+from linkcalc.engine.budget import Budget, Entry, Row, kind_of, read_entry, warning
 from linkcalc.errors import Faults, LinkcalcError
 from linkcalc.units.values import typed_doubt
 
 
-def with_trials(budget: Budget, trials: Iterable[tuple[str, str, str]]) -> Budget:
-    """Each is a row, a case and what was typed. A blank clears the cell, as in a sheet."""
+def _entry(row: Row, text: str, unit: str) -> Entry:
+    """`unit` is the row's as the user saw it. The file may have been saved with another since."""
+    if unit == row.unit or kind_of(row.unit) != "number":
+        return read_entry(text, row.unit, row.limits)
+    entry = read_entry(text, unit, "")
+    if entry is not None and not unit:
+        raise LinkcalcError(f"the row's unit is now {row.unit}. Type the value again.")
+    return read_entry(entry if entry is None else f"{entry!r} {unit}", row.unit, row.limits)
+
+
+def with_trials(budget: Budget, trials: Iterable[Sequence[str]]) -> Budget:
+    """Each is a row, a case, what was typed, and perhaps its unit. A blank clears the cell."""
     rows, faults, doubts, tried = dict(budget.by_name), Faults(), [], set()
-    for name, case, text in trials:
+    for name, case, text, *unit in trials:
         with faults.gathering(row=name, case=case):
             row, at = rows[budget.row(name).name], budget.case_index(case)
             if row.table_unit is not None or row.is_list or row.column_of:
                 raise LinkcalcError("a table or list cannot be set. Edit it in the workbook.")
             values = [row.typed(each) for each in range(len(budget.cases))]
-            values[at] = read_entry(text, row.unit, row.limits)
+            values[at] = _entry(row, text, unit[0] if unit else row.unit)
             rows[row.name] = replace(row, values=tuple(values))
             tried.add(row.name)
             if kind_of(row.unit) == "number" and (doubt := typed_doubt(text)):

@@ -21,6 +21,9 @@ class Book:
     defined_names: list[tuple[str, str]] = field(default_factory=list)
     tabs: list[str] = field(default_factory=list)  # every sheet in order, charts too
     is_manual: bool = False  # its formulas are calculated only on request
+    is_open: bool = False  # in Excel, which does not show us its charts and comments
+    # Other formulas that name cells, as those of charts do. Each comes with its own sheet.
+    pointers: list[tuple[str, str]] = field(default_factory=list)
 
 
 def read_book(path: Path, data: bytes, ods_formulas: bool = False) -> Book:

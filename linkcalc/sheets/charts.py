@@ -1,25 +1,59 @@
-"""Give a worksheet the charts of a model sheet, or just the series that its own lack."""
+"""Keep our own charts in step with their sheets. The user's charts are only read."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterator
 from copy import deepcopy
 from typing import Any
 
-from linkcalc.sheets.package import Package, parse_xml
+from linkcalc.sheets.edits import CHART_DESCRIPTION, Charts
+from linkcalc.sheets.package import Package, parse_xml, relationships_part, xml_bytes
 from linkcalc.sheets.parts import RELATIONSHIPS, Parts, child_in_order
+from linkcalc.sheets.references import first_sheet_in, leading_cell, normal_form
 from linkcalc.sheets.rules import SHEET_ORDER
+from linkcalc.sheets.xlsx import XlsxFile
 
 _MODEL_DRAWING = "xl/drawings/drawing1.xml"
 _LINK = f"{{{RELATIONSHIPS}}}id"
+_FIRST_INK = b'val="1f3864"'  # by which a chart of release 1.1.0 is known, having no description
 
 
-def _range_of(series: Any) -> str:
-    return str(series.findtext("{*}yVal//{*}f") or "").rpartition("!")[2]
+def _our_charts(package: Package, drawing: str, sheet: str) -> Iterator[str]:
+    """Those that we drew, on the sheet whose figures they show."""
+    if relationships_part(drawing) not in package.names:
+        return
+    links = package.related(drawing)
+    for frame in parse_xml(package.read(drawing)).iter("{*}graphicFrame"):
+        chart, about = frame.find(".//{*}chart"), frame.find(".//{*}cNvPr")
+        if chart is None or chart.get(_LINK) not in links:
+            continue
+        data = package.read(part := links[chart.get(_LINK)][1])
+        is_described = about is not None and about.get("descr") == CHART_DESCRIPTION
+        if b"scatterChart" in data and (is_described or _FIRST_INK in data.lower()):
+            shown = {first_sheet_in(each.text or "") for each in parse_xml(data).iter("{*}f")}
+            if sheet.casefold() in shown or shown <= {""}:
+                yield part
 
 
-def _lines_of(series: Any) -> list[str]:
-    return re.findall(r"\d+", _range_of(series))
+def pointers_in(file: XlsxFile) -> list[tuple[str, str]]:
+    """The cells that the user's charts and comments are tied to, as formulas with their sheet."""
+    ours: set[str] = set()
+    found = []
+    for sheet in file.sheet_parts:
+        for kind, part in file.attached(sheet):
+            if kind == "drawing":
+                ours.update(_our_charts(file.package, part, sheet))
+            elif kind == "comments":
+                comments = parse_xml(file.package.read(part)).iter("{*}comment")
+                found += [(sheet, each.get("ref", "")) for each in comments]
+    for part in (each for each in file.chart_parts() if each not in ours):
+        found += [("", each.text or "") for each in parse_xml(file.package.read(part)).iter("{*}f")]
+    return found
+
+
+def _column_of(series: Any) -> int | None:
+    cell = leading_cell(series.findtext("{*}yVal//{*}f") or "")
+    return cell[1][1] if cell else None
 
 
 def _graft(parts: Parts, sheet_part: str, root: Any, model: Package) -> None:
@@ -34,50 +68,56 @@ def _graft(parts: Parts, sheet_part: str, root: Any, model: Package) -> None:
     child_in_order(root, "drawing", SHEET_ORDER).set(_LINK, parts.link(sheet_part, "drawing", part))
 
 
-def _match_series(parts: Parts, charts: dict[str, Any], wanted: dict[str, Any]) -> None:
-    """Only series over the same lines as the wanted ones are touched."""
-    lines = _lines_of(next(iter(wanted.values())))
-    present = [
-        (part, series)
-        for part, chart in charts.items()
-        for series in chart.iter("{*}ser")
-        if _lines_of(series) == lines
-    ]
-    kept = [(part, series) for part, series in present if _range_of(series) in wanted]
-    touched = set()
-    for part, series in present:
-        if _range_of(series) not in wanted:
-            series.getparent().remove(series)
-            touched.add(part)
-    shown = {_range_of(series) for _, series in kept}
-    for key in (each for each in wanted if each not in shown and kept):
-        part, last = kept[-1]
-        number = 1 + max(int(e.get("val")) for e in charts[part].iterfind(".//{*}ser/{*}idx"))
-        series = deepcopy(wanted[key])
-        for tag in ("idx", "order"):
-            series.find("{*}" + tag).set("val", str(number))
-        last.addnext(series)
-        kept.append((part, series))
-        touched.add(part)
-    for part in touched:
-        parts.put(part, charts[part])
+def _point_alike(element: Any, wanted: Any) -> None:
+    """Give an element the ranges of another, and leave its looks as they are."""
+    for ours, model in zip(element.iter("{*}f"), wanted.iter("{*}f"), strict=False):
+        if normal_form(ours.text or "") != normal_form(model.text):
+            ours.text = model.text
+            for cache in list(ours.itersiblings()):
+                ours.getparent().remove(cache)
 
 
-def complete_charts(parts: Parts, sheet_part: str, root: Any, model_data: bytes) -> bool:
+def _add_series(chart: Any, model: Any) -> None:
+    plot, series = chart.find(".//{*}scatterChart"), deepcopy(model)
+    number = 1 + max((int(e.get("val")) for e in plot.iterfind("{*}ser/{*}idx")), default=-1)
+    for tag in ("idx", "order"):
+        series.find("{*}" + tag).set("val", str(number))
+    [*plot.iterchildren("{*}scatterStyle", "{*}varyColors", "{*}ser")][-1].addnext(series)
+
+
+def _follow(charts: list[Any], models: list[Any], sheet: str, edits: Charts) -> None:
+    wanted = {_column_of(series): series for each in models for series in each.iter("{*}ser")}
+    missing = dict(wanted)
+    for chart in charts:
+        for series in list(chart.iter("{*}ser")):
+            if first_sheet_in(series.findtext("{*}yVal//{*}f") or "") not in (sheet.casefold(), ""):
+                continue  # the user has added it, from another sheet
+            if (column := _column_of(series)) in wanted:
+                missing.pop(column, None)
+                for tag in ("{*}tx", "{*}xVal", "{*}yVal"):
+                    if series.find(tag) is not None:
+                        _point_alike(series.find(tag), wanted[column].find(tag))
+            elif column not in edits.their_columns:
+                series.getparent().remove(series)
+        for axis, model in zip(chart.iter("{*}valAx"), models[0].iter("{*}valAx"), strict=False):
+            _point_alike(axis, model)
+    for series in missing.values():
+        _add_series(charts[-1], series)
+
+
+def complete_charts(parts: Parts, sheet_part: str, root: Any, sheet: str, edits: Charts) -> bool:
     """Whether the worksheet itself, `root`, has changed."""
-    model, package = Package(model_data), parts.package
+    model, package = Package(edits.model()), parts.package
     if (drawing := root.find("{*}drawing")) is None:
         _graft(parts, sheet_part, root, model)
         return True
     drawing_part = package.related(sheet_part)[drawing.get(_LINK)][1]
-    if b"chart" in package.read(drawing_part):
-        links = package.related(drawing_part).values()
-        wanted = {
-            _range_of(series): series
-            for _, part in model.related(_MODEL_DRAWING).values()
-            for series in parse_xml(model.read(part)).iter("{*}ser")
-        }
-        _match_series(
-            parts, {part: parts.xml(part) for kind, part in links if kind == "chart"}, wanted
-        )
+    charts = {part: parts.xml(part) for part in _our_charts(package, drawing_part, sheet)}
+    before = {part: xml_bytes(chart) for part, chart in charts.items()}
+    if charts:
+        models = [parse_xml(model.read(part)) for _, part in model.related(_MODEL_DRAWING).values()]
+        _follow(list(charts.values()), models, sheet, edits)
+    for part, chart in charts.items():
+        if xml_bytes(chart) != before[part]:
+            parts.put(part, chart)
     return False

@@ -6,7 +6,9 @@ import codecs
 import os
 import re
 import shutil
+import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from linkcalc.errors import LinkcalcError, error_at
@@ -90,6 +92,29 @@ def lock_file(path: Path) -> Path | None:
     return next((each for each in map(path.with_name, names) if each.exists()), None)
 
 
+def _is_running(process: int) -> bool:
+    """On Windows, which has no harmless signal, a file in use cannot be deleted anyway."""
+    if sys.platform == "win32":
+        return False
+    try:
+        os.kill(process, 0)
+    except (ProcessLookupError, OverflowError):
+        return False
+    except PermissionError:  # another user's
+        pass
+    return True
+
+
+def remove_leftovers(folder: Path) -> None:
+    """The temporary files of writers that were killed."""
+    with suppress(OSError):
+        for path in list(folder.glob(".linkcalc-*.tmp")):
+            process = path.stem.removeprefix(".linkcalc-")
+            if process.isdecimal() and not _is_running(int(process)):
+                with suppress(OSError):
+                    path.unlink()
+
+
 def replace_file(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Write beside the file and then swap, so that a failure leaves the old one whole."""
     try:
@@ -102,6 +127,7 @@ def replace_file(path: Path, data: bytes | Iterable[bytes]) -> None:
             )
         if target.exists():
             target.open("r+b").close()
+        remove_leftovers(target.parent)
         spare = target.with_name(f".linkcalc-{os.getpid()}.tmp")
         try:
             with spare.open("wb") as file:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from linkcalc.sheets.grid import Area, Position
+from linkcalc.sheets.grid import LAST_LINE, Area, Position
+
+CHART_DESCRIPTION = "Drawn by linkcalc from the table on this sheet."
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,37 @@ class Validation:
     prompt: str = ""
 
 
+@dataclass(frozen=True)
+class LineShift:
+    """Whole lines of a sheet to insert and to delete."""
+
+    inserted: Mapping[int, int]  # how many, before a line
+    deleted: frozenset[int]
+
+    def __bool__(self) -> bool:
+        return bool(self.inserted or self.deleted)
+
+    def moved(self, line: int) -> int:
+        """A line that is deleted gives the place of the one that follows it."""
+        gained = sum(count for before, count in self.inserted.items() if before <= line)
+        return min(LAST_LINE, line + gained - sum(each < line for each in self.deleted))
+
+    def span(self, top: int, bottom: int) -> tuple[int, int] | None:
+        """None if all of its lines are deleted."""
+        while top in self.deleted:
+            top += 1
+        while bottom in self.deleted:
+            bottom -= 1
+        return (self.moved(top), self.moved(bottom)) if top <= bottom else None
+
+
+@dataclass(frozen=True)
+class Charts:
+    model: Callable[[], bytes]  # a workbook whose one sheet has the charts wanted
+    their_columns: Collection[int]  # a series of one of these was added by the user
+    has_new_ranges: bool
+
+
 @dataclass
 class SheetEdits:
     """What changes on a sheet besides its cells."""
@@ -72,5 +105,5 @@ class SheetEdits:
     highlights: Sequence[Highlight] = ()
     replaces_highlight: Callable[[str], bool] | None = None  # by its formula
     validations: Sequence[Validation] = ()
-    validation_title: str = ""  # those that have it are replaced
-    charts: Callable[[], bytes] | None = None  # a workbook whose one sheet has the charts wanted
+    replaces_validation: Callable[[Validation], bool] | None = None
+    charts: Charts | None = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
@@ -10,6 +11,7 @@ from functools import cache
 Position = tuple[int, int]  # line and column, from 1
 Area = tuple[int, int, int, int]  # top, left, bottom, right
 
+LAST_LINE = 1_048_576
 EXCEL_ERROR = re.compile(
     r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|GETTING_DATA)|Err:\d+"
 )
@@ -87,6 +89,10 @@ def column_number(text: str) -> int:
 
 def address(position: Position) -> str:
     return f"{letters(position[1])}{position[0]}"
+
+
+def some_addresses(cells: Sequence[Position], most: int = 12) -> str:
+    return ", ".join(map(address, cells[:most])) + ", ..." * (len(cells) > most)
 
 
 def area_address(area: Area) -> str:

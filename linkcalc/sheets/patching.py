@@ -9,7 +9,7 @@ from typing import Any
 
 from linkcalc.sheets.charts import complete_charts
 from linkcalc.sheets.edits import Change, Content, SheetEdits
-from linkcalc.sheets.grid import Position, address, area_of, letters
+from linkcalc.sheets.grid import Position, address, area_of, letters, position_of
 from linkcalc.sheets.package import parse_xml, split_idle_rows, xml_bytes
 from linkcalc.sheets.parts import RELATIONSHIPS, Parts, child, child_in_order
 from linkcalc.sheets.rules import replace_highlights, replace_validations
@@ -42,7 +42,8 @@ class _SheetPatch:
             row.set("r", str(line))
             self._rows[line], self._columns[line] = row, [column for column, _ in cells]
             for column, element in cells:
-                element.set("r", address((line, column)))
+                if not element.get("r"):
+                    element.set("r", address((line, column)))
                 self.cells[line, column] = element
         self._lines = sorted(self._rows)
 
@@ -64,11 +65,8 @@ class _SheetPatch:
 
     def unshare(self, changes: Sequence[Change], formulas: dict[Position, str]) -> None:
         """Cells that borrow a formula from one about to be rewritten get their own copy."""
-        shared = {
-            p: f
-            for p, c in self.cells.items()
-            if (f := c.find("{*}f")) is not None and f.get("t") == "shared"
-        }
+        sharing = (each for each in self.root.iter("{*}f") if each.get("t") == "shared")
+        shared = {position_of(each.getparent().get("r")): each for each in sharing}
         doomed = {
             shared[c.position].get("si")
             for c in changes
@@ -130,7 +128,7 @@ def _write(cell: Any, content: Content, rewrites: bool) -> None:
     if isinstance(content.value, float):
         child(cell, "v", at).text = repr(content.value).removesuffix(".0")
     elif content.value is not None and content.formula:
-        cell.set("t", "str")
+        cell.set("t", "e" if content.value == "#N/A" else "str")
         child(cell, "v", at).text = _escaped(content.value)
     elif content.value is not None:
         cell.set("t", "inlineStr")
@@ -177,6 +175,8 @@ def patched(
     for name, mine in by_sheet.items():
         edits = sheet_edits.get(name, SheetEdits())
         is_new = name not in file.sheet_parts
+        if edits.is_hidden and not is_new and not mine:
+            continue
         part = _add_sheet(parts, file, name, edits.is_hidden) if is_new else file.sheet_parts[name]
         patch = _SheetPatch(parts.read(part), max((each.position[0] for each in mine), default=0))
         if not is_new:
@@ -186,7 +186,9 @@ def patched(
             patch.widen(column, width)
         touched |= bool(styles and replace_highlights(patch.root, edits, styles))
         touched |= replace_validations(patch.root, edits)
-        touched |= bool(edits.charts and complete_charts(parts, part, patch.root, edits.charts()))
+        touched |= bool(
+            edits.charts and complete_charts(parts, part, patch.root, name, edits.charts)
+        )
         if touched:
             parts.replaced[part] = patch.bytes()
     if not parts.replaced:

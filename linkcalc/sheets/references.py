@@ -6,6 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Area, Cell, Position, Sheet, column_number, position_of
@@ -27,6 +28,7 @@ def _sheet_name(match: re.Match[str], own: str) -> str:
     return ((match[1] or "").replace("''", "'") or match[2] or own).casefold()
 
 
+@lru_cache(maxsize=256)
 def quoted_sheet(name: str) -> str:
     """With quotes only where Excel would keep them."""
     is_plain = re.fullmatch("[A-Za-z_]{4,}[0-9]*", name) and name.upper() not in ("TRUE", "FALSE")
@@ -79,6 +81,46 @@ def first_sheet_in(formula: str) -> str:
     return _sheet_name(link, "") if link else ""
 
 
+def leading_cell(text: str) -> Place | None:
+    """The cell that a text starts with, with its sheet."""
+    match = _POINTER.match(text)
+    return (_sheet_name(match, ""), position_of(match[3].upper())) if match else None
+
+
+def with_lines_moved(
+    formula: str, home: str, sheet: str, span: Callable[[int, int], tuple[int, int] | None]
+) -> str:
+    """A formula on the sheet `home`, once `span` has moved or deleted the lines of `sheet`."""
+
+    def moved(match: re.Match[str]) -> str:
+        ends = [group for group in (4, 6, 9, 10) if match[group]]
+        is_in_another_book = match.string[: match.start()].endswith("]")
+        if not ends or is_in_another_book or _sheet_name(match, home) != sheet.casefold():
+            return match[0]
+        ends.sort(key=lambda group: int(match[group]))
+        if not (lines := span(int(match[ends[0]]), int(match[ends[-1]]))):
+            return "".join(match[0].rpartition("!")[:2]) + "#REF!"
+        text = match[0]
+        for group, line in sorted(zip(ends, lines, strict=False), reverse=True):
+            start, end = (each - match.start() for each in match.span(group))
+            text = f"{text[:start]}{line}{text[end:]}"
+        return text
+
+    return outside_text(formula, lambda code: _REFERENCE.sub(moved, code))
+
+
+def areas_on(sheet: str, formulas: Iterable[tuple[str, str]]) -> list[Area]:
+    """What these formulas, each with its own sheet, name on a sheet."""
+    wanted, found = sheet.casefold(), []
+    spelling = wanted.replace("'", "''")
+    for home, formula in formulas:
+        if home.casefold() == wanted or spelling in formula.casefold():
+            found += [area for name, area in _named_areas(formula, home) if name == wanted]
+            if _UNTRACEABLE.search(formula):
+                found.append((1, 1, _EVERYWHERE, _EVERYWHERE))
+    return found
+
+
 def target_of(book: Book, sheet: Sheet, formula: str) -> tuple[Sheet, Position] | None:
     """The cell that a formula such as =Inputs!B2 merely points to."""
     match = _POINTER.fullmatch(formula.strip().removeprefix("+"))
@@ -97,6 +139,17 @@ def followed(book: Book, sheet: Sheet, cell: Cell) -> Cell:
     return cell
 
 
+def _named_areas(formula: str, sheet: str) -> list[tuple[str, Area]]:
+    areas = []
+    for match in _REFERENCE.finditer(re.sub('"[^"]*"', "", formula)):
+        left, right = match[3] or match[7], match[5] or match[8] or match[3]
+        top, bottom = match[4] or match[9], match[6] or match[10] or match[4]
+        lines = sorted(map(int, (top, bottom))) if top else [1, _EVERYWHERE]
+        columns = sorted(map(column_number, (left, right))) if left else [1, _EVERYWHERE]
+        areas.append((_sheet_name(match, sheet), (lines[0], columns[0], lines[1], columns[1])))
+    return areas
+
+
 def _areas(
     formula: str, sheet: str, names: dict[str, str], depth: int = 0
 ) -> list[tuple[str, Area]] | None:
@@ -104,13 +157,7 @@ def _areas(
     text = re.sub('"[^"]*"', "", formula)
     if _UNTRACEABLE.search(text) or depth > 10:
         return None
-    areas = []
-    for match in _REFERENCE.finditer(text):
-        left, right = match[3] or match[7], match[5] or match[8] or match[3]
-        top, bottom = match[4] or match[9], match[6] or match[10] or match[4]
-        lines = sorted(map(int, (top, bottom))) if top else [1, _EVERYWHERE]
-        columns = sorted(map(column_number, (left, right))) if left else [1, _EVERYWHERE]
-        areas.append((_sheet_name(match, sheet), (lines[0], columns[0], lines[1], columns[1])))
+    areas = _named_areas(text, sheet)
     for word in names.keys() & set(re.findall(r"[\w.]+", text.casefold())):
         if (inner := _areas(names[word], sheet, names, depth + 1)) is None:
             return None

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from linkcalc.sheets.edits import SheetEdits, Validation
-from linkcalc.sheets.grid import Area, area_address, area_of, holds
+from linkcalc.sheets.grid import Area, area_address, area_of
 from linkcalc.sheets.parts import child, child_in_order
 from linkcalc.sheets.references import normal_form
 from linkcalc.sheets.stylesheet import Styles
@@ -82,19 +82,28 @@ def _add(listing: Any, wanted: Validation) -> None:
         child(element, f"formula{at}").text = formula
 
 
+def _validation_in(element: Any) -> Validation:
+    return Validation(
+        next(iter(_areas(element)), (1, 1, 1, 1)),
+        element.get("type", ""),
+        element.get("operator", "between"),
+        tuple(each.text or "" for each in element),
+        element.get("errorTitle", ""),
+        element.get("error", ""),
+    )
+
+
 def replace_validations(root: Any, edits: SheetEdits) -> bool:
     """A cell that has a validation of the user's own gets no other."""
-    if not edits.validation_title:
+    if not (replaces := edits.replaces_validation):
         return False
-    lists = [each.area[:2] for each in edits.validations if each.kind == "list"]
+    lists = {(each.area[0], each.formulas) for each in edits.validations if each.kind == "list"}
     old, theirs = [], []
     for each in root.iterfind("{*}dataValidations/{*}dataValidation"):
-        is_our_list = (
-            each.get("type") == "list"
-            and (each.findtext("{*}formula1") or "").startswith('"')
-            and any(holds(area, start) for area in _areas(each) for start in lists)
-        )
-        if is_our_list or each.get("errorTitle") == edits.validation_title:
+        found = _validation_in(each)
+        # The very list that we would write is no loss, whoever wrote it.
+        is_wanted = all((area[0], found.formulas[:1]) in lists for area in _areas(each))
+        if is_wanted or replaces(found):
             old.append(each)
         else:
             theirs += _areas(each)

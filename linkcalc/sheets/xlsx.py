@@ -12,8 +12,8 @@ from typing import Any
 
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import Cell, Position, Sheet, address, area_of, position_of
-from linkcalc.sheets.package import DAMAGED, Package, parse_xml, split_idle_rows
+from linkcalc.sheets.grid import Cell, Position, Sheet, address, area_of, column_number
+from linkcalc.sheets.package import DAMAGED, Package, parse_xml, relationships_part, split_idle_rows
 
 _BUILT_IN_FORMATS = {
     1: "0", 2: "0.00", 3: "#,##0", 4: "#,##0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00",
@@ -33,12 +33,12 @@ def _rich_text(element: Any) -> str:
 
 def positioned_cells(root: Any) -> Iterator[tuple[Any, int, list[tuple[int, Any]]]]:
     """Each row element with its line, and its cell elements with their columns."""
-    line = 0
+    line, tag = 0, root.tag.removesuffix("worksheet") + "c"
     for row in root.iterfind("{*}sheetData/{*}row"):
         line, column, cells = int(row.get("r") or line + 1), 0, []
-        for element in row.iterfind("{*}c"):
+        for element in row.iterchildren(tag):
             where = element.get("r")
-            column = position_of(where)[1] if where else column + 1
+            column = column_number(where.rstrip("0123456789")) if where else column + 1
             cells.append((column, element))
         yield row, line, cells
 
@@ -81,6 +81,16 @@ class XlsxFile:
 
     def book(self) -> Book:
         return Book(list(self.sheets), self.defined_names, list(self.tabs), self.is_manual)
+
+    def attached(self, sheet: str) -> list[tuple[str, str]]:
+        """The kind and the name of each part that belongs to a sheet."""
+        part = self.sheet_parts[sheet]
+        has_links = relationships_part(part) in self.package.names
+        links = self.package.related(part).values() if has_links else ()
+        return [(kind, target) for kind, target in links if target in self.package.names]
+
+    def chart_parts(self) -> list[str]:
+        return [each for each in self.package.names if re.search(r"charts/chart\w*\.xml$", each)]
 
     def _children(self, kind: str, path: str) -> list[Any]:
         part = self.shared_parts.get(kind)

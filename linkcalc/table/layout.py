@@ -64,8 +64,13 @@ class Layout:
         return max(self.header, *self.lines.values(), *points)
 
 
+def is_our_verdict(cell: Cell) -> bool:
+    """Whether it says if its sheet is current. Find and Replace may have changed its words."""
+    return "SHEETS()" in cell.formula and "SHEET()+" in cell.formula
+
+
 def reserved_key(cell: Cell) -> str | None:
-    if STALE in cell.formula:
+    if STALE in cell.formula or is_our_verdict(cell):
         return "status"
     return _RESERVED.get(plain_signs(cell.text).strip(" :").casefold())
 

@@ -12,6 +12,7 @@ from tests.support.budgets import DOWNLINK, written
 from tests.support.documents import word_tables
 from tests.support.office import Grid, missing
 from tests.support.page import browser_page, served
+from tests.support.side_book import margin_by_hand, side_book
 
 
 @pytest.fixture
@@ -211,3 +212,27 @@ def test_an_undecided_verdict_an_idle_input_and_a_run_until_decided(page):
     expect(cell(page, "ok", "A")).to_have_text("PASS")
     expect(cell(page, "ok", "B")).to_have_text("–")
     keep(page, "one-case-at-fault")
+
+
+def test_trials_outlive_a_reordered_workbook_and_are_saved_into_it(page):
+    grid = Grid(side_book("edited.xlsx"))
+    grid.book.create_sheet("Mine")["A1"] = "my own"
+    shutil.copy(grid.save(), "mine.xlsx")
+    page.goto(page.url.partition("#")[0] + "#budget/folder%2Fmine.xlsx")
+    power, margin = (
+        page.locator(f'tr[data-row="{row}"] td[data-case="Low"]') for row in ("power", "margin")
+    )
+    power.locator("input").fill("100")
+    wanted = f"{margin_by_hand(100, 6, 100):.2f}"
+    expect(margin).to_have_text(wanted)
+    grid["power", "Unit"] = "mW"
+    grid.book.move_sheet("Next", -1)
+    Path(grid.save()).replace("mine.xlsx")
+    expect(power.locator("input")).to_have_value("100 W")
+    expect(margin).to_have_text(wanted)
+    keep(page, "own-workbook")
+    click(page, "Save")
+    expect(page.locator("#messages")).to_contain_text("Saved your changes in mine.xlsx")
+    expect(power.locator("input")).to_have_value("100000")
+    after = Grid("mine.xlsx", sheet=1)
+    assert (after["power", "Low"], after.book["Mine"]["A1"].value) == (100_000, "my own")

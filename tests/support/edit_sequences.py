@@ -10,6 +10,7 @@ import random
 import shutil
 import sys
 import tempfile
+import traceback
 from collections import Counter
 from contextlib import suppress
 from functools import cache
@@ -219,7 +220,7 @@ class Editor:
 
     def replace(self):
         value = self.seen.value(*self._cell()[1:3])
-        pairs = [("long", "short"), ("20", "30"), ("margin", "spare_margin")]
+        pairs = [("long", "short"), ("20", "30"), ("margin", "spare_margin"), ("need", "want")]
         if isinstance(value, float) and value >= 10:
             pairs += [(f"{value:g}", f"{value + 1:g}")] * 3
         old, new = self.chance.choice(pairs)
@@ -321,8 +322,12 @@ def _python_reads(seen, path):
     model = seen.model(inputs_as_shown=False) if _inputs_are_plain(seen) else None
     try:
         result = linkcalc.load(path).run()
-    except linkcalc.LinkcalcError:
-        if model or not seen.warns:
+    except linkcalc.LinkcalcError as error:
+        # The model takes a user's formula at the value shown, even if that rests on a stale cell.
+        waits_for_excel = "rest on results that are out of date" in str(error) and any(
+            OWN in str(each) for line in seen.formulas for each in line
+        )
+        if (model and not waits_for_excel) or not seen.warns:
             raise
         return None
     for name, line in seen.lines.items():
@@ -388,7 +393,7 @@ def run_sequence(office, seed, log):
     return "mended"
 
 
-def main(first, last):
+def main(first, last, run=run_sequence):
     outcomes, seeds = Counter(), iter(range(first, last + 1))
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
@@ -398,13 +403,14 @@ def main(first, last):
                     log = []
                     os.chdir(tempfile.mkdtemp(dir=scratch))  # a failure leaves lock files behind
                     try:
-                        outcomes[run_sequence(office, seed, log)] += 1
+                        outcomes[run(office, seed, log)] += 1
                     except json.JSONDecodeError:
                         outcomes["LibreOffice crashed"] += 1
                         break
                     except Exception as error:
                         outcomes["FAILED"] += 1
-                        print(seed, log, repr(error)[:300], flush=True)
+                        where = traceback.extract_tb(error.__traceback__)[-1]
+                        print(seed, log, where.name, where.lineno, repr(error)[:300], flush=True)
     print(dict(outcomes))
 
 

@@ -98,6 +98,9 @@ class _Sheet:
     visible = property(fset=lambda self, shown: self.book.office("show_sheet", self.name, shown))
 
     def range(self, first, last=None):
+        if isinstance(first, str):  # whole lines
+            top, bottom = map(int, first.split(":"))
+            return _Range(self, top, 1, bottom, 16_384)
         first, last = (
             each if isinstance(each, tuple) else (each.row, each.column)
             for each in (first, last or first)
@@ -156,6 +159,13 @@ class _Range:
         lambda self: self.ask("get_format"), lambda self, code: self.ask("set_format", code)
     )
     color = property(fset=lambda self, colour: self.ask("paint", "CellBackColor", colour))
+
+    def insert(self, shift, copy_origin):
+        for _ in range(self.shape[0]):
+            self.sheet.book.office("insert", self.sheet.name, "Rows", self.row)
+
+    def delete(self, shift):
+        self.sheet.book.office("delete", self.sheet.name, "Rows", self.row, self.shape[0])
 
     def select(self):
         self.sheet.book.office.selected = self.area[:2]

@@ -26,7 +26,10 @@ class Shown:
     def __init__(self, office, sheet):
         self.office, self.sheet = office, sheet
         self.corner = office("corner", sheet)
-        self.values = office("values", sheet, 1, 1, *self.corner)
+        self.values = [  # as they were before "need" was replaced throughout
+            ["recompute needed" if each == "recompute wanted" else each for each in line]
+            for line in office("values", sheet, 1, 1, *self.corner)
+        ]
         self.formulas = office("formulas", sheet, 1, 1, *self.corner)
         self.header = next(
             at for at, line in enumerate(self.values, 1) if "Formula" in line and "Name" in line

@@ -158,6 +158,12 @@ class Document:
         wanted.setFilterFields((field,))
         block.filter(wanted)
 
+    def chart(self, name, host, *area):
+        """A chart of the user's own."""
+        frame = uno.createUnoStruct("com.sun.star.awt.Rectangle", 20_000, 0, 8000, 6000)
+        charts = self.document.Sheets.getByName(host).Charts
+        charts.addNewByName(name, frame, (self.block(*area).RangeAddress,), True, False)
+
     def automatic(self, is_on):
         self.document.enableAutomaticCalculation(is_on)
 

@@ -4,20 +4,25 @@
 class BudgetView {
   trials = new Map();
   lists = {};
-  budget = 0;
+  budgetName = "";
   tool = "Results";
 
   constructor(source) {
     this.source = source;
   }
 
-  fields = () => ({ source: this.source, budget: this.budget, case: this.case, trials: [...this.trials.values()], lists: this.lists });
+  fields = () => ({ source: this.source, budget_name: this.budgetName, case: this.case, trials: [...this.trials.values()], lists: this.lists });
+  hasTrials = () => this.trials.size + Object.keys(this.lists).length > 0;
   row = (name) => this.table.rows.find((each) => each.name === name);
 
   async load() {
     const table = await ask("table", { ...this.fields(), trials: [] }, "view");
     if (table.is_foreign) return location.replace(linkTo("review", this.source));
     if (table.superseded) return;
+    if (table.is_gone) {
+      tell([`The budget "${this.budgetName}" was renamed or deleted.${this.hasTrials() ? " Its trial values are dropped." : ""}`], "error");
+      return this.start("");
+    }
     if (table.errors) {
       this.stamp = (await ask("stamp", this.fields())).stamp;
       const reasons = el("div");
@@ -25,17 +30,39 @@ class BudgetView {
       return $("main").replaceChildren(el("h1", {}, fileName(this.source)), reasons, el("div", { className: "buttons" },
         this.fileButtons(), el("a", { href: linkTo("review", this.source) }, "Review it as someone else's table")));
     }
-    [this.table, this.stamp] = [table, table.stamp];
+    [this.table, this.stamp, this.budgetName] = [table, table.stamp, table.budget_name];
     if (!table.cases.includes(this.case)) [this.case] = table.cases;
-    for (const [key, [name, each]] of this.trials) if (!this.row(name) || !table.cases.includes(each)) this.trials.delete(key);
+    this.fitTrials();
     this.draw();
     await this.run();
   }
 
+  start(budgetName) {
+    [this.budgetName, this.lists] = [budgetName, {}];
+    this.trials.clear();
+    return this.load();
+  }
+
+  // A trial keeps its meaning when the file has been saved with other rows, cases or units.
+  fitTrials() {
+    const dropped = [];
+    for (const [key, [name, each, text, unit]] of this.trials) {
+      const row = this.row(name), at = this.table.cases.indexOf(each), isBare = /^[-+−\d\s.,eE]+$/.test(text);
+      const needsUnit = row && row.unit !== unit && isBare;
+      if (!row || at < 0 || !row.is_editable || (needsUnit && !unit)) dropped.push(`${name} (${each})`);
+      else if (needsUnit) { this.trials.set(key, [name, each, `${text.trim()} ${unit}`, row.unit]); continue; }
+      else if (text !== row.typed[at]) { this.trials.set(key, [name, each, text, row.unit]); continue; }
+      this.trials.delete(key);
+    }
+    if (dropped.length) tell([`The file has changed, so these trial values are dropped: ${dropped.join(", ")}.`], "error");
+  }
+
   async watch() {
-    if (!this.source.startsWith("folder/") || !this.stamp || running.has("recompute")) return;
+    // A save of our own must not wipe its notes.
+    const isWriting = () => running.has("recompute") || running.has("save"), known = this.stamp;
+    if (!this.source.startsWith("folder/") || !known || isWriting()) return;
     const { stamp } = await ask("stamp", this.fields());
-    if (!stamp || stamp === this.stamp) return;
+    if (!stamp || stamp === known || known !== this.stamp || isWriting()) return;
     this.stamp = stamp;
     tell([`${fileName(this.source)} was saved, and has been read again.`]);
     this.load();
@@ -48,6 +75,7 @@ class BudgetView {
       button("Recompute", async () => {
         const answer = await ask("recompute", this.fields());
         if (!succeeded(answer)) return;
+        this.stamp = answer.stamp;
         tell(answer.notes);
         this.load();
       }),
@@ -56,10 +84,29 @@ class BudgetView {
 
   async save(thenOpen) {
     const name = fileName(this.source).replace(/\.[a-z]+$/i, "") + (this.source.startsWith("folder/") ? " 2" : "");
-    const answer = await saveDialog("Save as a new workbook", "save", this.fields(), name);
+    const title = /\.xls[xm]$/i.test(this.source) ? "Save a copy, with all its sheets" : "Save as a new workbook";
+    const answer = await saveDialog(title, "save", this.fields(), name);
     if (!answer) return;
-    go(linkTo("budget", answer.saved), [`Saved ${fileName(answer.saved)}.`]);
+    if (answer.saved === this.source) return this.afterSaving(answer);
+    go(linkTo("budget", answer.saved), [`Saved ${fileName(answer.saved)}.`, ...answer.notes]);
     if (thenOpen) succeeded(await ask("excel", { source: answer.saved }));
+  }
+
+  // An open workbook reaches the disk, and so the page, only when the user saves it in Excel.
+  afterSaving(answer) {
+    if (!succeeded(answer)) return;
+    const name = fileName(this.source);
+    this.stamp = answer.stamp;
+    tell([answer.is_open ? `Your changes are written into ${name}, which is open in Excel. Save it there.` : `Saved your changes in ${name}.`, ...answer.notes]);
+    if (!answer.is_open) this.start(this.budgetName);
+  }
+
+  saveButtons() {
+    if (!/^folder\/.*\.xls[xm]$/i.test(this.source)) return [button("Save as workbook", () => this.save(false), { className: "main" })];
+    return [
+      button("Save", async () => this.afterSaving(await ask("save", this.fields())), { className: "main" }),
+      button("Save a copy", () => this.save(false)),
+    ];
   }
 
   control(row, each, at) {
@@ -71,7 +118,7 @@ class BudgetView {
     // A simulation waits for the whole value, but its old figures go at the first key.
     const change = (isFinal) => {
       if (control.value === row.typed[at]) this.trials.delete(key);
-      else this.trials.set(key, [row.name, each, control.value]);
+      else this.trials.set(key, [row.name, each, control.value, row.unit]);
       control.classList.toggle("tried", this.trials.has(key));
       if (isFinal || !this.table.is_simulated) return this.run();
       cancel("run");
@@ -97,15 +144,18 @@ class BudgetView {
     const { table } = this, pairs = (names) => names.map((each) => [each, each]);
     const cases = select("case", pairs(table.cases), this.case);
     cases.onchange = () => { this.case = cases.value; this.run(); };
-    const budgets = select("budget", table.budgets.map((each, at) => [at, each]), this.budget);
-    budgets.onchange = () => { this.budget = Number(budgets.value); this.trials.clear(); this.lists = {}; this.load(); };
+    const budgets = select("budget", pairs(table.budgets), this.budgetName);
+    budgets.onchange = () => {
+      if (this.hasTrials()) tell([`The trial values of "${this.budgetName}" are dropped.`]);
+      this.start(budgets.value);
+    };
     $("main").replaceChildren(
       el("div", { className: "top" },
         el("div", {}, el("h1", {}, table.title), el("p", { className: "quiet" }, [table.source, fileName(this.source)].filter(Boolean).join(" · "))),
         el("div", { className: "buttons" }, table.budgets.length > 1 && field("Budget", budgets),
           button("Run", () => this.run(), { id: "again", hidden: true }),
-          button("Undo trials", () => { this.trials.clear(); this.lists = {}; this.load(); }, { id: "undo" }),
-          button("Save as workbook", () => this.save(false), { className: "main" }), this.fileButtons())),
+          button("Undo trials", () => this.start(this.budgetName), { id: "undo" }),
+          this.saveButtons(), this.fileButtons())),
       el("div", { className: "columns budget" },
         el("div", { className: "sheet", tabIndex: 0 }, el("table", {},
           el("thead", {}, el("tr", {}, ["Parameter", "Unit", ...table.cases].map((text) => el("th", { scope: "col" }, text)))),
@@ -138,7 +188,7 @@ class BudgetView {
     const answer = await ask("decide", this.fields(), "run");
     if (answer.superseded) return;
     if (!succeeded(answer)) return this.run();
-    for (const trial of answer.trials) this.trials.set(JSON.stringify(trial.slice(0, 2)), trial);
+    for (const trial of answer.trials) this.trials.set(JSON.stringify(trial.slice(0, 2)), [...trial, this.row(trial[0]).unit]);
     tell(answer.notes);
     this.load();
   }
@@ -146,7 +196,7 @@ class BudgetView {
   // With no figures, every result is blanked, so that none is taken for the present inputs'.
   show(figures, errors = []) {
     this.figures = figures;
-    $("#undo").hidden = !this.trials.size && !Object.keys(this.lists).length;
+    $("#undo").hidden = !this.hasTrials();
     for (const line of document.querySelectorAll(".sheet tr[data-row]")) {
       const row = this.row(line.dataset.row), found = figures?.rows[row.name];
       if (figures) line.hidden = !found && !row.lines.length;

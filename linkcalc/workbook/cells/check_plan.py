@@ -20,6 +20,9 @@ SHEET_NUMBER, VOUCHES, MESSAGE, EDITED, ADDED, TOLERANCES, WIRING, HEADINGS = (
 )
 # The numbers in the formulas, in the clear and spaced, which differ after a Find and Replace.
 NUMBERS, NUMBERS_WERE = (4, 4), (5, 4)
+# What is wrong with this budget itself, and with the workbook's other budgets.
+OWN_FAULTS, OTHERS_FAULTS = (7, 4), (8, 4)
+STAMPS = (9, 4)  # of the side tables that are current
 COLUMN_LINE, TOTALS_LINE, CAPTION_LINE = 12, 13, 14
 
 # Columns, on the line of each row.
@@ -27,6 +30,7 @@ RECORD, LINE, STATUS, DOUBT, TEXT_MARKS, VALUE_MARKS, TOLERANCE, ARGUMENT = rang
 TEXTS = {"name": 9, "unit": 10, "formula": 11, "limits": 12}
 # Then a block of columns for each of these, with a column for each case.
 SHOWN, MARK, CHANGED, GUARD, IDLE = range(5)
+_FIRST_BLOCK = max(TEXTS.values()) + 1
 
 # Between the letters of a recorded text, so that Find and Replace over all sheets passes it by.
 SPACER = "\u2063"
@@ -40,6 +44,7 @@ class Tabs:
     checks: str
     number: int = 1  # of the budget's sheet
     total: int = 2
+    other_checks: tuple[str, ...] = ()  # of the workbook's other budgets
 
     def check_cell(self, position: Position) -> str:
         """As another sheet refers to it."""
@@ -51,7 +56,7 @@ def fixed(position: Position) -> str:
 
 
 def block_column(block: int, case: int, cases: int) -> int:
-    return max(TEXTS.values()) + 1 + block * cases + case
+    return _FIRST_BLOCK + block * cases + case
 
 
 def check_layout(layout: Layout) -> Layout:

@@ -9,17 +9,21 @@ from collections.abc import Collection, Iterator
 
 from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Area, Position, Sheet, address, area_address, holds, letters
-from linkcalc.sheets.references import NUMBER
+from linkcalc.sheets.references import quoted_sheet
 from linkcalc.table.layout import BANNERS, STALE
 from linkcalc.workbook.cells import check_plan as at
 from linkcalc.workbook.cells.check_plan import block_column, fixed
+from linkcalc.workbook.cells.companions import companions
 from linkcalc.workbook.cells.contents import IN_THIS_BOOK, SPARE_LINES, Contents
 from linkcalc.workbook.cells.excel_tests import unspaced
+from linkcalc.workbook.cells.formulas import joined, literal
 from linkcalc.workbook.cells.list_checks import list_cells
 from linkcalc.workbook.cells.row_checks import Cells, RowChecks, count_unless
+from linkcalc.workbook.cells.side_table import TOLERANCES
 from linkcalc.workbook.cells.signatures import digest
 
 _SPARE_COLUMNS = 30
+_MOST_HEADINGS = 40  # whose tests fit in one formula
 _ABOUT = "Written by linkcalc. It computes each row again, to catch edits that rewire a formula."
 _LABELS = {
     at.SHEET_NUMBER: "Number of the sheet", at.VOUCHES: "Above zero while all is well",
@@ -36,6 +40,7 @@ _MARKED = (
     BANNERS[1] + "this sheet cannot vouch for the cells marked red, nor for results struck out."
 )
 _ADDED = BANNERS[1] + "the table was added to, or rearranged, so no result is vouched for."
+_LINKED = BANNERS[1] + "an Excel formula of yours may read another budget, which is in doubt."
 _WAITING = BANNERS[1] + "an input of the stored figures has changed. The other results are live."
 
 
@@ -70,6 +75,8 @@ class _Checks:
         yield from self._numbers()
         yield from self._totals()
         yield from self._verdicts()
+        yield from self._other_budgets()
+        yield from self._stamps()
         for step in self.contents.plan.steps.values():
             yield from self.rows.row(step)
         for line, home, name in zip(
@@ -78,11 +85,32 @@ class _Checks:
             yield from self.rows.headline(line, home, name)
 
     def _numbers(self) -> Cells:
-        formulas, first = self.contents.check_formulas, self.own.case_columns[0]
-        live = (formulas.of(name, first) for name in self.own.lines if formulas.is_live(name))
-        numbers = " ".join(["numbers", *dict.fromkeys(NUMBER.findall(" ".join(live)))])[:16_000]
+        numbers = f"numbers {self.contents.numbers}".strip()[:16_000]
         yield at.NUMBERS, Content(numbers)
         yield at.NUMBERS_WERE, Content(at.SPACER.join(numbers))
+
+    def _other_budgets(self) -> Cells:
+        """Their own faults only, so that budgets which feed each other make no circle."""
+        if tabs := self.contents.tabs.other_checks:
+            faults = (f"IFERROR(N({quoted_sheet(tab)}!{fixed(at.OWN_FAULTS)}),0)" for tab in tabs)
+            yield at.OTHERS_FAULTS, Content(0.0, joined("SUM", faults))
+
+    def _stamps(self) -> Cells:
+        """A figure on a side sheet shows for as long as its table's stamp is among these."""
+        tables = companions(self.contents.result)
+        of_tolerances = " ".join(each.stamp for each in tables if each.title == TOLERANCES)
+        others = " ".join(each.stamp for each in tables if each.title != TOLERANCES) + " "
+        current = f'{literal(others)}&IF({fixed(at.TOLERANCES)}=0,"{of_tolerances}","")'
+        tests = [f"{fixed(at.OWN_FAULTS)}=0"]
+        # The side tables name the cases, whose headings the budget's own figures do not rest on.
+        for column in (
+            self.layout.case_columns[:_MOST_HEADINGS] if any(e.is_needed for e in tables) else ()
+        ):
+            heading, cell = self._heading(column), self.sheet[self.layout.header, column]
+            if isinstance(cell.value, str | float) and len(cell.text) < 120:
+                tests.append(f"{heading}={literal(cell.value)}")
+        formula = f'IFERROR(IF({joined("AND", tests)},{current},""),"")'
+        yield at.STAMPS, Content(others + of_tolerances, formula)
 
     def _heading(self, column: int) -> str:
         return self.tab + address((self.layout.header, column))
@@ -186,10 +214,11 @@ class _Checks:
                 0.0, f"{headings}+{count_unless([f'SUM({totals})=0', *self._row_count_tests()])}"
             ),
         )
-        sound = [f"{fixed(at.ADDED)}+{fixed(at.EDITED)}+SUM({self._down(at.DOUBT)})=0"]
-        sound += [f'SUMPRODUCT(--({area_address(shown)}="{STALE}"))=0'] * bool(
-            self.contents.formulas.stored
-        )
+        own = [f"{fixed(at.ADDED)}+{fixed(at.EDITED)}=0", unmarked[1]]
+        if self.contents.formulas.stored:
+            own.append(f'SUMPRODUCT(--({area_address(shown)}="{STALE}"))=0')
+        yield at.OWN_FAULTS, Content(0.0, count_unless(own))
+        sound = [f"{fixed(at.OWN_FAULTS)}+SUM({self._down(at.DOUBT)})=0"]
         yield (
             at.VOUCHES,
             Content(
@@ -198,6 +227,8 @@ class _Checks:
             ),
         )
         why = f'IF({fixed(at.ADDED)}>0,"{_ADDED}","{_WAITING}")'
+        if tabs.other_checks:
+            why = f'IF({fixed(at.OWN_FAULTS)}>0,{why},"{_LINKED}")'
         yield at.MESSAGE, Content(_WAITING, f'IF({count_unless(unmarked)}>0,"{_MARKED}",{why})')
         yield at.TOLERANCES, Content(0.0, f"SUM({self._down(at.TOLERANCE)})")
         texts = [layout.columns[key] for key in ("name", "label") if key in layout.columns]

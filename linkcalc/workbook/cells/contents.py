@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -14,13 +15,22 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, shown_unit
 from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, address, letters
+from linkcalc.sheets.references import NUMBER
 from linkcalc.table.layout import BANNERS, FRESH, STALE, Layout
 from linkcalc.units.limits import parse_limits
 from linkcalc.workbook.cells import check_plan, standing
 from linkcalc.workbook.cells.check_plan import Tabs, block_column, check_layout
 from linkcalc.workbook.cells.formulas import RowFormulas, literal
 from linkcalc.workbook.cells.roles import BANNER, COLUMNS, header_look, look_of, number_format
-from linkcalc.workbook.cells.signatures import HEADLINE, Record, copy_mark, kept_mark, shape, unseen
+from linkcalc.workbook.cells.signatures import (
+    HEADLINE,
+    Record,
+    copy_mark,
+    kept_mark,
+    shape,
+    tripwire,
+    unseen,
+)
 
 SPARE_LINES = 300  # watched below the table, for rows that a user adds
 MOST_IN_HEADLINE = 6
@@ -78,6 +88,21 @@ class Contents:
         """The row of each line above the header; nothing for a line left over."""
         names = headline_rows(self.result)[-len(self.layout.headline) :]
         return [name for _, name in zip_longest(self.layout.headline, names, fillvalue="") if _]
+
+    @cached_property
+    def _live_formulas(self) -> str:
+        formulas, own = self.check_formulas, self.check_layout
+        live = (formulas.of(n, own.case_columns[0]) for n in own.lines if formulas.is_live(n))
+        return " ".join(live)
+
+    @cached_property
+    def numbers(self) -> str:
+        """Those in the formulas, each once."""
+        return " ".join(dict.fromkeys(NUMBER.findall(self._live_formulas)))
+
+    def _words(self) -> str:
+        texts = " ".join(self._live_formulas.split('"')[1::2])
+        return " ".join(dict.fromkeys(re.findall(r"\w+", texts)))
 
     def guard(self, name: str, case: int) -> Position:
         """The check that holds the sheet's number for as long as a stored figure is good."""
@@ -180,6 +205,7 @@ class Contents:
         vouches, message = map(self.tabs.check_cell, (check_plan.VOUCHES, check_plan.MESSAGE))
         is_sound = f"{vouches}={THIS_SHEET}{IN_THIS_BOOK}"
         overall = f'IF(IFERROR({is_sound},FALSE),"{FRESH}","{STALE}")'
+        overall += tripwire(f"{self._words()} {self.numbers}")
         yield (
             (layout.header, layout.columns["status"]),
             Content(FRESH, overall, header_look("status")),

@@ -30,6 +30,7 @@ STATE = Look(GREY, size=10)
 HEADER = replace(PLAIN, colour="#FFFFFF", fill=NAVY, bold=True, fit="wrap")
 HEADING = replace(PLAIN, colour=NAVY, fill="#DDE4F0", bold=True)
 QUIET = replace(PLAIN, colour=GREY, size=9, fit="wrap")
+POINT = Look("#000000", bold=False, size=10, align="right")  # of a sweep or a curve
 _TYPED = replace(PLAIN, colour=COLOURS["input"][0])
 # By the field of a row. Text format stops Excel from evaluating what is typed.
 COLUMNS = {

@@ -47,6 +47,7 @@ class RowChecks:
             contents.plan.steps,
         )
         self.tab = quoted_sheet(contents.tabs.budget) + "!"
+        self._their_lines = {line for line, _ in contents.theirs}
         self._watches = {
             name: watched_by(contents.plan, self.steps[name]) for name in contents.formulas.stored
         }
@@ -124,10 +125,12 @@ class RowChecks:
         line, home = self.own.lines[name], self.layout.lines[name]
         rests_on = [*map(self._doubt_of, read_by(contents.plan, step))]
         rests_on += [fixed(at.ADDED)] * bool(step.node)
+        if contents.tabs.other_checks and (is_linked := self._is_linked(step, line, home)):
+            rests_on.append(f"IF({fixed(at.OTHERS_FAULTS)}>0,IF({is_linked},1,0),0)")
         guess = f'IF(ISERROR(SUM({self._span(line, at.SHOWN)})),"out of range? ","{OVERRIDDEN}? ")'
         if step.kind == "table":
             first, *_, last = (address((each, at.DOUBT)) for each in self.own.point_lines[name])
-            rests_on = [f"SUM({first}:{last})"]
+            rests_on.append(f"SUM({first}:{last})")
         yield from self._summary(
             line, (home, self.layout.columns["name"]), contents.record(step).text(), rests_on,
             guess if step.node else '""', self._remark(step, line),
@@ -143,6 +146,23 @@ class RowChecks:
                 yield from self._value(step, line, case)
         if self.toleranced:
             yield (line, at.TOLERANCE), Content(0.0, self._tolerances(step, line, home))
+
+    def _is_linked(self, step: Step, line: int, home: int) -> str:
+        """Whether the row holds a formula of the user's, which may read any other budget.
+
+        One that was typed since the last recompute counts too.
+        """
+        lines = {home, *self.layout.point_lines.get(step.row.name, ())}
+        if not lines.isdisjoint(self._their_lines):
+            return "TRUE"
+        if not step.row.is_input or not step.has_value:
+            return ""
+        first, tests = address((line, self._column(at.SHOWN, 0))), []
+        for case, column in enumerate(self.layout.case_columns[:_MOST_NAMED]):
+            test = f"_xlfn.ISFORMULA({self.tab}{address((home, column))})"
+            shown = address((line, self._column(at.SHOWN, case)))
+            tests.append(f"AND({test},{shown}<>{first})" if case else test)
+        return joined("OR", tests)
 
     def _remark(self, step: Step, line: int) -> Content:
         """The formula follows a premise, and what is switched off, without a recompute."""

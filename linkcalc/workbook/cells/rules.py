@@ -13,7 +13,8 @@ from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.plan import Step
 from linkcalc.engine.row_text import NOT_MET, flag_words
 from linkcalc.sheets.edits import Highlight, Look, Validation
-from linkcalc.sheets.grid import Area, address, letters
+from linkcalc.sheets.grid import Area, Position, address, letters
+from linkcalc.sheets.references import NUMBER
 from linkcalc.table.layout import BANNERS, STALE
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import DUST
@@ -25,6 +26,7 @@ from linkcalc.workbook.cells.row_checks import IN_DOUBT
 from linkcalc.workbook.cells.standing import IDLE
 
 VALIDATION_TITLE = "Check this value"
+_CHOOSE, _NO_LIMIT = "Choose from the list.", 1e300
 _OURS = '"linkcalc"<>""'
 _FORMAT_1 = (f'="{STALE}"', 'CELL("format"', '"assume("', '"Up to date"', 'SEARCH("margin"')
 _RED = Look(*COLOURS["marked"], bold=True)
@@ -37,6 +39,28 @@ Rules = list[tuple[str, Look]]
 
 def is_our_highlight(formula: str) -> bool:
     return any(each in formula for each in (_OURS, *_FORMAT_1))
+
+
+def _list_error(source: str) -> str:
+    options = source.strip('"').replace(",", ", ")
+    return f"Choose from the list: {options}"[:255] if '"' in source else _CHOOSE
+
+
+def is_our_validation(found: Validation) -> bool:
+    """Excel keeps our message when a user changes the rule, and then the two no longer agree."""
+    if found.title != VALIDATION_TITLE or not found.formulas:
+        return False
+    if found.kind == "list":
+        source = found.formulas[0]
+        is_on_checks = check_plan.TAB in source or "#REF!" in source
+        return found.error == _list_error(source) and ('"' in source or is_on_checks)
+    ends = found.formulas[: 1 + (found.operator == "between")]
+    told = [abs(float(each)) for each in NUMBER.findall(found.error.upper())]
+    return found.kind in ("decimal", "whole") and all(
+        NUMBER.fullmatch(size := end.lstrip("-").upper())
+        and any(math.isclose(float(size), each, rel_tol=1e-5) for each in (*told, _NO_LIMIT))
+        for end in ends
+    )
 
 
 def _placed(area: Area, rules: Rules) -> Iterator[Highlight]:
@@ -128,12 +152,19 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
         yield from _placed((line, first, line, last), rules)
 
 
+def side_highlights(status: Position) -> Iterator[Highlight]:
+    cell = address(status)
+    told = f'ISNUMBER(SEARCH("recompute",{cell}))', Look(BANNER.colour, bold=True)
+    return _placed((*status, *status), [told, _frozen(cell, STALE)])
+
+
 def _validation(step: Step, area: Area, stored: str) -> Validation | None:
     row, limits = step.row, parse_limits(step.row.limits)
     if step.kind != "number":
         options = limits.choices if step.kind == "text" else flag_words(row.unit)
         source = stored or f'"{",".join(options)}"'
-        found = Validation(area, "list", "", (source,), VALIDATION_TITLE, "Choose from the list.")
+        error = _list_error(source)
+        found = Validation(area, "list", "", (source,), VALIDATION_TITLE, error)
         return found if options else None
     if math.isfinite(limits.low) and math.isfinite(limits.high):
         operator, ends = "between", [limits.low, limits.high]
@@ -142,7 +173,7 @@ def _validation(step: Step, area: Area, stored: str) -> Validation | None:
     else:
         operator, ends = (
             "greaterThan" + "OrEqual" * (not limits.low_open),
-            [max(limits.low, -1e300)],
+            [max(limits.low, -_NO_LIMIT)],
         )
     wanted = limits.describe(row.unit) or f"a number{' in ' * bool(row.unit)}{row.unit}"
     return Validation(

@@ -7,6 +7,7 @@ references, and only its `copy_mark` has, by their distance from the cell.
 from __future__ import annotations
 
 import re
+import textwrap
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -30,13 +31,25 @@ def digest(text: str) -> str:
     return f"{zlib.crc32(text.encode()):08x}".translate(str.maketrans("0123456789", "qrstuvwxyz"))
 
 
+def _plain(formula: str) -> str:
+    """Gnumeric saves some functions with a prefix of its own, which Excel does not know."""
+    return normal_form(formula.replace("_xlfngnumeric.", "").replace("_xlfnodf.", ""))
+
+
+def _without_references(formula: str) -> str:
+    code = re.sub(r'"[^"]*"', lambda text: '"?"' if len(text[0]) > 2 else '""', _plain(formula))
+    return _ANY_REFERENCE.sub("#", code).replace('IF(#="",#,#)', "#")
+
+
+def outline(formula: str) -> str:
+    """With no references and no numbers."""
+    return NUMBER.sub("0", _without_references(formula))
+
+
 @lru_cache(maxsize=4096)
 def shape(formula: str) -> str:
     """Its first numbers stand in the clear, so that Find and Replace changes the record alike."""
-    code = re.sub(
-        r'"[^"]*"', lambda text: '"?"' if len(text[0]) > 2 else '""', normal_form(formula)
-    )
-    code = _ANY_REFERENCE.sub("#", code).replace('IF(#="",#,#)', "#")
+    code = _without_references(formula)
     numbers = NUMBER.findall(code)
     rest = NUMBER.sub("0", code) + " ".join(numbers[_NUMBERS_SHOWN:])
     return " ".join([digest(rest), *numbers[:_NUMBERS_SHOWN]])
@@ -55,7 +68,7 @@ def copy_mark(formula: str, position: Position) -> str:
         across = match[2] if match[1] else column_number(match[2]) - column
         return f"[{across},{match[4] if match[3] else int(match[4]) - line}]"
 
-    code = _INHERITING.sub(r"\1", normal_form(formula))
+    code = _INHERITING.sub(r"\1", _plain(formula))
     return digest(re.sub(r"(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(])", relative, code))
 
 
@@ -86,3 +99,14 @@ def records_in(texts: Iterable[str]) -> list[Record]:
 def unseen(text: str) -> str:
     """The end of a formula that holds a text and shows nothing."""
     return f'&LEFT("{text}",0)'
+
+
+def tripwire(words: str) -> str:
+    """The end of a formula, by which to tell if Find and Replace has changed any of these."""
+    pieces = textwrap.wrap(words, 200)[:20]
+    return "".join(unseen(f"#{digest(each)} {each}") for each in pieces)
+
+
+def is_tripped(formula: str) -> bool:
+    pieces = re.findall(r'"#(\w{8}) ([^"]*)"', formula)
+    return any(mark != digest(words) for mark, words in pieces)

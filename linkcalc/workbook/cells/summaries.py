@@ -1,4 +1,4 @@
-"""Sheets of stored figures beside a budget: its tolerances, and how far to trust its statistics."""
+"""The tables of a budget's tolerances, and of how far to trust its statistics."""
 
 from __future__ import annotations
 
@@ -6,56 +6,64 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from linkcalc.analysis.tolerances import DesignControl, design_controls
+from linkcalc.analysis.tolerances import design_controls
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, with_unit
-from linkcalc.sheets.edits import Content
-from linkcalc.sheets.grid import Position, Sheet
-from linkcalc.sheets.references import quoted_sheet
-from linkcalc.table.layout import FRESH, STALE, Layout
-from linkcalc.workbook.cells import check_plan
-from linkcalc.workbook.cells.check_plan import Tabs
-from linkcalc.workbook.cells.contents import (
-    status_address,
+from linkcalc.workbook.cells.roles import COLOURS, HEADING, PLAIN, QUIET, look_of
+from linkcalc.workbook.cells.side_table import (
+    CONFIDENCE,
+    TOLERANCES,
+    Item,
+    Line,
+    SideTable,
+    empty_lines,
+    figure,
 )
-from linkcalc.workbook.cells.formulas import literal
-from linkcalc.workbook.cells.roles import COLOURS, HEADING, PLAIN, QUIET, STATE, TITLE, look_of
 
-TOLERANCES, CONFIDENCE = "Design control table", "How far to trust the statistics"
-TABS = {TOLERANCES: "Tolerances", CONFIDENCE: "Confidence"}
-COLUMNS = 6
-
-
-def _stored(value: float | str | None, digits: str = "0.000", is_label: bool = False) -> Content:
-    look = replace(PLAIN, fit="wrap") if is_label else look_of("result", digits)
-    if not isinstance(value, float):
-        return Content(value, look=look)
-    value = round(value, 12) + 0.0
-    return Content(value, f'IF($A$2="{FRESH}",{literal(value)},$A$2)', look)
+_TOLERANCE_COLUMNS = dict.fromkeys(
+    ("Distribution", "Favourable", "Adverse", "Mean", "Variance"), 14.0
+)
+_CONFIDENCE_COLUMNS = dict.fromkeys(("Value", "95 % from", "95 % to", "Events"), 14.0) | {
+    "Warning": 38.0
+}
+_LABEL = "label"
+_LABEL_WIDTH = {_LABEL: 52.0}
+_LABEL_LOOK = replace(PLAIN, fit="wrap")
 
 
-def _heading(first: str, *texts: str) -> list[list[Content]]:
+def _figure(value: float | None, digits: str = "0.000") -> Item:
+    if value is None:
+        return figure(None, look_of("result", digits))
+    return figure(NO_VALUE if math.isnan(value) else round(value, 12), look_of("result", digits))
+
+
+def _heading(section: str, title: str, columns: dict[str, float]) -> list[Line]:
     right = replace(HEADING, align="right")
-    return [[], [Content(first, look=HEADING), *(Content(text, look=right) for text in texts)]]
+    items = {_LABEL: Item(title, HEADING)} | {each: Item(each, right) for each in columns}
+    return [*empty_lines(section, 1), Line(section, "the headings", items)]
 
 
-def _control_lines(result: Result, controls: list[DesignControl]) -> Iterator[list[Content]]:
+def _control_lines(result: Result) -> Iterator[Line]:
     rows = result.budget.by_name
-    for each in controls:
-        title = f"Effect on {each.row}, {rows[each.row].unit}: {each.case}"
-        yield from _heading(title, "Distribution", "Favourable", "Adverse", "Mean", "Variance")
+    for each in design_controls(result):
+        section = f"Effect on {each.row}, {rows[each.row].unit}: {each.case}"
+        yield from _heading(section, section, _TOLERANCE_COLUMNS)
         for term in each.contributions:
-            figures = term.favourable, term.adverse, term.mean, term.variance
-            yield [
-                _stored(rows[term.row].title, is_label=True),
-                _stored(term.distribution),
-                *map(_stored, figures),
-            ]
+            items = {
+                _LABEL: Item(rows[term.row].title, _LABEL_LOOK),
+                "Distribution": Item(term.distribution, look_of("result")),
+                "Favourable": _figure(term.favourable),
+                "Adverse": _figure(term.adverse),
+                "Mean": _figure(term.mean),
+                "Variance": _figure(term.variance),
+            }
+            yield Line(section, f"row {term.row}", items)
+        look = replace(PLAIN, fill=COLOURS["stored"][1])
         for label, value in each.summary():
-            yield [Content(label, look=replace(PLAIN, fill=COLOURS["stored"][1])), _stored(value)]
+            yield Line(section, label, {_LABEL: Item(label, look), "Distribution": _figure(value)})
 
 
-def _confidence_lines(result: Result) -> Iterator[list[Content]]:
+def _confidence_lines(result: Result) -> Iterator[Line]:
     for index, case in enumerate(result.budget.cases):
         measured = [
             (result.plan.steps[name], each)
@@ -63,59 +71,32 @@ def _confidence_lines(result: Result) -> Iterator[list[Content]]:
             if (each := result.measurements.get((name, index))) and (each.interval or each.warnings)
         ]
         if measured:
-            yield from _heading(case, "Value", "95 % from", "95 % to", "Events", "Warning")
+            yield from _heading(f"case {case}", case, _CONFIDENCE_COLUMNS)
         for step, each in measured:
-            value = result.value(step.row.name, index)
-            figures = [
-                value if isinstance(value, float) else math.nan,
-                *(each.interval or [math.nan] * 2),
-            ]
-            digits = "0.00" if step.unit.level else "0.0000"
-            yield [
-                _stored(with_unit(step.row.title, step.row.unit), is_label=True),
-                *(_stored(NO_VALUE if math.isnan(x) else x, digits) for x in figures),
-                _stored(float(each.events or 0), "0"),
-                Content("; ".join(each.brief_warnings) or None, look=replace(QUIET, align="right")),
-            ]
+            row, digits = step.row, "0.00" if step.unit.level else "0.0000"
+            value, (low, high) = result.value(row.name, index), each.interval or (math.nan,) * 2
+            warning = "; ".join(each.brief_warnings) or None
+            items = {
+                _LABEL: Item(with_unit(row.title, row.unit), _LABEL_LOOK),
+                "Value": _figure(value if isinstance(value, float) else math.nan, digits),
+                "95 % from": _figure(low, digits),
+                "95 % to": _figure(high, digits),
+                "Events": _figure(float(each.events or 0), "0"),
+                "Warning": Item(warning, replace(QUIET, align="right")),
+            }
+            yield Line(f"case {case}", f"{row.name} {row.unit}", items)
 
 
 def toleranced(result: Result) -> set[str]:
-    """The rows that the sheet of tolerances rests on."""
+    """The rows that the table of tolerances rests on."""
     return result.plan.ancestors({each.row for each in design_controls(result)})
 
 
-def summaries(result: Result, tabs: Tabs, layout: Layout) -> dict[str, dict[Position, Content]]:
-    """The cells of each sheet, by its title. A sheet with nothing to say has its title only."""
-    link = f"{quoted_sheet(tabs.budget)}!{status_address(layout)}"
-    unmoved = f'AND({link}="{FRESH}",{tabs.check_cell(check_plan.TOLERANCES)}=0)'
-    return {
-        title: {(1, 1): Content(title, look=TITLE), (2, 1): Content(FRESH, status, STATE)}
-        | {
-            (line, column): content
-            for line, contents in enumerate(lines, 3)
-            for column, content in enumerate(contents, 1)
-        }
-        for title, status, lines in (
-            (
-                TOLERANCES,
-                f'IF(IFERROR({unmoved},FALSE),"{FRESH}","{STALE}")',
-                _control_lines(result, design_controls(result)),
-            ),
-            (CONFIDENCE, link, _confidence_lines(result)),
-        )
-    }
+def tolerance_table(result: Result) -> SideTable:
+    widths = _LABEL_WIDTH | _TOLERANCE_COLUMNS
+    return SideTable(TOLERANCES, "Tolerances", widths, list(_control_lines(result)))
 
 
-def has_figures(cells: dict[Position, Content]) -> bool:
-    return any(line > 2 for line, _ in cells)
-
-
-def written_cells(sheet: Sheet) -> list[Position]:
-    """The cells down to the last of our figures. A user's notes below or beside them stay."""
-    ours = [line for (line, _), cell in sheet.cells.items() if cell.formula.startswith("IF($A$2=")]
-    last = max(ours, default=0)
-    return [
-        at
-        for at, cell in sheet.cells.items()
-        if 2 < at[0] <= last and at[1] <= COLUMNS and not cell.is_blank
-    ]
+def confidence_table(result: Result) -> SideTable:
+    widths = _LABEL_WIDTH | _CONFIDENCE_COLUMNS
+    return SideTable(CONFIDENCE, "Confidence", widths, list(_confidence_lines(result)))

@@ -1,54 +1,63 @@
-"""A sheet of data for each of a budget's own sweeps, which a native chart draws."""
+"""The table of one of a budget's own sweeps, which a native chart draws."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
-from linkcalc.analysis.evaluation import MOST_POINTS
 from linkcalc.analysis.sweep import Sweep
-from linkcalc.sheets.edits import Content, Look
-from linkcalc.sheets.grid import Position, Sheet
-from linkcalc.table.layout import FRESH
 from linkcalc.units.rounding import decimals_for
 from linkcalc.workbook.cells import roles
-from linkcalc.workbook.cells.curves import HEADER_LINE
-from linkcalc.workbook.cells.formulas import literal
+from linkcalc.workbook.cells.curves import CHART_LINES, HEADINGS
+from linkcalc.workbook.cells.side_table import (
+    POINTS,
+    SWEEP,
+    Item,
+    Line,
+    SideTable,
+    empty_lines,
+    figure,
+)
 
-TITLE = "Sweep: "
-AXIS_TITLE = (HEADER_LINE - 1, 2)
-_FIGURE = Look(size=10)
+VARIED, AXIS_TITLE, COLUMN_HEADINGS = "varied", "axis title", "columns"
 
 
-def sweep_cells(sweep: Sweep, name: str, status: str) -> Iterator[tuple[Position, Content]]:
-    """Every sweep fills the same number of lines, so that the chart's ranges never change."""
-    ((varied, points),) = sweep.axes.items()
-    yield (1, 1), Content(TITLE + name, look=roles.TITLE)
-    yield (2, 1), Content(FRESH, status, roles.STATE)
-    yield AXIS_TITLE, Content(sweep.shared_heading(), look=replace(_FIGURE, bold=True))
-    columns = [(sweep.heading(varied), points), *sweep.named_lines()]
+def series_of(sweep: Sweep) -> dict[str, tuple[str, Any]]:
+    """The heading and values of each column, by its row, unit and case."""
+    plan = sweep.plan
+    meanings = [
+        f"{row} {plan.steps[row].row.unit} {case or plan.budget.cases[0]}"
+        for row in sweep.alike()
+        for case, _ in sweep.lines(row, merged=True)
+    ]
+    return dict(zip(meanings, sweep.named_lines(), strict=True))
+
+
+def _digits(sweep: Sweep) -> str:
     first, figures = next(iter(sweep.outputs.items()))
-    decimals = decimals_for(
-        [e for e in figures.ravel().tolist() if not math.isnan(e)], sweep.plan.steps[first].unit
-    )
-    digits = "0.000E+00" if decimals is None else f"0.{'0' * decimals}" if decimals else "General"
-    for column, (heading, values) in enumerate(columns, 1):
-        look = replace(_FIGURE, number_format=digits) if column > 1 else _FIGURE
-        yield (HEADER_LINE, column), Content(heading, look=roles.header_look(""))
-        for at in range(MOST_POINTS):
-            content = Content(None, look=look)
-            if at < len(values) and not math.isnan(value := float(f"{values[at]:.13g}")):
-                # #N/A takes a stale point off the chart, where a text would be drawn as zero.
-                formula = f'IF($A$2="{FRESH}",{literal(value)},NA())' * (column > 1)
-                content = Content(value, formula, look)
-            yield (HEADER_LINE + 1 + at, column), content
+    known = [each for each in figures.ravel().tolist() if not math.isnan(each)]
+    decimals = decimals_for(known, sweep.plan.steps[first].unit)
+    return "0.000E+00" if decimals is None else f"0.{'0' * decimals}" if decimals else "General"
 
 
-def left_over_cells(sheet: Sheet) -> list[Position]:
-    """Those of every column that an earlier recompute filled."""
-    columns = {
-        column for (_, column), cell in sheet.cells.items() if cell.formula.startswith("IF($A$2=")
-    }
-    lines = range(HEADER_LINE, HEADER_LINE + 1 + MOST_POINTS)
-    return [(line, column) for column in columns for line in lines]
+def sweep_table(sweep: Sweep, name: str) -> SideTable:
+    ((varied, points),) = sweep.axes.items()
+    series, rows = series_of(sweep), sweep.plan.budget.by_name
+    look, header = replace(roles.POINT, number_format=_digits(sweep)), roles.header_look("")
+    headings = {VARIED: sweep.heading(varied)} | {key: each[0] for key, each in series.items()}
+    axis_title = Item(sweep.shared_heading(), replace(roles.POINT, bold=True, align="left"))
+    lines = [
+        *empty_lines("chart", CHART_LINES - 1),
+        Line(HEADINGS, AXIS_TITLE, {next(iter(series)): axis_title}),
+        Line(
+            HEADINGS, COLUMN_HEADINGS, {key: Item(each, header) for key, each in headings.items()}
+        ),
+    ]
+    for at, point in enumerate(float(f"{each:.12g}") for each in points):
+        items = {VARIED: Item(point, roles.POINT)}
+        for key, (_, values) in series.items():
+            items[key] = figure(None if math.isnan(values[at]) else float(values[at]), look)
+        lines.append(Line(POINTS, f"{varied} {point!r} {rows[varied].unit}", items))
+    widths = dict.fromkeys(headings, 22.0)
+    return SideTable(SWEEP + name, "Sweep", widths, lines, rows[name].formula, name, sweep)

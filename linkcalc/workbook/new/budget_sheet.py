@@ -17,7 +17,7 @@ from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.checks import check_cells
 from linkcalc.workbook.cells.contents import Contents, headline_rows, status_width
 from linkcalc.workbook.cells.summaries import toleranced
-from linkcalc.workbook.new.empty_book import LINE_HEIGHT, Canvas, properties
+from linkcalc.workbook.new.empty_book import LINE_HEIGHT, Canvas
 
 _BANNER_LINE, _METADATA_LINE = 3, 4
 _CASES_A_PAGE = 9
@@ -76,17 +76,7 @@ class BudgetSheet:
         self._heights(cells)
         for each in rules.validations(contents):
             self.sheet.data_validation(*(at - 1 for at in each.area), _validation(each))
-        for rule in rules.highlights(contents):
-            look = self.canvas.book.add_format(properties(rule.look))
-            self.sheet.conditional_format(
-                *(at - 1 for at in rule.area),
-                {
-                    "type": "formula",
-                    "criteria": "=" + rule.formula,
-                    "stop_if_true": True,
-                    "format": look,
-                },
-            )
+        self.canvas.highlight(self.sheet, rules.highlights(contents))
         self._page()
         drawn = Sheet("", {at: Cell(each.value, each.formula) for at, each in cells.items()})
         return check_cells(contents, drawn, toleranced(self.result))

@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from linkcalc.sheets.edits import Content, Look
+from linkcalc.sheets.edits import Content, Highlight, Look
 from linkcalc.sheets.grid import Position
 from linkcalc.sheets.titles import free_title
 from linkcalc.workbook.cells.roles import NAVY
@@ -65,6 +65,12 @@ class Canvas:
     def fill(self, sheet: Any, cells: Iterable[tuple[Position, Content]]) -> None:
         for position, content in cells:
             put(sheet, position, content, self.style(content.look))
+
+    def highlight(self, sheet: Any, rules: Iterable[Highlight]) -> None:
+        for rule in rules:
+            look = self.book.add_format(properties(rule.look))
+            options = {"criteria": "=" + rule.formula, "stop_if_true": True, "format": look}
+            sheet.conditional_format(*(at - 1 for at in rule.area), {"type": "formula"} | options)
 
     def add_sheet(self, wanted: str) -> Any:
         sheet = self.book.add_worksheet(free_title(wanted, self.book.sheetnames))

@@ -10,20 +10,23 @@ from typing import Any
 from linkcalc.analysis.tolerances import METHOD, toleranced_rows
 from linkcalc.engine.result import Result
 from linkcalc.sheets.edits import Content
+from linkcalc.sheets.grid import Position
 from linkcalc.sheets.titles import free_title
 from linkcalc.table.layout import NOTES_HEADING
-from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells import check_plan, ledger
 from linkcalc.workbook.cells.check_plan import Tabs
-from linkcalc.workbook.cells.companions import Companion, companions
+from linkcalc.workbook.cells.companions import companions
 from linkcalc.workbook.cells.roles import COLOURS, NAVY, TITLE
+from linkcalc.workbook.cells.side_cells import SideSheet
+from linkcalc.workbook.cells.side_table import on_an_empty_sheet
 from linkcalc.workbook.new.budget_sheet import BudgetSheet
-from linkcalc.workbook.new.curve_charts import draw_charts
 from linkcalc.workbook.new.empty_book import (
     LINE_HEIGHT,
     Canvas,
     put,
 )
 from linkcalc.workbook.new.list_sheet import draw_list
+from linkcalc.workbook.new.side_sheet import draw_side_sheet
 
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),
@@ -81,15 +84,10 @@ def _how_to(canvas: Canvas, results: Sequence[Result]) -> None:
         sheet.set_row(line - 1, 2 + LINE_HEIGHT * max(1, math.ceil(len(text) / (_TEXT_WIDTH + 5))))
 
 
-def _companion_sheet(canvas: Canvas, result: Result, companion: Companion) -> None:
-    sheet = canvas.add_sheet(companion.tab)
-    for column, width in companion.widths.items():
-        sheet.set_column(column - 1, column - 1, width)
-    canvas.fill(sheet, companion.cells.items())
-    if companion.curve:
-        draw_charts(canvas, sheet, result, companion)
-    else:
-        sheet.set_portrait()
+def _add_hidden(canvas: Canvas, name: str, cells: Mapping[Position, Content]) -> None:
+    sheet = canvas.add_sheet(name)
+    sheet.hide()
+    canvas.fill(sheet, cells.items())
 
 
 def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None = None) -> bytes:
@@ -101,12 +99,18 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
             owner = each.sheet.name * (len(sheets) > 1)
             each.layout.lists[row.name] = draw_list(canvas, row, owner)
     taken, tabs = list(canvas.book.sheetnames), []
+    ledger_tab, sides = free_title(ledger.TAB, taken), list[SideSheet]()
     for number, each in enumerate(sheets, 1):
         taken.append(free_title(check_plan.TAB, taken))
         tabs.append(Tabs(each.sheet.name, taken[-1], number))
-        for companion in companions(each.result, tabs[-1], each.layout):
-            if companion.is_needed:
-                _companion_sheet(canvas, each.result, companion)
+        for table in (table for table in companions(each.result) if table.is_needed):
+            sheet, placement = canvas.add_sheet(table.tab), on_an_empty_sheet(table)
+            at, slot = len(canvas.book.sheetnames), 1 + 2 * len(sides)
+            side = SideSheet(
+                table, placement, sheet.name, at, tabs[-1], each.layout, ledger_tab, slot
+            )
+            draw_side_sheet(canvas, sheet, side, each.result)
+            sides.append(side)
     _how_to(canvas, results)
     if settings:
         sheet = canvas.add_sheet("xlwings.conf")
@@ -114,9 +118,14 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
         for line, pair in enumerate(settings.items(), 1):
             for column, text in enumerate(pair, 1):
                 put(sheet, (line, column), Content(text))
-    total = len(canvas.book.sheetnames) + len(sheets)
+    total = len(canvas.book.sheetnames) + len(sheets) + bool(sides)
     for each, own in zip(sheets, tabs, strict=True):
-        hidden = canvas.add_sheet(own.checks)
-        hidden.hide()
-        canvas.fill(hidden, each.draw(replace(own, total=total)).items())
+        others = tuple(other.checks for other in tabs if other is not own)
+        cells = each.draw(replace(own, total=total, other_checks=others))
+        _add_hidden(canvas, own.checks, cells)
+    if sides:
+        cells = dict(ledger.TOP)
+        for side in sides:
+            cells |= side.ledger_cells(side.written())
+        _add_hidden(canvas, ledger_tab, cells)
     return canvas.finish()

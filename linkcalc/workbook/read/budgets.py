@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,15 +12,16 @@ from linkcalc.engine.budget import MAX_ROWS, Budget, Entry, Row
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, cell_value
-from linkcalc.errors import Faults, NoBudgetError, error_at
+from linkcalc.errors import Faults, LinkcalcError, NoBudgetError, error_at
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import Position, Sheet, address
+from linkcalc.sheets.grid import Sheet, address, position_of, some_addresses
+from linkcalc.sheets.references import areas_on, followed
 from linkcalc.table.layout import NOTES_HEADING, STALE, Layout, find_layout
 from linkcalc.table.lists import Block, blocks_in, with_lists, without_lists
 from linkcalc.table.reader import Table, TableReader
-from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells import check_plan, ledger
 from linkcalc.workbook.cells.formulas import RowFormulas
-from linkcalc.workbook.cells.signatures import copy_mark, shape
+from linkcalc.workbook.cells.signatures import copy_mark, is_tripped, outline, shape
 from linkcalc.workbook.read.ownership import Ownership, find_our_cells, linked_sheet
 
 
@@ -32,6 +34,16 @@ def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
                 lines = sorted(at[0] for at in sheet.cells if at[1] == 2 and top < at[0] < bottom)
                 return tuple(filter(None, (sheet[line, 2].text for line in lines)))
     return None
+
+
+def _excel_reads(table: Table) -> Iterator[tuple[str, str]]:
+    sheet, layout = table.sheet, table.layout
+    for name, case in table.budget.origin.excel_formulas:
+        formula = sheet[layout.lines[name], layout.cases[case]].formula
+        for top, _, bottom, _ in areas_on(sheet.name, [(sheet.name, formula)]):
+            yield from (
+                (name, each) for each, line in layout.lines.items() if top <= line <= bottom
+            )
 
 
 def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: list[Block]) -> Table:
@@ -48,12 +60,24 @@ def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: lis
         table.budget = _by_value(table, reader)
     elif table.doubtful or (checks and not owner.records.vouches):
         table.budget = _by_formula(table, reader, owner)
+    origin = replace(table.budget.origin, excel_reads=frozenset(_excel_reads(table)))
+    table.budget = replace(table.budget, origin=origin)
     if (notes := _visible_notes(book, reader.metadata.get("name", ""))) is not None:
         table.budget = replace(table.budget, notes=notes)
     return table
 
 
-def read_tables(book: Book, file: str) -> list[Table]:
+def _waits(book: Book, fault: LinkcalcError) -> bool:
+    """Whether it lies in a formula that has no value, as when it reads a stale stored result."""
+    sheet = next((each for each in book.sheets if each.name == fault.sheet), None)
+    if not sheet or not fault.cell or not (cell := sheet[position_of(fault.cell)]).formula:
+        return False
+    cell = followed(book, sheet, cell)
+    return cell.is_error or not cell.text or cell.text.startswith(STALE[:9])
+
+
+def read_tables(book: Book, file: str) -> tuple[list[Table], Faults]:
+    """The budgets that can be read, and the faults of those that may be waiting for them."""
     tables, faults = [], Faults()
     blocks = [each for sheet in book.sheets for each in blocks_in(sheet)]
     formulas = (c.formula or c.text for sheet in book.sheets for c in sheet.cells.values())
@@ -61,8 +85,15 @@ def read_tables(book: Book, file: str) -> list[Table]:
         blocks = []  # a title or a heading that merely starts with "List:"
     for sheet in (without_lists(each, blocks) for each in book.sheets):
         with faults.gathering(file=file, sheet=None if sheet.separator else sheet.name):
-            if sheet[1, 1].text != check_plan.TITLE and (layout := find_layout(sheet)):
+            if sheet[1, 1].text not in (check_plan.TITLE, ledger.TITLE) and (
+                layout := find_layout(sheet)
+            ):
                 tables.append(_read_table(book, sheet, layout, file, blocks))
+    waiting = {each.sheet for each in faults if _waits(book, each)}
+    if tables and faults and all(each.sheet in waiting for each in faults):
+        return tables, faults
+    if tables or any(each.sheet not in waiting for each in faults):
+        faults = Faults(each for each in faults if not _waits(book, each))
     for table in tables if faults else ():
         with faults.gathering():
             sound_plan(table.budget)
@@ -72,7 +103,7 @@ def read_tables(book: Book, file: str) -> list[Table]:
             "no budget found. A budget needs a header row with Name, Unit and Formula, then a "
             "column for each case. For someone else's table, use 'linkcalc check'."
         )._at(file=file)
-    return tables
+    return tables, faults
 
 
 def _overridden(
@@ -93,25 +124,27 @@ def _overridden(
     return replace(budget, rows=rows)
 
 
-def _listed(cells: list[Position]) -> str:
-    return ", ".join(map(address, cells[:12])) + ", ..." * (len(cells) > 12)
-
-
 def _by_formula(table: Table, reader: TableReader, owner: Ownership) -> Budget:
     """A formula that we have no record of is still ours if it is what we would write."""
     sheet, layout = table.sheet, table.layout
     formulas, own, rewired = RowFormulas(sound_plan(table.budget), layout), [], []
     live = [name for name in layout.lines if formulas.is_live(name)]
     shapes = {shape(formulas.of(name, layout.case_columns[0])) for name in live}
+    altered, outlines = [], set()
+    if is_tripped(sheet[layout.header, layout.columns.get("status", 0)].formula):
+        outlines = {outline(formulas.of(name, layout.case_columns[0])) for name in live}
     for name, line in layout.lines.items():
         for case, column in enumerate(layout.case_columns):
             found = sheet[line, column].formula
             ours = formulas.of(name, column) if found and formulas.is_live(name) else ""
             if found == ours or copy_mark(found, (line, column)) == copy_mark(ours, (line, column)):
                 continue
-            if (name, case) in table.doubtful and (
-                owner.records.is_kept(found, (line, column))
-                or not (shape(found) in shapes and owner.may_be_rewired(found))
+            is_doubtful = (name, case) in table.doubtful
+            is_kept = is_doubtful and owner.records.is_kept(found, (line, column))
+            if is_doubtful and not is_kept and outlines and outline(found) in outlines:
+                altered.append((line, column))
+            elif is_kept or (
+                is_doubtful and not (shape(found) in shapes and owner.may_be_rewired(found))
             ):
                 own.append((name, case))
             elif ours and "#REF!" not in found and shape(found) == shape(ours):
@@ -120,16 +153,21 @@ def _by_formula(table: Table, reader: TableReader, owner: Ownership) -> Budget:
     budget = replace(
         budget, origin=replace(budget.origin, excel_formulas=frozenset(reader.excel_formulas))
     )
+    cells = some_addresses([table.doubtful[each] for each in own])
     kept = (
-        f"Your own Excel formula in {_listed([table.doubtful[each] for each in own])} is kept, and "
-        "its stored value is used as an override. To go back to the Formula column, clear the "
-        "cell and recompute."
+        f"Your own Excel formula in {cells} is kept, and its stored value is used as an override. "
+        "To go back to the Formula column, clear the cell and recompute."
     )
     ignored = (
-        f"The Excel formula in {_listed(rewired)} points to the wrong cells, as after a sort or "
-        "a move. The Formula column is used instead, and recompute writes it back."
+        f"The Excel formula in {some_addresses(rewired)} points to the wrong cells, as after a "
+        "sort or a move. The Formula column is used instead, and recompute writes it back."
     )
-    return budget.with_notes([kept] * bool(own) + [ignored] * bool(rewired))
+    replaced = (
+        f"Find and Replace has changed the Excel formula in {some_addresses(altered)}. "
+        "The Formula column is used instead, and recompute writes it back."
+    )
+    notes = [kept] * bool(own) + [ignored] * bool(rewired) + [replaced] * bool(altered)
+    return budget.with_notes(notes)
 
 
 def _agrees(result: Result, table: Table, name: str, case: int) -> bool:

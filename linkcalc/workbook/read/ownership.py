@@ -12,7 +12,7 @@ import re
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Cell, Position, Sheet, letters, position_of
 from linkcalc.sheets.references import cells_in, first_sheet_in, followed
-from linkcalc.table.layout import BANNERS, STALE, Layout
+from linkcalc.table.layout import BANNERS, Layout, is_our_verdict
 from linkcalc.table.metadata import MARKER
 from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.signatures import (
@@ -25,7 +25,8 @@ from linkcalc.workbook.cells.signatures import (
 )
 from linkcalc.workbook.read import format1
 
-_STORED = re.compile(rf'IF\([^"]+=(_xlfn\.)?SHEET\(\),.+,"{STALE}"\)', re.IGNORECASE | re.DOTALL)
+# By its form alone: Gnumeric has its own prefix, and Find and Replace may change any word.
+_STORED = re.compile(r'IF\([^"]+=(_xlfn\w*\.)?SHEET\(\),.+,"[^"]*"\)', re.IGNORECASE | re.DOTALL)
 _POINTER = re.compile(r"(.+!)?(\$[A-Z]+\d+|[$A-Z]*#REF![$\d]*)")
 
 
@@ -73,7 +74,7 @@ def find_our_cells(sheet: Sheet, layout: Layout, checks: Sheet | None) -> None:
     banners = [
         at
         for at, cell in above.items()
-        if BANNERS[1] in cell.formula or cell.text.startswith(BANNERS)
+        if BANNERS[1] in cell.formula or is_our_verdict(cell) or cell.text.startswith(BANNERS)
     ]
     free = [
         (line, layout.columns["name"])

@@ -2,73 +2,51 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
 from linkcalc.errors import Faults, error_at
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.edits import Change, Content, Look, SheetEdits
-from linkcalc.sheets.grid import Cell, Position, Sheet, address, holds
-from linkcalc.sheets.references import Place, normal_form
-from linkcalc.sheets.titles import free_title
+from linkcalc.sheets.edits import Change, Content, SheetEdits
+from linkcalc.sheets.grid import Cell, Sheet, address, holds
+from linkcalc.sheets.references import cells_in
 from linkcalc.table.reader import Table
 from linkcalc.workbook.cells import check_plan, rules
 from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.checks import check_cells
-from linkcalc.workbook.cells.companions import Companion, companions
+from linkcalc.workbook.cells.companions import companions
 from linkcalc.workbook.cells.contents import Contents, status_width
 from linkcalc.workbook.cells.summaries import toleranced
 from linkcalc.workbook.read.ownership import linked_sheet
 from linkcalc.workbook.update.budget_cells import BudgetCells, own_formulas
+from linkcalc.workbook.update.draft import Draft, Update
+from linkcalc.workbook.update.side_plan import SidePlanner
+
+Evaluate = Callable[[Budget], Result]
+MAX_ROUNDS = 20
+CIRCLE = "its Excel formulas and budget rows feed each other in a circle. Break it."
 
 
-@dataclass
-class Update:
-    results: list[Result] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-    sheets: dict[str, SheetEdits] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    ours: set[Place] = field(default_factory=set)
-    is_needed: bool = False  # whether anything had to be written
+def remembering(evaluate: Evaluate) -> Evaluate:
+    """A recompute may take several rounds, and must not simulate a budget twice."""
+    known: list[Result] = []
 
-    def shown_changes(self) -> list[Change]:
-        hidden = {name for name, each in self.sheets.items() if each.is_hidden}
-        return [each for each in self.changes if each.sheet not in hidden]
+    def once(budget: Budget) -> Result:
+        if not any(each.budget == budget for each in known):
+            known.append(evaluate(budget))
+        return next(each for each in known if each.budget == budget)
 
-
-def _same_value(old: object, new: object) -> bool:
-    if isinstance(old, float) and isinstance(new, float):
-        return math.isclose(old, new, rel_tol=1e-12) or (abs(old) < 1e-12 and not new)
-    return old == new or (old is None and new == "")
-
-
-def _change(sheet: Sheet, position: Position, content: Content, look: Look | None) -> Change | None:
-    cell = sheet[position]
-    same_formula = cell.formula == content.formula or (
-        bool(cell.formula) and normal_form(cell.formula) == normal_form(content.formula)
-    )
-    same_value = _same_value(cell.value, content.value)
-    rewrites = not same_formula or not (content.formula or same_value)
-    if same_value and not rewrites and not look:
-        return None
-    return Change(sheet.name, position, content, rewrites, not same_value, look)
-
-
-def _model_charts(result: Result, companion: Companion, tab: str) -> bytes:
-    from linkcalc.workbook.new.curve_charts import model_charts
-
-    return model_charts(result, companion, tab)
+    return once
 
 
 class _Planner:
-    def __init__(self, book: Book, tables: list[Table]) -> None:
-        self.book, self.update = book, Update()
-        self.tabs = list(book.tabs)
-        linked = {t.sheet.name: linked_sheet(book, check_plan.TITLE, t.sheet.name) for t in tables}
+    def __init__(self, book: Book, tables: list[Table], waiting: set[str]) -> None:
+        self.draft = Draft(book)
+        self.sides = SidePlanner(book, self.draft, waiting)
+        names = [*(table.sheet.name for table in tables), *sorted(waiting)]
+        linked = {name: linked_sheet(book, check_plan.TITLE, name) for name in names}
         self.checks = {name: sheet for name, sheet in linked.items() if sheet}
         used = {sheet.name for sheet in self.checks.values()}
         # The checks of a budget that was deleted.
@@ -76,76 +54,45 @@ class _Planner:
             s for s in book.sheets if s[1, 1].text == check_plan.TITLE and s.name not in used
         ]
 
-    def _new_sheet(self, wanted: str) -> Sheet:
-        self.tabs.append(free_title(wanted, self.tabs))
-        return Sheet(self.tabs[-1], {})
-
-    def _add(
-        self, sheet: Sheet, position: Position, content: Content, look: Look | None = None
-    ) -> None:
-        self.update.ours.add((sheet.name.casefold(), position))
-        if change := _change(sheet, position, content, look):
-            self.update.changes.append(change)
-
-    def _fill_checks(self, sheet: Sheet, cells: Mapping[Position, Content]) -> None:
-        self.update.sheets[sheet.name] = SheetEdits(
-            sheet.name not in self.book.tabs, is_hidden=True
-        )
-        for position, content in (dict.fromkeys(sheet.cells, Content(None)) | dict(cells)).items():
-            self._add(sheet, position, content)
-
-    def add_companions(self, table: Table, result: Result) -> Tabs:
-        """Every sheet is named before any is filled, as the checks count them."""
+    def add_side_sheets(self, table: Table, result: Result) -> Tabs:
+        """Every sheet is named before any budget is filled, as the checks count them."""
         name = table.sheet.name
         _place_status(table)
         if name not in self.checks:
             self.checks[name] = (
-                self.orphans.pop() if self.orphans else self._new_sheet(check_plan.TAB)
+                self.orphans.pop() if self.orphans else self.draft.new_sheet(check_plan.TAB)
             )
-        tabs = Tabs(name, self.checks[name].name, self.tabs.index(name) + 1)
-        for each in companions(result, tabs, table.layout):
-            found = linked_sheet(self.book, each.title, name)
-            if not found and not each.is_needed:
-                continue
-            sheet = found or self._new_sheet(each.tab)
-            charts = partial(_model_charts, result, each, sheet.name) if each.curve else None
-            self.update.sheets[sheet.name] = SheetEdits(
-                not found, widths=each.widths, charts=charts
-            )
-            old = dict.fromkeys(
-                each.left_over(sheet, len(table.layout.cases)), Content(None, look=Look())
-            )
-            for position, content in (old | each.cells).items():
-                change = _change(sheet, position, content, None)
-                self._add(
-                    sheet, position, content, content.look if change and change.rewrites else None
-                )
+        tabs = Tabs(name, self.checks[name].name, self.draft.tabs.index(name) + 1)
+        self.sides.add(result, companions(result), tabs, table.layout)
         return tabs
 
     def add_budget(self, table: Table, result: Result, tabs: Tabs) -> None:
         sheet, layout, checks = table.sheet, table.layout, self.checks[table.sheet.name]
-        contents = Contents(
-            result, layout, replace(tabs, total=len(self.tabs)), own_formulas(table)
+        names = [*self.draft.tabs]
+        others = tuple(
+            self.checks[name].name for name in names if name in self.checks and name != sheet.name
         )
+        tabs, update = replace(tabs, total=len(names), other_checks=others), self.draft.update
+        contents = Contents(result, layout, tabs, own_formulas(table))
         cells, after = BudgetCells(table, contents, checks), Sheet(sheet.name, dict(sheet.cells))
         for position, content, look in cells:
-            self._add(sheet, position, content, look)
+            self.draft.add(sheet, position, content, look)
             after.cells[position] = Cell(content.value, content.formula)
-        self.update.ours -= {(sheet.name.casefold(), at) for at in cells.users}
-        self.update.notes += cells.notes
-        self.update.sheets[sheet.name] = SheetEdits(
+        update.ours -= {(sheet.name.casefold(), at) for at in cells.users}
+        update.notes += cells.notes
+        update.sheets[sheet.name] = SheetEdits(
             widths={layout.columns["status"]: status_width(result)},
             highlights=list(rules.highlights(contents)),
             replaces_highlight=rules.is_our_highlight,
             validations=list(rules.validations(contents)),
-            validation_title=rules.VALIDATION_TITLE,
+            replaces_validation=rules.is_our_validation,
         )
-        self._fill_checks(checks, check_cells(contents, after, toleranced(result)))
+        self.draft.fill_hidden(checks, check_cells(contents, after, toleranced(result)))
 
     def empty_orphans(self) -> None:
         """They still hold the deleted budget's texts and values."""
         for sheet in self.orphans:
-            self._fill_checks(sheet, {(1, 1): Content(check_plan.TITLE)})
+            self.draft.fill_hidden(sheet, {(1, 1): Content(check_plan.TITLE)})
 
 
 def _place_status(table: Table) -> None:
@@ -165,18 +112,38 @@ def _place_status(table: Table) -> None:
         )
 
 
-def plan_update(book: Book, tables: list[Table], evaluate: Callable[[Budget], Result]) -> Update:
-    planner, faults = _Planner(book, tables), Faults()
-    results = planner.update.results
+def _link_notes(table: Table, results: list[Result]) -> Iterator[str]:
+    """A verdict does not know the premises of another budget, though it may use its figures."""
+    formulas = own_formulas(table).values()
+    named = {sheet for formula in formulas for sheet, _ in cells_in(formula, "")}
+    for result in results:
+        source, premises = result.budget.origin.sheet or "", result.plan.premises
+        unmet = [name for name in premises if not all(result.values[name])]
+        if unmet and source != table.sheet.name and source.casefold() in named:
+            yield (
+                f"Warning: '{table.sheet.name}' takes figures from '{source}', where a premise is "
+                f"not met: {', '.join(unmet)}."
+            )
+
+
+def plan_update(book: Book, tables: list[Table], waiting: Faults, evaluate: Evaluate) -> Update:
+    """`waiting` has the faults of the budgets that cannot be read until these are computed."""
+    planner, faults = _Planner(book, tables, {each.sheet or "" for each in waiting}), Faults()
+    update = planner.draft.update
     for table in tables:
         with faults.gathering():
-            results.append(evaluate(table.budget))
+            update.results.append(evaluate(table.budget))
     faults.raise_if_any()
-    tabs = [planner.add_companions(*each) for each in zip(tables, results, strict=True)]
-    for each in zip(tables, results, tabs, strict=True):
+    tabs = [planner.add_side_sheets(*each) for each in zip(tables, update.results, strict=True)]
+    planner.sides.finish()
+    for each in zip(tables, update.results, tabs, strict=True):
         planner.add_budget(*each)
     planner.empty_orphans()
-    return planner.update
+    update.waiting = waiting
+    for table in tables:
+        update.link_notes[table.sheet.name] = list(_link_notes(table, update.results))
+        update.notes += update.link_notes[table.sheet.name]
+    return update
 
 
 def apply_in_memory(book: Book, changes: list[Change]) -> None:

@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from linkcalc.engine.budget import Budget
-from linkcalc.engine.result import Result
 from linkcalc.errors import error_at, located
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.disk import read_bytes, replace_file
+from linkcalc.sheets.disk import read_bytes, remove_leftovers, replace_file
 from linkcalc.sheets.edits import Change, Content
-from linkcalc.sheets.grid import Sheet, address
+from linkcalc.sheets.evaluation import fresh_numbers
+from linkcalc.sheets.grid import Sheet, address, position_of
 from linkcalc.sheets.references import Place, dependents, followed
 from linkcalc.table.reader import Table
 from linkcalc.workbook.cells import check_plan
+from linkcalc.workbook.cells.side_cells import figure_in
 from linkcalc.workbook.read.budgets import read_tables
 from linkcalc.workbook.read.stale_inputs import stale_notes
 from linkcalc.workbook.update.budget_cells import own_formulas
-from linkcalc.workbook.update.changes import Update, apply_in_memory, plan_update
-
-Evaluate = Callable[[Budget], Result]
-_MAX_ROUNDS = 20
+from linkcalc.workbook.update.changes import (
+    CIRCLE,
+    MAX_ROUNDS,
+    Evaluate,
+    apply_in_memory,
+    plan_update,
+    remembering,
+)
+from linkcalc.workbook.update.draft import Update
+from linkcalc.workbook.update.typed import Typing
 
 
 def _own_formulas(table: Table) -> set[Place]:
@@ -33,17 +42,23 @@ def _check_sheets(book: Book) -> list[Sheet]:
     return [sheet for sheet in book.sheets if sheet[1, 1].text == check_plan.TITLE]
 
 
-def _without_stale_values(book: Book, update: Update, changes: list[Change]) -> list[Change]:
-    """We cannot evaluate the user's formulas, so those that we made stale lose their stored value.
+def _without_stale_values(
+    book: Book, ours: set[Place], changes: list[Change], works_out: bool = False
+) -> list[Change]:
+    """Only Excel vouches for the user's formulas, so those that we made stale lose their value.
 
-    One that merely points to a cell gets that cell's value.
+    One that merely points to a cell gets that cell's value. With `works_out`, so does any whose
+    number can be told, as the page must be able to read what it has saved.
     """
     changed = [(each.sheet.casefold(), each.position) for each in changes if each.new_value]
     sheets = {sheet.name.casefold(): sheet for sheet in book.sheets}
-    stale = sorted(dependents(book, changed, update.ours.__contains__))
+    stale = sorted(dependents(book, changed, ours.__contains__))
     before = {place: sheets[place[0]][place[1]].value for place in stale}
     for name, position in stale:
         sheets[name].cells[position] = replace(sheets[name][position], value=None)
+    numbers = fresh_numbers(book, stale, lambda at: at not in before) if works_out and stale else {}
+    for (name, position), number in numbers.items():
+        sheets[name].cells[position] = replace(sheets[name][position], value=number)
     found = []
     for name, position in stale:
         sheet = sheets[name]
@@ -67,7 +82,13 @@ def _computed(book: Book, tables: list[Table]) -> set[Place]:
         if table.budget.by_name[name].formula or table.sheet[line, column].formula
     }
     checks = {(sheet.name.casefold(), at) for sheet in _check_sheets(book) for at in sheet.cells}
-    return (values | checks).difference(*map(_own_formulas, tables))
+    figures = {
+        (sheet.name.casefold(), position)
+        for sheet in book.sheets
+        for position, cell in sheet.cells.items()
+        if cell.formula and figure_in(cell) is not None
+    }
+    return (values | checks | figures).difference(*map(_own_formulas, tables))
 
 
 def _stale_notes(book: Book, tables: list[Table]) -> list[str]:
@@ -75,35 +96,57 @@ def _stale_notes(book: Book, tables: list[Table]) -> list[str]:
     return stale_notes(book, own, _computed(book, tables).__contains__) if own else []
 
 
-def settle(book: Book, file: str, evaluate: Evaluate) -> tuple[Update, list[Table]]:
-    """Bring a book up to date in memory. Also gives the budgets that only Excel can finish."""
+def _waiting_cells(update: Update) -> set[Place]:
+    return {
+        (each.sheet.casefold(), position_of(each.cell))
+        for each in update.waiting
+        if each.sheet and each.cell
+    }
+
+
+def _merge(total: dict[Place, Change], changes: list[Change]) -> None:
+    for change in changes:
+        earlier = total.get(place := (change.sheet, change.position), change)
+        total[place] = replace(
+            change,
+            rewrites=change.rewrites or earlier.rewrites,
+            new_value=change.new_value or earlier.new_value,
+            look=change.look or earlier.look,
+        )
+
+
+def settle(
+    book: Book, file: str, evaluate: Evaluate, stops_to_shift: bool = False, works_out: bool = False
+) -> tuple[Update, list[Table]]:
+    """Bring a book up to date in memory. Also gives the budgets that only Excel can finish.
+
+    Each round computes the budgets that can be read, and hands their results to the user's
+    formulas. With `stops_to_shift`, it ends before a round that must insert or delete lines.
+    """
     total: dict[Place, Change] = {}
     notes: list[str] = []
-    for _ in range(_MAX_ROUNDS):
-        tables = read_tables(book, file)
+    update = Update()
+    for _ in range(MAX_ROUNDS):
+        tables, waiting = read_tables(book, file)
         if not total:
             notes += _stale_notes(book, tables)
-        update = plan_update(book, tables, evaluate)
+        earlier, update = update, plan_update(book, tables, waiting, evaluate)
+        if update.shifts and stops_to_shift:
+            changes = list(total.values())
+            return replace(earlier, changes=changes, notes=notes, shifts=update.shifts), []
         apply_in_memory(book, update.changes)
-        theirs = _without_stale_values(book, update, update.changes)
-        for change in [*update.changes, *theirs]:
-            earlier = total.get(place := (change.sheet, change.position), change)
-            total[place] = replace(
-                change,
-                rewrites=change.rewrites or earlier.rewrites,
-                look=change.look or earlier.look,
-            )
+        theirs = _without_stale_values(book, update.ours, update.changes, works_out)
+        _merge(total, [*update.changes, *theirs])
         notes += update.notes
         moved = {(each.sheet.casefold(), each.position) for each in theirs}
-        lost = {
-            (each.sheet.casefold(), each.position) for each in theirs if each.content.value is None
-        }
-        affected = [table for table in tables if _own_formulas(table) & moved]
-        if not affected or any(_own_formulas(table) & lost for table in affected):
+        lost = {(e.sheet.casefold(), e.position) for e in theirs if e.content.value is None}
+        inputs = _waiting_cells(update).union(*map(_own_formulas, tables))
+        if not inputs & moved:
+            waiting.raise_if_any()
+        if not inputs & moved or inputs & lost:
+            affected = [table for table in tables if _own_formulas(table) & moved]
             return replace(update, changes=list(total.values()), notes=notes), affected
-    raise error_at(
-        "its Excel formulas and budget rows feed each other in a circle. Break it.", file=file
-    )
+    raise error_at(CIRCLE, file=file)
 
 
 def _unknown_results(book: Book, update: Update, unfinished: list[Table]) -> list[Change]:
@@ -122,42 +165,103 @@ def _unknown_results(book: Book, update: Update, unfinished: list[Table]) -> lis
                     changes.append(
                         Change(table.sheet.name, position, Content(None, formula), False, True)
                     )
-    for sheet in _check_sheets(book):
+    names = {table.sheet.name for table in unfinished}
+    sides = [each for each in book.sheets if update.side_sheets.get(each.name) in names]
+    for sheet in [*_check_sheets(book), *sides]:
         for position, cell in sheet.cells.items():
             if cell.formula:
                 changes.append(
                     Change(sheet.name, position, Content(None, cell.formula), False, True)
                 )
     apply_in_memory(book, changes)
-    return changes + _without_stale_values(book, update, changes)
+    return changes + _without_stale_values(book, update.ours, changes)
 
 
-def recompute_closed(path: Path, evaluate: Evaluate) -> Update:
+def _emptied_note(update: Update) -> list[str]:
+    lost = (c for c in update.shown_changes() if c.content.formula and c.content.value is None)
+    emptied = list(dict.fromkeys(f"{each.sheet}!{address(each.position)}" for each in lost))
+    cells = ", ".join(emptied[:5])
+    note = (
+        f"{len(emptied)} cell(s) ({cells}{', ...' * (len(emptied) > 5)}) rest on your own "
+        "Excel formulas, whose stored values were stale and have been removed. "
+        "Open the workbook in Excel and save it, which fills them in."
+    )
+    return [note + " Then recompute it again." * (not update.results)] * bool(emptied)
+
+
+def with_typed(data: bytes, file: str, typing: Typing) -> tuple[bytes, list[str]]:
+    """A workbook with some cells typed in, and what the user must be told of that."""
     from linkcalc.sheets.patching import patched
     from linkcalc.sheets.xlsx import XlsxFile
 
-    data = read_bytes(path)
-    with located(file=str(path)):
-        file = XlsxFile(data)
-        book = file.book()
-        update, unfinished = settle(book, str(path), evaluate)
-        if unfinished:
+    opened = XlsxFile(data)
+    book = opened.book()
+    tables, _ = read_tables(book, file)
+    typed, ours = typing(book, tables), _computed(book, tables)
+    apply_in_memory(book, typed.changes)
+    theirs = _without_stale_values(book, ours, typed.changes, works_out=True)
+    inputs = set().union(*map(_own_formulas, tables))
+    for each in theirs:
+        if each.content.value is None and (each.sheet.casefold(), each.position) in inputs:
+            raise error_at(
+                "the new values feed this Excel formula, which only Excel can work out. Open the "
+                "workbook in Excel, and click Save again.",
+                sheet=each.sheet,
+                cell=address(each.position),
+            )
+    return patched(opened, [*typed.changes, *theirs], typed.sheets) or data, typed.notes
+
+
+def recomputed(data: bytes, file: str, evaluate: Evaluate, works_out: bool) -> tuple[bytes, Update]:
+    from linkcalc.sheets.charts import pointers_in
+    from linkcalc.sheets.patching import patched
+    from linkcalc.sheets.shifting import shifted
+    from linkcalc.sheets.xlsx import XlsxFile
+
+    notes: list[str] = []
+    for _ in range(MAX_ROUNDS):
+        opened = XlsxFile(data)
+        book = replace(opened.book(), pointers=pointers_in(opened))
+        update, unfinished = settle(book, file, evaluate, stops_to_shift=True, works_out=works_out)
+        if unfinished or (update.waiting and not update.shifts):
             update.changes += _unknown_results(book, update, unfinished)
             update.results = []
-        emptied = [
-            c for c in update.shown_changes() if c.content.formula and c.content.value is None
-        ]
-        if emptied:
-            cells = ", ".join(f"{each.sheet}!{address(each.position)}" for each in emptied[:5])
-            update.notes.append(
-                f"{len(emptied)} cell(s) ({cells}{', ...' * (len(emptied) > 5)}) rest on your own "
-                "Excel formulas, whose stored values were stale and have been removed. "
-                "Open the workbook in Excel and save it, which fills them in."
-            )
-        output = patched(file, update.changes, update.sheets)
-        update.is_needed = output is not None
-        if output is None:
+        notes += update.notes
+        data = patched(opened, update.changes, update.sheets) or data
+        if not update.shifts:
+            update.notes = list(dict.fromkeys([*notes, *_emptied_note(update)]))
+            return data, update
+        for sheet, shift in update.shifts.items():
+            data = shifted(XlsxFile(data), sheet, shift)
+    raise error_at(CIRCLE, file=file)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python's collector would walk the cells again and again, and find nothing to free."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def recompute_closed(
+    path: Path, evaluate: Evaluate, typing: Typing | None = None, copy: Path | None = None
+) -> Update:
+    """With `typing`, those cells are written first. With `copy`, the result goes there."""
+    data = read_bytes(path)
+    with located(file=str(path)), _without_collecting():
+        typed, notes = with_typed(data, str(path), typing) if typing else (data, [])
+        output, update = recomputed(typed, str(path), evaluate, works_out=bool(typing))
+        update.notes, update.is_needed = [*notes, *update.notes], output != data
+        if copy:
+            replace_file(copy, output)
+        elif not update.is_needed:
             update.changes = []
+            remove_leftovers(path.resolve().parent)
         elif read_bytes(path) != data:
             raise error_at("the file changed while it was being recomputed. Run recompute again.")
         else:
@@ -167,17 +271,20 @@ def recompute_closed(path: Path, evaluate: Evaluate) -> Update:
 
 def read_budgets(book: Book, file: str, evaluate: Evaluate) -> list[Budget]:
     """The budgets of a book, never resting on a stale value of the user's own formulas."""
-    tables = read_tables(book, file)
+    tables, waiting = read_tables(book, file)
     own = set().union(*map(_own_formulas, tables))
     notes, computed = _stale_notes(book, tables), _computed(book, tables) if own else set()
-    if not own or not own & dependents(book, computed, computed.__contains__):
+    if not waiting and not (own and own & dependents(book, computed, computed.__contains__)):
         return [table.budget.with_notes(notes) for table in tables]
-    update, unfinished = settle(book, file, evaluate)
-    if unfinished:
+    update, unfinished = settle(book, file, remembering(evaluate))
+    if unfinished or update.waiting:
         raise error_at(
             "your own Excel formulas here rest on results that are out of date. Run 'linkcalc "
             "recompute', then open the workbook in Excel and save it.",
             file=file,
-            sheet=unfinished[0].sheet.name,
+            sheet=unfinished[0].sheet.name if unfinished else update.waiting[0].sheet,
         )
-    return [result.budget.with_notes(notes) for result in update.results]
+    return [
+        result.budget.with_notes([*notes, *update.link_notes.get(result.budget.origin.sheet, ())])
+        for result in update.results
+    ]

@@ -8,28 +8,33 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from linkcalc.engine.budget import Budget
 from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.edits import Change
+from linkcalc.sheets.edits import Change, LineShift
 from linkcalc.sheets.grid import Area, Position, Sheet, position_of
 from linkcalc.table.layout import STALE, find_layout
-from linkcalc.workbook.cells import check_plan, curves
+from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.formulas import literal
 from linkcalc.workbook.read.budgets import read_tables
-from linkcalc.workbook.update.changes import Update, plan_update
-from linkcalc.workbook.update.closed import Evaluate
+from linkcalc.workbook.update.changes import CIRCLE, MAX_ROUNDS, Evaluate, plan_update, remembering
+from linkcalc.workbook.update.draft import Update
 from linkcalc.workbook.update.live_reading import read_live
-from linkcalc.workbook.update.open_books import Tell, patiently
+from linkcalc.workbook.update.open_books import Tell, is_busy, patiently
+from linkcalc.workbook.update.typed import Typing
 
 _MAX_COLOURED = 120  # blocks; beyond that, new cells keep the colours that Excel gave them
-_MAX_ROUNDS = 20
+_FORMAT_REFUSED = (
+    "Excel refused a number format, so some cells show their old number of digits. Their values "
+    "are right."
+)
 _CHARTS_WAIT = (
-    "A curve or sweep has new data. Recompute once more with the workbook closed, to chart it."
+    "A curve or sweep has other points or cases than its chart shows. Recompute once more with "
+    "the workbook closed, to chart them."
 )
 
 
@@ -61,7 +66,22 @@ def _entry(value: object, formula: str) -> object:
     return "" if value is None else "'" + value if isinstance(value, str) else value
 
 
-def _restyle(live: Any, changes: list[Change]) -> None:
+def _is_excels(error: Exception) -> bool:
+    return type(error).__module__.partition(".")[0] in ("pywintypes", "appscript", "aem", "xlwings")
+
+
+def _has_set(target: Any, part: str, value: object) -> bool:
+    """A look that Excel refuses must not keep a cell from being written."""
+    try:
+        setattr(target, part, value)
+    except Exception as error:
+        if is_busy(error):
+            raise
+        return False
+    return True
+
+
+def _restyle(live: Any, changes: list[Change], notes: list[str]) -> None:
     formats: dict[str, set[Position]] = {}
     colours: dict[tuple[str | None, str | None, bool | None], set[Position]] = {}
     for each in changes:
@@ -71,15 +91,22 @@ def _restyle(live: Any, changes: list[Change]) -> None:
     # Every format is set: a cell formatted as text would show a formula instead of running it.
     for digits, cells in formats.items():
         for area in _blocks(cells, set(), False):
-            live.range(area[:2], area[2:]).number_format = digits
+            # An Excel in another language may not know 'General', but takes no format for it.
+            block, spellings = (
+                live.range(area[:2], area[2:]),
+                [digits, *[""] * (digits == "General")],
+            )
+            if not any(_has_set(block, "number_format", each) for each in spellings):
+                notes.append(_FORMAT_REFUSED)
     blocks = (
         (look, area) for look, cells in colours.items() for area in _blocks(cells, set(), False)
     )
     for (colour, fill, bold), area in itertools.islice(blocks, _MAX_COLOURED):
         block = live.range(area[:2], area[2:])
-        block.font.color, block.color = colour or "#000000", fill
+        _has_set(block.font, "color", colour or "#000000")
+        _has_set(block, "color", fill)
         if bold is not None:
-            block.font.bold = bold
+            _has_set(block.font, "bold", bold)
 
 
 def _write_whole(live: Any, sheet: Sheet, changes: list[Change]) -> None:
@@ -107,11 +134,11 @@ def _add_sheets(book: Any, update: Update) -> None:
 
 
 def _write(live: Any, sheet: Sheet, changes: list[Change], update: Update) -> None:
-    if update.sheets[sheet.name].is_hidden:
+    if sheet.name in update.sheets and update.sheets[sheet.name].is_hidden:
         if any(each.rewrites for each in changes):
             _write_whole(live, sheet, changes)
         return
-    _restyle(live, changes)
+    _restyle(live, changes, update.notes)
     entries = {
         c.position: _entry(c.content.value, c.content.formula) for c in changes if c.rewrites
     }
@@ -159,64 +186,83 @@ def _show(book: Any, snapshot: Book, errors: Sequence[LinkcalcError]) -> None:
             live.range(placed[0][0]).select()
 
 
-def _has_new_series(name: str, sheets: dict[str, Sheet], update: Update) -> bool:
-    headings = (
-        e.position
-        for e in update.changes
-        if e.sheet == name and e.position[0] == curves.HEADER_LINE
-    )
-    return any(sheets[name][position].is_blank for position in headings)
+def _shift(live: Any, shift: LineShift) -> None:
+    """From the bottom up, so that the lines above keep their numbers."""
+    for line in sorted(shift.deleted.union(shift.inserted), reverse=True):
+        if line in shift.deleted:
+            live.range(f"{line}:{line}").delete(shift="up")
+        if count := shift.inserted.get(line):
+            live.range(f"{line}:{line + count - 1}").insert(shift="down")
 
 
-def _recompute(book: Any, evaluate: Evaluate) -> Update:
+def _apply(book: Any, snapshot: Book, update: Update) -> None:
+    _add_sheets(book, update)
+    sheets = {sheet.name: sheet for sheet in snapshot.sheets}
+    for name in dict.fromkeys(each.sheet for each in update.changes):
+        mine = [each for each in update.changes if each.sheet == name]
+        _write(book.sheets[name], sheets.get(name) or Sheet(name, {}), mine, update)
+
+
+@contextmanager
+def _showing_faults(book: Any, snapshot: Book) -> Iterator[None]:
+    try:
+        yield
+    except LinkcalcError as error:
+        with suppress(Exception):  # a protected sheet must not hide the real fault
+            _show(book, snapshot, error.errors)
+        raise
+
+
+def _recompute(book: Any, evaluate: Evaluate, notes: list[str]) -> Update:
+    """`notes` outlive an attempt that a busy Excel cuts short."""
     changes: list[Change] = []
     budgets: list[Budget] = []
-    notes: list[str] = []
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         book.app.calculate()
         snapshot = read_live(book)
-        try:
-            update = plan_update(snapshot, read_tables(snapshot, book.name), evaluate)
-        except LinkcalcError as error:
-            with suppress(Exception):  # a protected sheet must not hide the real fault
-                _show(book, snapshot, error.errors)
-            raise
-        _add_sheets(book, update)
-        sheets = {sheet.name: sheet for sheet in snapshot.sheets}
-        for name in update.sheets:
-            if mine := [each for each in update.changes if each.sheet == name]:
-                _write(book.sheets[name], sheets.get(name) or Sheet(name, {}), mine, update)
-        if any(
-            each.charts and (each.is_new or _has_new_series(name, sheets, update))
-            for name, each in update.sheets.items()
-        ):
+        with _showing_faults(book, snapshot):
+            update = plan_update(snapshot, *read_tables(snapshot, book.name), evaluate)
+            if not update.shifts and not any(each.rewrites for each in update.changes):
+                update.waiting.raise_if_any()
+        for name, shift in update.shifts.items():
+            _shift(book.sheets[name], shift)
+        if any(e.charts and (e.is_new or e.charts.has_new_ranges) for e in update.sheets.values()):
             notes.append(_CHARTS_WAIT)
+        if update.shifts:
+            continue
+        _apply(book, snapshot, update)
         notes += update.notes
         changes += [each for each in update.changes if each.rewrites]
         # The user's own formulas may feed on what was just written, so read until nothing moves.
         before, budgets = budgets, [each.budget for each in update.results]
-        if budgets == before or not any(each.origin.excel_formulas for each in budgets):
+        is_settled = budgets == before or not any(each.origin.excel_formulas for each in budgets)
+        if is_settled and not update.waiting:
             book.app.calculate()
-            update.changes, update.is_needed = changes, bool(changes)
+            update.changes, update.is_needed, update.is_open = changes, bool(changes), True
             update.notes = list(dict.fromkeys(notes))
             return update
-    raise error_at(
-        "its Excel formulas and budget rows feed each other in a circle. Break it.", file=book.name
-    )
+    raise error_at(CIRCLE, file=book.name)
 
 
-def recompute_live(book: Any, evaluate: Evaluate, tell: Tell | None = None) -> Update:
+def _type(book: Any, typing: Typing, notes: list[str]) -> None:
+    book.app.calculate()
+    snapshot = read_live(book)
+    typed = typing(snapshot, read_tables(snapshot, book.name)[0])
+    _apply(book, snapshot, typed)
+    notes += typed.notes
+
+
+def recompute_live(
+    book: Any, evaluate: Evaluate, tell: Tell | None = None, typing: Typing | None = None
+) -> Update:
+    """With `typing`, those cells are written first."""
+    notes: list[str] = []
     try:
-        return patiently(partial(_recompute, book, evaluate), tell)
-    except LinkcalcError:
-        raise
+        if typing:
+            patiently(partial(_type, book, typing, notes), tell)
+        return patiently(partial(_recompute, book, remembering(evaluate), notes), tell)
     except Exception as error:
-        if type(error).__module__.partition(".")[0] not in (
-            "pywintypes",
-            "appscript",
-            "aem",
-            "xlwings",
-        ):
+        if not _is_excels(error):
             raise
         raise LinkcalcError(
             f"Excel refused ({error}). Finish editing the cell, close any dialog, unprotect the "

@@ -17,7 +17,10 @@ from linkcalc.table.layout import Layout, find_layout
 from linkcalc.table.lists import is_title
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PERCENT, SECOND
-from linkcalc.workbook.cells import check_plan, curves, summaries, sweeps
+from linkcalc.workbook.cells import check_plan, ledger
+from linkcalc.workbook.cells.side_cells import figure_in, is_status
+from linkcalc.workbook.cells.side_table import TITLES
+from linkcalc.workbook.read.side_sheets import side_sheets
 
 _FIRST_LOOK = 200  # lines in which a header must appear
 # xlwings names only the oldest errors. Others, such as #SPILL!, arrive as this plus their number.
@@ -95,8 +98,30 @@ def _tables(live: Any) -> list[Area]:
     return []
 
 
+def _is_ours(sheet: Sheet) -> bool:
+    if is_title(sheet[1, 1]) or sheet[1, 1].text in (check_plan.TITLE, ledger.TITLE):
+        return True
+    return any(
+        cell.text.startswith(TITLES) or is_status(cell) or figure_in(cell) is not None
+        for cell in sheet.cells.values()
+    )
+
+
+def _formulas(live: Any, first_look: Sheet, corner: Position) -> list[str]:
+    if corner[0] <= _FIRST_LOOK:
+        return [cell.formula for cell in first_look.cells.values() if cell.formula]
+    entries = _as_grid(live.range((1, 1), corner).formula, corner[0])
+    return [each[1:] for line in entries for each in map(str, line) if each.startswith("=")]
+
+
+def _names(book: Any) -> list[tuple[str, str]]:
+    with suppress(AttributeError, NotImplementedError):  # not every back end of xlwings has them
+        return [(each.name, each.refers_to) for each in book.names]
+    return []
+
+
 def read_live(book: Any) -> Book:
-    sheets, tabs = [], []
+    sheets, tabs, theirs = [], [], []
     for live in book.sheets:
         tabs.append(live.name)
         corner = live.used_range.last_cell
@@ -107,13 +132,18 @@ def read_live(book: Any) -> Book:
         sheet = Sheet(tabs[-1], _read_block(live, min(lines, _FIRST_LOOK), columns))
         with suppress(LinkcalcError):  # the reader reports a faulty header, with its place
             layout = find_layout(sheet)
-            ours = (curves.TITLE, sweeps.TITLE, check_plan.TITLE, *summaries.TABS)
-            if not (layout or is_title(sheet[1, 1]) or sheet[1, 1].text.startswith(ours)):
-                continue  # the user's own sheet: Excel has already evaluated what points to it
+            if not (layout or _is_ours(sheet)):
+                # The user's own sheet: Excel has already evaluated what points to it.
+                theirs.append((live, sheet, (lines, columns)))
+                continue
             lines = lines if layout else min(corner.row, 3 * MAX_MEMBERS)
             sheet.cells = _read_block(live, lines, columns)
             if layout:
                 _read_formats(live, sheet, layout)
                 sheet.tables = _tables(live)
         sheets.append(sheet)
-    return Book(sheets, tabs=tabs)
+    snapshot = Book(sheets, tabs=tabs, is_open=True)
+    if side_sheets(snapshot):  # whose figures must stay where the user's formulas expect them
+        snapshot.pointers = [(each[1].name, text) for each in theirs for text in _formulas(*each)]
+        snapshot.defined_names = _names(book)
+    return snapshot

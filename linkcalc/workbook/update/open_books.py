@@ -23,7 +23,7 @@ Tell = Callable[[str], None]
 Answer = TypeVar("Answer")
 
 
-def _is_busy(error: Exception) -> bool:
+def is_busy(error: Exception) -> bool:
     codes = str(getattr(error, "args", ""))
     return type(error).__name__ == "ExcelBusyError" or any(
         str(each) in codes for each in _BUSY_CODES
@@ -54,7 +54,7 @@ def patiently(action: Callable[[], Answer], tell: Tell | None = None) -> Answer:
             with _limited_retries():
                 return action()
         except Exception as error:
-            if not _is_busy(error):
+            if not is_busy(error):
                 raise
         if time.monotonic() - started > PATIENCE:
             raise LinkcalcError(
@@ -84,7 +84,7 @@ def _search(path: Path, tell: Tell | None) -> Any:
             if Path(book.fullname).samefile(path):
                 return book
         except Exception as error:  # xlwings cannot place every SharePoint address on the disk
-            if _is_busy(error):
+            if is_busy(error):
                 raise
             if tell:
                 tell(f"Excel has {book.name} open from an online address. That one is recomputed.")
@@ -101,7 +101,7 @@ def find_open_book(path: Path, tell: Tell | None = None) -> Any:
         try:
             return _search(path, tell)
         except Exception as error:  # no Excel, or a busy one that does not matter to this file
-            if _is_busy(error) and _may_be_open(path):
+            if is_busy(error) and _may_be_open(path):
                 raise
             return None
 

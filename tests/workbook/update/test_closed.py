@@ -1,5 +1,8 @@
+import os
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -8,7 +11,7 @@ from openpyxl.worksheet.table import Table
 
 import linkcalc
 from linkcalc.table.layout import FRESH, STALE
-from tests.support.budgets import CN0, ROOT
+from tests.support.budgets import CN0, ROOT, SWITCHED, written
 from tests.support.office import Grid, by_formualizer, by_ironcalc, by_libreoffice, convert
 from tests.support.packages import edit_xml, parts
 
@@ -114,7 +117,10 @@ def test_a_workbook_of_the_first_release_is_upgraded_in_place(cli, study):
     before, sheets = linkcalc.load(path)._inner, openpyxl.load_workbook(path).sheetnames
     assert "verride" not in cli("recompute", path).stderr
     assert linkcalc.load(path)._inner == before
-    assert openpyxl.load_workbook(path).sheetnames == [*sheets, "Checks"]
+    assert openpyxl.load_workbook(path).sheetnames in (
+        [*sheets, "Checks"],
+        [*sheets, "Checks", "Ledger"],
+    )
     assert b"CELL(" not in parts(path)["xl/worksheets/sheet1.xml"]
     assert "up to date" in cli("recompute", path).stderr
     for engine in (by_libreoffice, by_ironcalc, by_formualizer):
@@ -143,7 +149,7 @@ def test_missing_sheets_are_added_and_charts_get_their_cases(cli, office):
     book.save("a.xlsx")
     cli("recompute", "a.xlsx")
     after = openpyxl.load_workbook("a.xlsx", data_only=True)
-    assert after.sheetnames == ["Sheet", "Mine", "Curve", "Tolerances", "Checks"]
+    assert after.sheetnames == ["Sheet", "Mine", "Checks", "Curve", "Ledger", "Tolerances"]
     assert (after["Tolerances"]["B8"].value, after["Mine"]["A1"].value) == (1, "my own")
     assert series_in("a.xlsx") == [b"A", b"C"]
     office.open("a.xlsx")
@@ -187,3 +193,23 @@ def test_a_table_with_an_empty_line_is_read_by_python(cli):
     book.save("a.xlsx")
     cli("recompute", "a.xlsx")
     assert by_libreoffice(["a.xlsx"])[0](("y", "A")) == 8
+
+
+def test_a_drop_down_of_the_users_stays_even_where_it_was_made_from_ours(cli):
+    cli("new", written(SWITCHED), "-o", "a.xlsx")
+    grid = Grid("a.xlsx")
+    kind, size, horn, _ = grid.sheet.data_validations.dataValidation
+    kind.formula1, size.type, size.formula1, horn.formula1 = '"dish"', "list", '"1,2,3"', "10"
+    grid["spare", "Range"] = "> 0"
+    cli("recompute", grid.save())
+    rules = Grid("a.xlsx").sheet.data_validations.dataValidation
+    assert [each.formula1 for each in rules] == ['"dish"', '"1,2,3"', "10", "0"]
+
+
+def test_the_temporary_file_of_a_killed_recompute_is_removed(cli, book):
+    with subprocess.Popen([sys.executable, "-c", ""]) as ended:
+        pass
+    dead, alive = (written("x", f".linkcalc-{each}.tmp") for each in (ended.pid, os.getppid()))
+    cli("recompute", "book.xlsx")
+    assert not dead.exists()
+    assert alive.exists() or sys.platform == "win32"

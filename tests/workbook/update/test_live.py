@@ -11,6 +11,7 @@ import linkcalc
 from linkcalc import excel
 from linkcalc.table.layout import FRESH, STALE
 from linkcalc.workbook.update import live, live_reading, open_books
+from tests.support import live_office
 from tests.support.budgets import DOWNLINK, ROOT, written
 from tests.support.shown import Shown
 
@@ -182,3 +183,23 @@ def test_the_errors_that_xlwings_gives_as_integers_are_errors(code, error):
     cell = live_reading._cell(code, "=A1#")
     assert (cell.value, cell.is_error) == (error, True)
     assert live_reading._cell(float(code), code).value == code
+
+
+def test_the_button_shows_its_notes(office, opened, capsys):
+    shown_in_a_box = []
+    opened().impl.app.alert = lambda text, *_: shown_in_a_box.append(text)
+    type_in(office, 9, 6, "'20 dB")
+    excel.main()
+    assert "F9 now holds 20" in capsys.readouterr().err
+    assert "F9 now holds 20" in shown_in_a_box[0]
+
+
+def test_an_excel_that_refuses_english_number_formats(office, opened, monkeypatch):
+    def refuse(*_):
+        raise RuntimeError("Die NumberFormat-Eigenschaft kann nicht festgelegt werden.")
+
+    book = opened()
+    monkeypatch.setattr(live_office._Range, "number_format", property(lambda _: "", refuse))
+    type_in(office, 13, 1, "'spare", "", "'dB", "'margin - 3 dB")
+    assert "refused a number format" in live.recompute_live(book, excel.evaluate).notes[0]
+    assert shown(office, 13, 5, 6) == pytest.approx([5.2107, -1.8893], abs=1e-4)
