@@ -116,6 +116,10 @@ def _escaped(text: str) -> str:
 
 
 def _write(cell: Any, content: Content, rewrites: bool) -> None:
+    is_number = isinstance(content.value, float) and cell.get("t", "n") == "n"
+    if is_number and not rewrites and len(cell) and cell[-1].tag.endswith("}v"):
+        cell[-1].text = repr(content.value).removesuffix(".0")  # by far the commonest change
+        return
     for each in list(cell):
         kind = each.tag.rpartition("}")[2]
         if kind in ("v", "is") or (kind == "f" and rewrites):

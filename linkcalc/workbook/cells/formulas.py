@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.nodes import NONE, Node, descend
@@ -69,6 +70,17 @@ def _flattened(node: Node) -> Iterator[Node]:
         yield from _flattened(each) if each.operation == node.operation else [each]
 
 
+@lru_cache(maxsize=64)
+def _with_inputs(template: str, first: str, is_first: bool) -> str:
+    """An emptied cell must fall back on the first case, where Excel would take it as zero."""
+
+    def cell(found: re.Match[str]) -> str:
+        own = OWN_COLUMN + found[1]
+        return own if is_first else f'IF({own}="",${first}{found[1]},{own})'
+
+    return _INPUT.sub(cell, template)
+
+
 class Translator:
     def __init__(self, plan: Plan, layout: Layout, all_guards: bool = False) -> None:
         """Without `all_guards`, rare conditions of a model are left out, for brevity."""
@@ -119,11 +131,7 @@ class Translator:
 
     def in_column(self, template: str, column: int) -> str:
         own = letters(column)
-        # An emptied cell must fall back on the first case, where Excel would take it as zero.
-        inherits = rf'IF({own}\1="",${self._first}\1,{own}\1)'
-        return _INPUT.sub(rf"{own}\1" if own == self._first else inherits, template).replace(
-            OWN_COLUMN, own
-        )
+        return _with_inputs(template, self._first, own == self._first).replace(OWN_COLUMN, own)
 
     def _in_words(self, node: Node, words: tuple[str, str], none: str = NO_VALUE) -> str:
         if node is NONE:

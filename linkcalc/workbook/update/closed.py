@@ -106,7 +106,9 @@ def _waiting_cells(update: Update) -> set[Place]:
 
 def _merge(total: dict[Place, Change], changes: list[Change]) -> None:
     for change in changes:
-        earlier = total.get(place := (change.sheet, change.position), change)
+        earlier = total.setdefault(place := (change.sheet, change.position), change)
+        if earlier is change:
+            continue
         total[place] = replace(
             change,
             rewrites=change.rewrites or earlier.rewrites,

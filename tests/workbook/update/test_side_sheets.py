@@ -208,8 +208,9 @@ def test_charts_names_and_comments_follow_inserted_lines(office):
     assert [str(each) for each in after["Tolerances"].merged_cells.ranges] == ["H25:I25"]
 
 
-def test_the_side_sheets_of_release_1_1_are_taken_over_with_what_is_on_them(office):
-    office.open(shutil.copy(ROOT / "tests/frozen/format-2/side-sheets.xlsx", "old.xlsx"))
+@pytest.mark.parametrize("version", [2, 3])
+def test_the_side_sheets_of_a_release_are_taken_over_with_what_is_on_them(office, version):
+    office.open(shutil.copy(ROOT / f"tests/frozen/format-{version}/side-sheets.xlsx", "old.xlsx"))
     office("add_sheet", "Mine")
     point_at(office, "Tolerances", RSS)
     type_in(office, "Sweep", 34, 1, "'a note")
