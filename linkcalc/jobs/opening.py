@@ -109,6 +109,6 @@ def _open(source: Source) -> list[Budget]:
         if path.suffix.casefold() == ".toml":
             return read_toml(data, path.stem, name)
         from linkcalc.sheets.books import read_book
-        from linkcalc.workbook.update.closed import read_budgets
+        from linkcalc.workbook.update.settling import read_budgets
 
         return read_budgets(read_book(path, data), name, evaluate)

@@ -1,4 +1,4 @@
-"""Recompute a workbook that is not open anywhere, so that no Excel refreshes the user's cells."""
+"""Recompute a workbook that is not open anywhere, by patching its file."""
 
 from __future__ import annotations
 
@@ -8,175 +8,25 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from linkcalc.engine.budget import Budget
 from linkcalc.errors import error_at, located
-from linkcalc.sheets.books import Book
 from linkcalc.sheets.disk import read_bytes, remove_leftovers, replace_file
-from linkcalc.sheets.edits import Change, Content
-from linkcalc.sheets.evaluation import fresh_numbers
-from linkcalc.sheets.grid import Sheet, address, position_of
-from linkcalc.sheets.references import Place, dependents, followed
-from linkcalc.table.reader import Table
-from linkcalc.workbook.cells import check_plan
-from linkcalc.workbook.cells.side_cells import figure_in
+from linkcalc.sheets.grid import address
 from linkcalc.workbook.read.budgets import read_tables
-from linkcalc.workbook.read.stale_inputs import stale_notes
-from linkcalc.workbook.update.budget_cells import own_formulas
 from linkcalc.workbook.update.changes import (
     CIRCLE,
     MAX_ROUNDS,
     Evaluate,
     apply_in_memory,
-    plan_update,
-    remembering,
 )
 from linkcalc.workbook.update.draft import Update
+from linkcalc.workbook.update.settling import (
+    computed_places,
+    own_places,
+    settle,
+    unknown_results,
+    without_stale_values,
+)
 from linkcalc.workbook.update.typed import Typing
-
-
-def _own_formulas(table: Table) -> set[Place]:
-    return {(table.sheet.name.casefold(), position) for position in own_formulas(table)}
-
-
-def _check_sheets(book: Book) -> list[Sheet]:
-    return [sheet for sheet in book.sheets if sheet[1, 1].text == check_plan.TITLE]
-
-
-def _without_stale_values(
-    book: Book, ours: set[Place], changes: list[Change], works_out: bool = False
-) -> list[Change]:
-    """Only Excel vouches for the user's formulas, so those that we made stale lose their value.
-
-    One that merely points to a cell gets that cell's value. With `works_out`, so does any whose
-    number can be told, as the page must be able to read what it has saved.
-    """
-    changed = [(each.sheet.casefold(), each.position) for each in changes if each.new_value]
-    sheets = {sheet.name.casefold(): sheet for sheet in book.sheets}
-    stale = sorted(dependents(book, changed, ours.__contains__))
-    before = {place: sheets[place[0]][place[1]].value for place in stale}
-    for name, position in stale:
-        sheets[name].cells[position] = replace(sheets[name][position], value=None)
-    numbers = fresh_numbers(book, stale, lambda at: at not in before) if works_out and stale else {}
-    for (name, position), number in numbers.items():
-        sheets[name].cells[position] = replace(sheets[name][position], value=number)
-    found = []
-    for name, position in stale:
-        sheet = sheets[name]
-        value = followed(book, sheet, sheet[position]).value
-        content = Content(
-            None if isinstance(value, bool) or value == "" else value, sheet[position].formula
-        )
-        sheet.cells[position] = replace(sheet[position], value=content.value)
-        if content.value != before[name, position]:
-            found.append(Change(sheet.name, position, content, rewrites=False, new_value=True))
-    return found
-
-
-def _computed(book: Book, tables: list[Table]) -> set[Place]:
-    """The cells that hold our formulas."""
-    values = {
-        (table.sheet.name.casefold(), (line, column))
-        for table in tables
-        for name, line in table.layout.lines.items()
-        for column in table.layout.case_columns
-        if table.budget.by_name[name].formula or table.sheet[line, column].formula
-    }
-    checks = {(sheet.name.casefold(), at) for sheet in _check_sheets(book) for at in sheet.cells}
-    figures = {
-        (sheet.name.casefold(), position)
-        for sheet in book.sheets
-        for position, cell in sheet.cells.items()
-        if cell.formula and figure_in(cell) is not None
-    }
-    return (values | checks | figures).difference(*map(_own_formulas, tables))
-
-
-def _stale_notes(book: Book, tables: list[Table]) -> list[str]:
-    own = set().union(*map(_own_formulas, tables))
-    return stale_notes(book, own, _computed(book, tables).__contains__) if own else []
-
-
-def _waiting_cells(update: Update) -> set[Place]:
-    return {
-        (each.sheet.casefold(), position_of(each.cell))
-        for each in update.waiting
-        if each.sheet and each.cell
-    }
-
-
-def _merge(total: dict[Place, Change], changes: list[Change]) -> None:
-    for change in changes:
-        earlier = total.setdefault(place := (change.sheet, change.position), change)
-        if earlier is change:
-            continue
-        total[place] = replace(
-            change,
-            rewrites=change.rewrites or earlier.rewrites,
-            new_value=change.new_value or earlier.new_value,
-            look=change.look or earlier.look,
-        )
-
-
-def settle(
-    book: Book, file: str, evaluate: Evaluate, stops_to_shift: bool = False, works_out: bool = False
-) -> tuple[Update, list[Table]]:
-    """Bring a book up to date in memory. Also gives the budgets that only Excel can finish.
-
-    Each round computes the budgets that can be read, and hands their results to the user's
-    formulas. With `stops_to_shift`, it ends before a round that must insert or delete lines.
-    """
-    total: dict[Place, Change] = {}
-    notes: list[str] = []
-    update = Update()
-    for _ in range(MAX_ROUNDS):
-        tables, waiting = read_tables(book, file)
-        if not total:
-            notes += _stale_notes(book, tables)
-        earlier, update = update, plan_update(book, tables, waiting, evaluate)
-        if update.shifts and stops_to_shift:
-            changes = list(total.values())
-            return replace(earlier, changes=changes, notes=notes, shifts=update.shifts), []
-        apply_in_memory(book, update.changes)
-        theirs = _without_stale_values(book, update.ours, update.changes, works_out)
-        _merge(total, [*update.changes, *theirs])
-        notes += update.notes
-        moved = {(each.sheet.casefold(), each.position) for each in theirs}
-        lost = {(e.sheet.casefold(), e.position) for e in theirs if e.content.value is None}
-        inputs = _waiting_cells(update).union(*map(_own_formulas, tables))
-        if not inputs & moved:
-            waiting.raise_if_any()
-        if not inputs & moved or inputs & lost:
-            affected = [table for table in tables if _own_formulas(table) & moved]
-            return replace(update, changes=list(total.values()), notes=notes), affected
-    raise error_at(CIRCLE, file=file)
-
-
-def _unknown_results(book: Book, update: Update, unfinished: list[Table]) -> list[Change]:
-    """Results that rest on a formula which only Excel can evaluate lose their stored values too."""
-    changes = []
-    for table in unfinished:
-        plan = next(
-            each.plan
-            for each in update.results
-            if each.budget is table.budget or each.budget == table.budget
-        )
-        for name in plan.descendants(name for name, _ in table.budget.origin.excel_formulas):
-            for column in table.layout.case_columns:
-                position = (table.layout.lines[name], column)
-                if formula := table.sheet[position].formula:
-                    changes.append(
-                        Change(table.sheet.name, position, Content(None, formula), False, True)
-                    )
-    names = {table.sheet.name for table in unfinished}
-    sides = [each for each in book.sheets if update.side_sheets.get(each.name) in names]
-    for sheet in [*_check_sheets(book), *sides]:
-        for position, cell in sheet.cells.items():
-            if cell.formula:
-                changes.append(
-                    Change(sheet.name, position, Content(None, cell.formula), False, True)
-                )
-    apply_in_memory(book, changes)
-    return changes + _without_stale_values(book, update.ours, changes)
 
 
 def _emptied_note(update: Update) -> list[str]:
@@ -199,10 +49,10 @@ def with_typed(data: bytes, file: str, typing: Typing) -> tuple[bytes, list[str]
     opened = XlsxFile(data)
     book = opened.book()
     tables, _ = read_tables(book, file)
-    typed, ours = typing(book, tables), _computed(book, tables)
+    typed, ours = typing(book, tables), computed_places(book, tables)
     apply_in_memory(book, typed.changes)
-    theirs = _without_stale_values(book, ours, typed.changes, works_out=True)
-    inputs = set().union(*map(_own_formulas, tables))
+    theirs = without_stale_values(book, ours, typed.changes, works_out=True)
+    inputs = set().union(*map(own_places, tables))
     for each in theirs:
         if each.content.value is None and (each.sheet.casefold(), each.position) in inputs:
             raise error_at(
@@ -226,7 +76,7 @@ def recomputed(data: bytes, file: str, evaluate: Evaluate, works_out: bool) -> t
         book = replace(opened.book(), pointers=pointers_in(opened))
         update, unfinished = settle(book, file, evaluate, stops_to_shift=True, works_out=works_out)
         if unfinished or (update.waiting and not update.shifts):
-            update.changes += _unknown_results(book, update, unfinished)
+            update.changes += unknown_results(book, update, unfinished)
             update.results = []
         notes += update.notes
         data = patched(opened, update.changes, update.sheets) or data
@@ -269,24 +119,3 @@ def recompute_closed(
         else:
             replace_file(path, output)
     return update
-
-
-def read_budgets(book: Book, file: str, evaluate: Evaluate) -> list[Budget]:
-    """The budgets of a book, never resting on a stale value of the user's own formulas."""
-    tables, waiting = read_tables(book, file)
-    own = set().union(*map(_own_formulas, tables))
-    notes, computed = _stale_notes(book, tables), _computed(book, tables) if own else set()
-    if not waiting and not (own and own & dependents(book, computed, computed.__contains__)):
-        return [table.budget.with_notes(notes) for table in tables]
-    update, unfinished = settle(book, file, remembering(evaluate))
-    if unfinished or update.waiting:
-        raise error_at(
-            "your own Excel formulas here rest on results that are out of date. Run 'linkcalc "
-            "recompute', then open the workbook in Excel and save it.",
-            file=file,
-            sheet=unfinished[0].sheet.name if unfinished else update.waiting[0].sheet,
-        )
-    return [
-        result.budget.with_notes([*notes, *update.link_notes.get(result.budget.origin.sheet, ())])
-        for result in update.results
-    ]
