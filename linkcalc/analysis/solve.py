@@ -54,18 +54,23 @@ def _candidates(start: float, is_level: bool, limits: Limits, count: int) -> Any
     return trials[limits.admits(trials)]
 
 
-def _with_edges(miss: Miss, trials: Any, rounds: int) -> tuple[Any, Any]:
-    """Add the last valid value before each stretch where a model is out of its range."""
+def _with_edges(miss: Miss, trials: Any, parts: int, rounds: int) -> tuple[Any, Any]:
+    """Add the last valid value before each stretch where a model is out of its range.
+
+    Each round cuts the gap between a valid and an invalid value into `parts`.
+    """
     misses = miss(trials)
     valid = np.isfinite(misses)
     at = np.flatnonzero(valid[1:] != valid[:-1])
     good, bad = np.where(valid[at], trials[[at, at + 1]], trials[[at + 1, at]])
     if not at.size:
         return trials, misses
+    edges = np.arange(at.size)
     for _ in range(rounds):
-        middle = (good + bad) / 2
-        holds = np.isfinite(miss(middle))
-        good, bad = np.where(holds, middle, good), np.where(holds, bad, middle)
+        cuts = np.linspace(good, bad, parts + 1)
+        holds = np.isfinite(miss(cuts[1:-1].ravel())).reshape(parts - 1, -1)
+        last_valid = np.cumprod(holds, axis=0).sum(axis=0)
+        good, bad = cuts[last_valid, edges], cuts[last_valid + 1, edges]
     trials, order = np.unique(np.r_[trials, good], return_index=True)
     return trials, np.r_[misses, miss(good)][order]
 
@@ -130,7 +135,9 @@ def _solve_case(
     trials = _candidates(
         start, unknown.unit.level, limits, 13 if sampled else 120 if slow else 6000
     )
-    trials, misses = _with_edges(miss, trials, 4 if sampled else 60)
+    # A closed form takes many values for the price of one.
+    parts, rounds = (2, 4) if sampled else (2, 60) if slow else (1024, 6)
+    trials, misses = _with_edges(miss, trials, parts, rounds)
     if not sampled:
         trials, misses = _with_turning_points(miss, trials, misses)
     scale = (

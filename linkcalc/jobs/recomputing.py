@@ -31,7 +31,6 @@ def recompute_file(
 
     `typing` changes some cells first. A `copy` is made from the file as it was last saved.
     """
-    from linkcalc.workbook.update.changes import remembering
     from linkcalc.workbook.update.closed import recompute_closed
     from linkcalc.workbook.update.live import recompute_live
     from linkcalc.workbook.update.open_books import find_open_book
@@ -42,9 +41,9 @@ def recompute_file(
             "'linkcalc run FILE -o NEW.xlsx'.",
             file=str(path),
         )
-    once = remembering(partial(evaluate, progress=progress))
+    with_progress = partial(evaluate, progress=progress)
     with located(file=str(path)):
         book = None if copy else find_open_book(path, tell)
     if book:
-        return recompute_live(book, once, tell, typing)
-    return recompute_closed(path, once, typing, copy)
+        return recompute_live(book, with_progress, tell, typing)
+    return recompute_closed(path, with_progress, typing, copy)

@@ -7,6 +7,7 @@ not. What the user has added survives a recompute, and keeps its meaning.
 import random
 import shutil
 import sys
+from functools import cache
 from pathlib import Path
 
 import openpyxl
@@ -193,8 +194,10 @@ def assert_current_or_marked(user, truth):
     if Shown(user.office, "Link").warns:
         linked = Shown(user.office, "Next")
         assert linked.warns or "Link!" not in str(linked.formulas), "Next vouches for Link"
-    for side in (each for each in user._sides() if each.status == "Up to date"):
-        wanted = {key: value for key, value in truth().items() if key[0] == side.title[:5]}
+    current = [each for each in user._sides() if each.status == "Up to date"]
+    figures = truth() if current else {}
+    for side in current:
+        wanted = {key: value for key, value in figures.items() if key[0] == side.title[:5]}
         assert side.values() == pytest.approx(wanted, rel=1e-9, abs=1e-9), side.name
 
 
@@ -234,15 +237,26 @@ def assert_charts_are_right(user, path, truth):
     assert named >= user.charted or not wanted
 
 
+def what_is_typed(office):
+    return str([office("formulas", e, 1, 1, *office("corner", e)) for e in ("Link", "sites")])
+
+
+@cache
+def as_made(is_simulated):
+    return sides.drawn_afresh(sides.side_book("as_made.xlsx", is_simulated))
+
+
 def run_sequence(office, seed, log):
-    chance, is_live = random.Random(seed), seed % 3 == 0
-    book = office.open(path := sides.side_book(is_simulated=seed % 5 == 0))
+    chance, is_live, is_simulated = random.Random(seed), seed % 3 == 0, seed % 5 == 0
+    book = office.open(path := sides.side_book(is_simulated=is_simulated))
     office("add_sheet", "Mine")
     user, known = User(office, chance), {}
 
+    known[what_is_typed(office)] = as_made(is_simulated)
+
     def truth():
         """For the budget as it now reads."""
-        if (typed := str(Shown(office, "Link").formulas)) not in known:
+        if (typed := what_is_typed(office)) not in known:
             office("save", str(Path("now.xlsx").resolve()))
             known[typed] = sides.drawn_afresh("now.xlsx")
         return known[typed]
@@ -263,9 +277,11 @@ def run_sequence(office, seed, log):
             office("save", str(path := Path(f"closed{round_number}.xlsx").resolve()))
             assert linkcalc.recompute(path)
             book = office.open(shutil.copy(path, path.with_stem(f"opened{round_number}")))
-        known.clear()
-        assert_all_is_kept(user, wanted := sides.drawn_afresh(path))
-    linkcalc.recompute(path)
+        wanted = sides.drawn_afresh(path)
+        known = {what_is_typed(office): wanted}
+        assert_all_is_kept(user, wanted)
+    if is_live:
+        linkcalc.recompute(path)  # which draws the charts
     assert_charts_are_right(user, path, wanted)
     before = path.read_bytes()
     linkcalc.recompute(path)

@@ -30,6 +30,12 @@ def from_excel(text):
     return re.sub(r"('[^']+'|\w+)!", r"$\1.", text.replace(",", ";"))
 
 
+def as_formula(entry):
+    if not isinstance(entry, str):
+        return repr(entry)
+    return entry if entry.startswith("'") else outside_quotes(entry, from_excel)
+
+
 def connect(pipe):
     local = uno.getComponentContext()
     resolver = local.ServiceManager.createInstance("com.sun.star.bridge.UnoUrlResolver")
@@ -57,7 +63,8 @@ class Document:
     def corner(self, sheet):
         cursor = self.document.Sheets.getByName(sheet).createCursor()
         cursor.gotoEndOfUsedArea(False)
-        return cursor.RangeAddress.EndRow + 1, cursor.RangeAddress.EndColumn + 1
+        end = cursor.getRangeAddress()
+        return end.EndRow + 1, end.EndColumn + 1
 
     def values(self, *area):
         block = self.block(*area)
@@ -77,6 +84,9 @@ class Document:
 
     def write(self, lines, *area):
         block = self.block(*area)
+        if len(lines) * len(lines[0]) > 100:  # far quicker, but never typed as a user would
+            block.setFormulaArray(tuple(tuple(map(as_formula, line)) for line in lines))
+            return
         for y, line in enumerate(lines):
             for x, entry in enumerate(line):
                 cell = block.getCellByPosition(x, y)

@@ -23,7 +23,7 @@ NUMBERS, NUMBERS_WERE = (4, 4), (5, 4)
 # What is wrong with this budget itself, and with the workbook's other budgets.
 OWN_FAULTS, OTHERS_FAULTS = (7, 4), (8, 4)
 STAMPS = (9, 4)  # of the side tables that are current
-COLUMN_LINE, TOTALS_LINE, CAPTION_LINE = 12, 13, 14
+RENAMED_LINE, COLUMN_LINE, TOTALS_LINE, CAPTION_LINE = range(11, 15)
 
 # Columns, on the line of each row.
 RECORD, LINE, STATUS, DOUBT, TEXT_MARKS, VALUE_MARKS, TOLERANCE, ARGUMENT = range(1, 9)

@@ -23,7 +23,6 @@ from linkcalc.workbook.cells.side_table import TOLERANCES
 from linkcalc.workbook.cells.signatures import digest
 
 _SPARE_COLUMNS = 30
-_MOST_HEADINGS = 40  # whose tests fit in one formula
 _ABOUT = "Written by linkcalc. It computes each row again, to catch edits that rewire a formula."
 _LABELS = {
     at.SHEET_NUMBER: "Number of the sheet", at.VOUCHES: "Above zero while all is well",
@@ -103,14 +102,19 @@ class _Checks:
         current = f'{literal(others)}&IF({fixed(at.TOLERANCES)}=0,"{of_tolerances}","")'
         tests = [f"{fixed(at.OWN_FAULTS)}=0"]
         # The side tables name the cases, whose headings the budget's own figures do not rest on.
-        for column in (
-            self.layout.case_columns[:_MOST_HEADINGS] if any(e.is_needed for e in tables) else ()
-        ):
-            heading, cell = self._heading(column), self.sheet[self.layout.header, column]
-            if isinstance(cell.value, str | float) and len(cell.text) < 120:
-                tests.append(f"{heading}={literal(cell.value)}")
+        if any(each.is_needed for each in tables):
+            yield from self._renamed_cases()
+            first, last = self.own.case_columns[0], self.own.case_columns[-1]
+            tests.append(f"SUM({area_address((at.RENAMED_LINE, first, at.RENAMED_LINE, last))})=0")
         formula = f'IFERROR(IF({joined("AND", tests)},{current},""),"")'
         yield at.STAMPS, Content(others + of_tolerances, formula)
+
+    def _renamed_cases(self) -> Cells:
+        for column, source in zip(self.own.case_columns, self.layout.case_columns, strict=True):
+            name = self.sheet[self.layout.header, source].value
+            if isinstance(name, str | float):
+                is_same = f"{self._heading(source)}={literal(name)}"
+                yield (at.RENAMED_LINE, column), Content(0.0, count_unless([is_same]))
 
     def _heading(self, column: int) -> str:
         return self.tab + address((self.layout.header, column))

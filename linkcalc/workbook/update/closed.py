@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from linkcalc.engine.budget import Budget
+from linkcalc.engine.result import Result
 from linkcalc.errors import error_at, located
 from linkcalc.sheets.disk import read_bytes, remove_leftovers, replace_file
 from linkcalc.sheets.grid import address
@@ -17,6 +19,7 @@ from linkcalc.workbook.update.changes import (
     MAX_ROUNDS,
     Evaluate,
     apply_in_memory,
+    remembering,
 )
 from linkcalc.workbook.update.draft import Update
 from linkcalc.workbook.update.settling import (
@@ -89,15 +92,25 @@ def recomputed(data: bytes, file: str, evaluate: Evaluate, works_out: bool) -> t
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Python's collector would walk the cells again and again, and find nothing to free."""
-    was_on = gc.isenabled()
+def _without_collecting(evaluate: Evaluate) -> Iterator[Evaluate]:
+    """Python's collector would walk the cells again and again, and find nothing to free.
+
+    It is on again while a budget is evaluated, as a simulation may run for long.
+    """
+    restore = gc.enable if gc.isenabled() else gc.disable
+
+    def collecting(budget: Budget) -> Result:
+        restore()
+        try:
+            return evaluate(budget)
+        finally:
+            gc.disable()
+
     gc.disable()
     try:
-        yield
+        yield collecting
     finally:
-        if was_on:
-            gc.enable()
+        restore()
 
 
 def recompute_closed(
@@ -105,9 +118,9 @@ def recompute_closed(
 ) -> Update:
     """With `typing`, those cells are written first. With `copy`, the result goes there."""
     data = read_bytes(path)
-    with located(file=str(path)), _without_collecting():
+    with located(file=str(path)), _without_collecting(remembering(evaluate)) as once:
         typed, notes = with_typed(data, str(path), typing) if typing else (data, [])
-        output, update = recomputed(typed, str(path), evaluate, works_out=bool(typing))
+        output, update = recomputed(typed, str(path), once, works_out=bool(typing))
         update.notes, update.is_needed = [*notes, *update.notes], output != data
         if copy:
             replace_file(copy, output)

@@ -67,18 +67,27 @@ class SidePlanner:
                 return each
         return None
 
+    @cached_property
+    def _formulas(self) -> list[tuple[Sheet, Position, str]]:
+        """Of every sheet but our hidden ones."""
+        return [
+            (sheet, position, cell.formula)
+            for sheet in self._book.sheets
+            if sheet[1, 1].text not in (check_plan.TITLE, ledger.TITLE)
+            for position, cell in sheet.cells.items()
+            if cell.formula
+        ]
+
     def _pointing_to(self, present: Present) -> list[Area]:
         """The areas of the sheet that the user's formulas, names, charts and comments name."""
         book, home = self._book, present.sheet
-        formulas = [("", text) for name, text in book.defined_names if "Print_" not in name]
-        for sheet in book.sheets:
-            if sheet[1, 1].text not in (check_plan.TITLE, ledger.TITLE):
-                ours = present.ours if sheet is home else ()
-                cells = sheet.cells.items()
-                formulas += [
-                    (sheet.name, e.formula) for at, e in cells if e.formula and at not in ours
-                ]
-        return areas_on(home.name, [*formulas, *book.pointers])
+        names = [("", text) for name, text in book.defined_names if "Print_" not in name]
+        formulas = [
+            (sheet.name, formula)
+            for sheet, position, formula in self._formulas
+            if sheet is not home or position not in present.ours
+        ]
+        return areas_on(home.name, [*names, *formulas, *book.pointers])
 
     def add(self, result: Result, tables: Sequence[SideTable], tabs: Tabs, layout: Layout) -> None:
         budget = tabs.budget.casefold()

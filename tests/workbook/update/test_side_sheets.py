@@ -14,7 +14,7 @@ from linkcalc.jobs.opening import evaluate
 from linkcalc.table.layout import FRESH, STALE
 from linkcalc.workbook.update.live import recompute_live
 from tests.support import side_sequences
-from tests.support.budgets import ROOT, refusal
+from tests.support.budgets import ROOT, refusal, written
 from tests.support.office import Grid, recalculated_by_gnumeric
 from tests.support.shown import Shown
 from tests.support.side_book import (
@@ -148,6 +148,20 @@ def test_swapping_two_cases_names_outdates_the_side_sheets(office):
     office.open(side_book())
     type_in(office, "Link", Shown(office, "Link").header, 5, "'Mid", "'Low")
     assert [live_side(office, each).status for each in ("Sweep", "Tolerances")] == [STALE] * 2
+
+
+def test_renaming_the_last_of_many_long_named_cases_outdates_the_sweep(office):
+    cases = [f"Case {number} " + "with a long name " * 8 + "." for number in range(45)]
+    text = (
+        f"Name,Unit,Formula,{','.join(cases)}\nd,km,,5\ntwice,km,2 * d\n"
+        'by_d,sweep,"sweep(d, ""1, 2"", twice)"\n'
+    )
+    linkcalc.load(written(text, "Link.csv")).save("many.xlsx")
+    office.open("many.xlsx")
+    assert live_side(office, "Sweep").status == FRESH
+    shown = Shown(office, "Link")
+    type_in(office, "Link", shown.header, shown.cases[cases[-1]], "'Another")
+    assert live_side(office, "Sweep").status == STALE
 
 
 def test_a_line_that_stays_is_never_left_under_another_heading(office, recompute):
