@@ -6,7 +6,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from linkcalc.analysis.sweep import Sweep
+from linkcalc.sheets.edits import Look
 from linkcalc.units.rounding import decimals_for
 from linkcalc.workbook.cells import roles
 from linkcalc.workbook.cells.curves import CHART_LINES, HEADINGS
@@ -41,6 +44,17 @@ def _digits(sweep: Sweep) -> str:
     return "0.000E+00" if decimals is None else f"0.{'0' * decimals}" if decimals else "General"
 
 
+def _look_of_points(points: Any) -> Look:
+    """Points that are spaced by ratio have more digits than anyone reads."""
+    if all(float(f"{each:.6g}") == float(f"{each:.12g}") for each in points):
+        return roles.POINT
+    gaps = np.diff(np.unique(points))
+    finest = min([*gaps, *(abs(each) for each in points if each)])
+    decimals = max(0, 2 - math.floor(math.log10(finest)))
+    digits = "0.00000E+00" if decimals > 8 else f"0.{'0' * decimals}".rstrip(".")
+    return replace(roles.POINT, number_format=digits)
+
+
 def sweep_table(sweep: Sweep, name: str) -> SideTable:
     ((varied, points),) = sweep.axes.items()
     series, rows = series_of(sweep), sweep.plan.budget.by_name
@@ -54,8 +68,9 @@ def sweep_table(sweep: Sweep, name: str) -> SideTable:
             HEADINGS, COLUMN_HEADINGS, {key: Item(each, header) for key, each in headings.items()}
         ),
     ]
+    point_look = _look_of_points(points)
     for at, point in enumerate(float(f"{each:.12g}") for each in points):
-        items = {VARIED: Item(point, roles.POINT)}
+        items = {VARIED: Item(point, point_look)}
         for key, (_, values) in series.items():
             items[key] = figure(None if math.isnan(values[at]) else float(values[at]), look)
         lines.append(Line(POINTS, f"{varied} {point!r} {rows[varied].unit}", items))

@@ -30,28 +30,39 @@ def _held_mark(cell: Cell) -> str | None:
     return None if held is None else value_mark(held)
 
 
+def _lines_after_sorting(found: Found, labels: Mapping[Position, Entry]) -> dict[int, int]:
+    """For one section's labels, the line that each has gone to. A sort may take in blank lines."""
+    sheet, section = found.sheet, next(iter(labels.values())).line.section
+    strayed = {at: each for at, each in labels.items() if _held_mark(sheet[at]) != each.value_mark}
+    if not strayed:
+        return {}
+    of_others = {line for (line, _), each in found.entries.items() if each.line.section != section}
+    with_figures = {at[0] for at, cell in sheet.cells.items() if cell.formula and _held_mark(cell)}
+    open_lines = with_figures - of_others - {line for line, _ in labels}
+    open_lines |= {line for line, _ in strayed}
+    shown = {
+        (column, _held_mark(sheet[line, column])): line
+        for column in {column for _, column in strayed}
+        for line in open_lines
+    }
+    moves = {at[0]: shown.get((at[1], each.value_mark), at[0]) for at, each in strayed.items()}
+    is_typed_over = len(set(moves.values())) < len(moves)  # with another's label
+    return {} if is_typed_over else moves
+
+
 def _after_sorting(found: Found) -> dict[Position, Entry]:
     """A sort moves no reference. It shows in labels that have changed places."""
-    sheet, entries = found.sheet, found.entries
-    recorded = {(entry.line, entry.column): entry for entry in found.recorded}
-    labels: dict[LineKey, Entry] = {}
+    first_of_line: dict[LineKey, Entry] = {}
     for entry in found.recorded:
-        labels.setdefault(entry.line, entry)
-    by_label = {(e.line.section, e.value_mark): e.line for e in labels.values()}
-    shown = {
-        entry.line: by_label.get(
-            (entry.line.section, _held_mark(sheet[position]) or ""), entry.line
-        )
-        for position, entry in entries.items()
-        if entry.kind == ledger.LABEL and labels.get(entry.line) == entry
-    }
-    if len(set(shown.values())) < len(shown):  # a label was typed over with another
-        return dict(entries)
-    moved = {}
-    for position, entry in entries.items():
-        key = shown.get(entry.line, entry.line)
-        moved[position] = recorded.get((key, entry.column), replace(entry, line=key))
-    return moved
+        first_of_line.setdefault(entry.line, entry)
+    sections: dict[str, dict[Position, Entry]] = {}
+    for position, entry in found.entries.items():
+        if entry.kind == ledger.LABEL and first_of_line.get(entry.line) == entry:
+            sections.setdefault(entry.line.section, {})[position] = entry
+    moves: dict[int, int] = {}
+    for labels in sections.values():
+        moves |= _lines_after_sorting(found, labels)
+    return {(moves.get(line, line), at): entry for (line, at), entry in found.entries.items()}
 
 
 class Present:

@@ -144,6 +144,27 @@ def test_an_outgrown_range_and_a_pasted_value_are_told(office, recompute):
     assert "has grown beyond B29:B35" in notes and "from B12 is now in H12" in notes
 
 
+def test_a_sort_across_a_blank_line_keeps_each_note_beside_its_point(office, recompute):
+    type_in(office, "Sweep", 29, 5, "'at 100 km")
+    type_in(office, "Sweep", 32, 5, "'at 400 km")
+    office("insert", "Sweep", "Rows", 30)
+    office("sort", 0, False, "Sweep", 29, 1, 33, 5)
+    set_cell(office, "power", None, 4.0)
+    recompute()
+    sweep = live_side(office, "Sweep")
+    beside = {text: sweep.cells[at[0], 1] for at, text in sweep.cells.items() if at[1] == 5}
+    assert beside == {"at 100 km": 100, "at 400 km": 400}
+    assert sweep.cells[29, 2] == pytest.approx(margin_by_hand(4, 6, 400), abs=1e-3)
+
+
+def test_points_spaced_by_ratio_show_few_digits():
+    sweep = 'sweep(d, ""1 to 10 points 11 log"", x)'
+    text = f'Name,Unit,Formula,A\nd,km,,5\nx,km,2 * d\nby_d,sweep,"{sweep}"'
+    linkcalc.load(written(text)).save("ratio.xlsx")
+    cell = openpyxl.load_workbook("ratio.xlsx")["Sweep"]["A30"]
+    assert (cell.value, cell.number_format) == (pytest.approx(10**0.1), "0.000")
+
+
 def test_swapping_two_cases_names_outdates_the_side_sheets(office):
     office.open(side_book())
     type_in(office, "Link", Shown(office, "Link").header, 5, "'Mid", "'Low")
