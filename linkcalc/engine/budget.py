@@ -15,10 +15,11 @@ from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, q
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import text_of
 from linkcalc.language.tokens import KEYWORDS, NAME
+from linkcalc.units.coordinates import refuse_other_axis
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import shortest
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import DECIBEL
+from linkcalc.units.unit import DECIBEL, DEGREE
 from linkcalc.units.values import difference_from_text, number_in, typed_doubt
 
 MAX_ROWS = 20_000
@@ -48,8 +49,10 @@ def kind_of(unit: str) -> str:
     return KIND_WORDS.get(unit.strip().casefold(), "number")
 
 
-def read_entry(given: object, unit: str, limits: str = "", mark: str | None = None) -> Entry:
-    """What a user gave for a row, checked against the row's unit and range."""
+def read_entry(
+    given: object, unit: str, limits: str = "", mark: str | None = None, name: str = ""
+) -> Entry:
+    """What a user gave for a row, checked against the row's unit, range and name."""
     if given is None or (isinstance(given, str) and not given.strip()):
         return None
     kind, allowed = kind_of(unit), parse_limits(limits)
@@ -62,6 +65,8 @@ def read_entry(given: object, unit: str, limits: str = "", mark: str | None = No
     if kind != "number":
         raise LinkcalcError(f"a {kind} cannot be typed as a value. Change the row's formula.")
     number = number_in(given, parse_unit(unit), mark)
+    if parse_unit(unit).dimensions == DEGREE.dimensions:
+        refuse_other_axis(name, given)
     if not allowed.admits(number):
         raise LinkcalcError(f"{number:.12g} is out of range. It must be {allowed.describe(unit)}.")
     return number
@@ -106,6 +111,7 @@ class Listing:
     columns: tuple[str, ...] = field(default=(), compare=False)
     numbers: tuple[int, ...] = field(default=(), compare=False)  # of the header and each line
     mark: str | None = field(default=None, compare=False)  # its decimal mark
+    notes: tuple[str, ...] = field(default=(), compare=False)  # on how it was read
 
     def place(self, line: int, column: int) -> dict[str, str | None]:
         """For an error. Line 0 is the header."""
@@ -234,6 +240,7 @@ class Origin:
     notes: tuple[str, ...] = ()
     tried: frozenset[str] = frozenset()  # the rows that were set after it was read
     corrected: str = ""  # what has been corrected in the study since this copy was saved
+    unit_clashes: tuple[str, ...] = ()  # of cells that point to a row in another unit
 
 
 @dataclass(frozen=True)
@@ -360,7 +367,7 @@ class Budget:
             with located(file=self.origin.file, row=name):
                 if row.table_unit is not None:
                     raise LinkcalcError("a lookup table cannot be set. Edit its points instead.")
-                if (entry := read_entry(given, row.unit, row.limits)) is None:
+                if (entry := read_entry(given, row.unit, row.limits, name=name)) is None:
                     raise LinkcalcError("no value is given. Write NAME=VALUE.")
             blanks: tuple[Entry, ...] = (None if row.is_input else entry,) * (len(self.cases) - 1)
             changed[name] = replace(row, values=(entry, *blanks))
@@ -380,7 +387,8 @@ class Budget:
             cause = f"{quoted(name)} is not a list. The budget's lists are: {lists}."
             raise error_at(cause, file=self.origin.file)
         rows = (replace(each, listing=listing) if each is row else each for each in self.rows)
-        return replace(self, rows=tuple(rows))
+        notes = [f"{each} (List: {row.name}.)" for each in listing.notes]
+        return replace(self, rows=tuple(rows)).with_notes(notes)
 
     def with_notes(self, notes: Sequence[str]) -> Budget:
         """With remarks on how it was read."""
@@ -443,11 +451,10 @@ class Budget:
             raise LinkcalcError("this row has a list, so its formula must be list().")
         if row.table_unit is not None:
             arguments = [x for x, _ in row.points]
-            if len(arguments) < 2 or arguments != sorted(set(arguments)):
-                late = [f" See the point at {b:g}." for a, b in pairwise(arguments) if b <= a]
+            if len(set(arguments)) < 2 or arguments != sorted(arguments):
+                late = [f" See the point at {b:g}." for a, b in pairwise(arguments) if b < a]
                 raise LinkcalcError(
-                    "a lookup table needs two or more points, in strictly rising order."
-                    + "".join(late[:1])
+                    "a lookup table needs two or more points, in rising order." + "".join(late[:1])
                 )
         elif row.points:
             raise LinkcalcError("this row has points, so its formula must be table(UNIT).")

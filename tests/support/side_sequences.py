@@ -204,13 +204,18 @@ def assert_current_or_marked(user, truth):
 def assert_all_is_kept(user, truth):
     office, found = user.office, user._sides()
     current = {k: v for e in found if e.status == "Up to date" for k, v in e.values().items()}
+    assert current.keys() == truth.keys(), current.keys() ^ truth.keys()
     assert current == pytest.approx(truth, rel=1e-9, abs=1e-9)
     everything = str([each.cells for each in found])
     assert not [each for each in user.texts if each not in everything], "a text is lost"
     for line, meaning in list(user.references.items()):
         ((value,),) = office("values", "Mine", line, 1, line, 1)
         if value == "#N/A":
-            assert meaning not in truth, meaning
+            # A sweep that is both renamed and changed is a new one, with a new sheet.
+            is_retired = any(
+                e.title[:5] == meaning[0] and "no longer has" in e.status for e in found
+            )
+            assert meaning not in truth or is_retired, meaning
             del user.references[line]
         else:
             assert value == pytest.approx(truth[meaning], rel=1e-9, abs=1e-9), meaning

@@ -88,7 +88,8 @@ class BudgetView {
     const answer = await saveDialog(title, "save", this.fields(), name);
     if (!answer) return;
     if (answer.saved === this.source) return this.afterSaving(answer);
-    go(linkTo("budget", answer.saved), [`Saved ${fileName(answer.saved)}.`, ...answer.notes]);
+    const isWholeCopy = /\.xls[xm]$/i.test(this.source);
+    go(linkTo("budget", answer.saved), [`Saved ${fileName(answer.saved)}.`, ...answer.notes], isWholeCopy ? this.budgetName : "");
     if (thenOpen) succeeded(await ask("excel", { source: answer.saved }));
   }
 
@@ -219,6 +220,7 @@ class BudgetView {
     const at = figures?.cases.indexOf(this.case);
     $("#alarms").replaceChildren(
       ...(figures ? errors : []).map((each) => el("p", { className: "error" }, each.message)),
+      ...offerToInstall(figures ? errors : []),
       ...(figures?.alarms ?? []).map((text) => el("p", { className: "alarm" }, text)),
       ...figures?.can_be_decided ? [button("Run until decided", () => this.decide())] : []);
     $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {

@@ -76,12 +76,29 @@ function tell(texts, kind = "news") {
   $("#messages").replaceChildren(...texts.map((text) => el("p", { className: kind }, text)));
 }
 
+// A button, if one of these errors comes of the missing package.
+function offerToInstall(errors = []) {
+  if (!errors.some((each) => each.can_install)) return [];
+  const offer = button("Install the rain and atmosphere models (about 240 MB)", async () => {
+    offer.disabled = true;
+    tell(["Installing. This needs the network, and may take some minutes."]);
+    const answer = await post("/do/install", "{}");
+    offer.disabled = false;
+    if (!succeeded(answer)) return;
+    offer.remove();
+    tell([`The models are installed.${shown ? "" : " Try again."}`]);
+    shown?.load();
+  });
+  return [offer];
+}
+
 // Whether there is an answer to show. If not, the reason is put in the place given.
 function succeeded(answer, place) {
   const reasons = answer.errors?.map((each) => each.message) ?? (answer.cancelled ? ["Cancelled."] : []);
   if (reasons.length && !answer.superseded) {
     if (place) place.replaceChildren(...reasons.map((text) => el("p", { className: "error" }, text)));
     else tell(reasons, "error");
+    (place ?? $("#messages")).append(...offerToInstall(answer.errors));
   }
   return !reasons.length;
 }

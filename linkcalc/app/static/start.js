@@ -1,10 +1,10 @@
 // Chooses the view from the address, and takes dropped files.
 "use strict";
 
-let shown = null, news = [];
+let shown = null, news = [], nextBudget = "";
 
-function go(hash, messages) {
-  news = messages;
+function go(hash, messages, budgetName = "") {
+  [news, nextBudget] = [messages, budgetName];
   if (location.hash === hash) route();
   else location.hash = hash;
 }
@@ -17,9 +17,10 @@ function route() {
   $("main").replaceChildren();
   document.title = source ? `${fileName(source)} · linkcalc` : "linkcalc";
   shown = view === "budget" ? new BudgetView(source) : null;
-  if (shown) shown.load();
+  if (shown) shown.start(nextBudget);
   else if (view === "review") showReview(source);
   else showHome();
+  nextBudget = "";
 }
 
 addEventListener("hashchange", route);

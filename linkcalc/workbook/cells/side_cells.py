@@ -15,7 +15,7 @@ from linkcalc.workbook.cells.check_plan import Tabs, fixed
 from linkcalc.workbook.cells.contents import THIS_SHEET, status_address
 from linkcalc.workbook.cells.formulas import literal
 from linkcalc.workbook.cells.ledger import Entry, Written, value_mark
-from linkcalc.workbook.cells.side_table import MARGIN, STATUS_LINE, Placement, SideTable
+from linkcalc.workbook.cells.side_table import MARGIN, STATUS_LINE, LineKey, Placement, SideTable
 
 NOT_COMPUTED = Content(ledger.NOT_COMPUTED, "NA()")
 RETIRED = "Out of date, and recompute no longer refreshes this sheet: "
@@ -56,13 +56,19 @@ class SideSheet:
         is_placed = STATUS_LINE in self.placement.lines
         return [self.placement.position(STATUS_LINE, MARGIN)] if is_placed else []
 
-    def _is_outdated(self) -> str:
-        return f'ISERR(FIND("{self.table.stamp}",{self.tabs.check_cell(check_plan.STAMPS)}))'
+    def _is_outdated(self, line: LineKey = STATUS_LINE) -> str:
+        stamps = self.tabs.check_cell(check_plan.STAMPS)
+        column, label = next(iter(self.table.lines[line].items()), ("", None))
+        if label and not label.is_figure and isinstance(label.value, float):
+            # A line of a sweep that is copied, and given another point, must not show these.
+            point = address(self.placement.position(line, column))
+            stamps = f"IF(${point}={literal(label.value)},{stamps},0)"
+        return f'ISERR(FIND("{self.table.stamp}",{stamps}))'
 
     def written(self) -> dict[Position, tuple[Entry, Content]]:
         """All but the status. A line that has no place yet is left out."""
         # #N/A takes a stale point off a chart, where a text would be drawn as zero.
-        marked, test = "NA()" if self.table.curve else f'"{STALE}"', self._is_outdated()
+        marked = "NA()" if self.table.curve else f'"{STALE}"'
         cells = {}
         for line, items in self.table.lines.items():
             if line not in self.placement.lines or line == STATUS_LINE:
@@ -71,6 +77,7 @@ class SideSheet:
             if not filled:
                 entry = Entry(line, MARGIN, ledger.EMPTY, value_mark(None))
                 cells[self.placement.position(line, MARGIN)] = entry, Content(None)
+            test = self._is_outdated(line)
             for column, item in filled.items():
                 assert item.value is not None
                 kind = ledger.FIGURE if item.is_figure else ledger.LABEL

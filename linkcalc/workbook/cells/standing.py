@@ -23,7 +23,8 @@ _LONGEST_BANNER = 500  # characters
 def _settled_banner(result: Result) -> str:
     """While every premise is met. What it says changes only at a recompute."""
     doubts = [each for rows in result.unsure.values() for own in rows.values() for each in own]
-    told = [each.reason for each in doubts[:1]] + [result.budget.origin.corrected]
+    origin = result.budget.origin
+    told = [*(each.reason for each in doubts[:1]), *origin.unit_clashes[:1], origin.corrected]
     if result.warned:
         first, names = next(iter(result.warned.values()))[0], ", ".join(result.warned)
         shown = names if len(names) < 80 else names[:80].rpartition(", ")[0] + ", ..."

@@ -8,17 +8,18 @@ from dataclasses import replace
 from itertools import pairwise
 
 from linkcalc.analysis.evaluation import evaluator_for
-from linkcalc.engine.budget import MAX_ROWS, Budget, Entry, Row
+from linkcalc.engine.budget import MAX_ROWS, Budget, Entry, Row, kind_of, warning
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, cell_value
 from linkcalc.errors import Faults, LinkcalcError, NoBudgetError, error_at
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Sheet, address, position_of, some_addresses
-from linkcalc.sheets.references import areas_on, followed
+from linkcalc.sheets.references import areas_on, followed, target_of
 from linkcalc.table.layout import NOTES_HEADING, STALE, Layout, find_layout
 from linkcalc.table.lists import Block, blocks_in, with_lists, without_lists
 from linkcalc.table.reader import Table, TableReader
+from linkcalc.units.spelling import parse_unit
 from linkcalc.workbook.cells import check_plan, ledger
 from linkcalc.workbook.cells.formulas import RowFormulas
 from linkcalc.workbook.cells.signatures import copy_mark, is_tripped, outline, shape
@@ -67,6 +68,28 @@ def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: lis
     return table
 
 
+def _unit_clashes(book: Book, table: Table, tables: list[Table]) -> Iterator[str]:
+    """Excel hands on a bare number, whatever the units of the two rows."""
+    rows = {
+        (each.sheet.name, (line, column)): each.budget.by_name[name]
+        for each in tables
+        for name, line in each.layout.lines.items()
+        for column in each.layout.case_columns
+    }
+    for name, case in sorted(table.budget.origin.excel_formulas):
+        formula = table.sheet[table.layout.lines[name], table.layout.cases[case]].formula
+        target, row = target_of(book, table.sheet, formula), table.budget.by_name[name]
+        source = target and rows.get((target[0].name, target[1]))
+        if not source or kind_of(source.unit) != "number" or kind_of(row.unit) != "number":
+            continue
+        if parse_unit(source.unit) != parse_unit(row.unit):
+            yield (
+                f"{name} takes the number of {source.name}, which is in "
+                f"{source.unit or 'no unit'}, as being in {row.unit or 'no unit'}. Give the two "
+                "rows the same unit."
+            )
+
+
 def _waits(book: Book, fault: LinkcalcError) -> bool:
     """Whether it lies in a formula that has no value, as when it reads a stale stored result."""
     sheet = next((each for each in book.sheets if each.name == fault.sheet), None)
@@ -89,6 +112,10 @@ def read_tables(book: Book, file: str) -> tuple[list[Table], Faults]:
                 layout := find_layout(sheet)
             ):
                 tables.append(_read_table(book, sheet, layout, file, blocks))
+    for table in (each for each in tables if each.budget.origin.excel_formulas):
+        clashes = tuple(dict.fromkeys(_unit_clashes(book, table, tables)))
+        budget = replace(table.budget, origin=replace(table.budget.origin, unit_clashes=clashes))
+        table.budget = budget.with_notes([warning("", each) for each in clashes])
     waiting = {each.sheet for each in faults if _waits(book, each)}
     if tables and faults and all(each.sheet in waiting for each in faults):
         return tables, faults

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import Position, Sheet
+from linkcalc.sheets.grid import Cell, Position, Sheet
 from linkcalc.sheets.references import Place, first_sheet_in, leading_cell
 from linkcalc.table.layout import FRESH, STALE
 from linkcalc.workbook.cells import ledger
 from linkcalc.workbook.cells.curves import PERCENT
 from linkcalc.workbook.cells.ledger import Entry, value_mark
-from linkcalc.workbook.cells.side_cells import figure_in, is_status
+from linkcalc.workbook.cells.side_cells import NOT_COMPUTED, figure_in, is_status
 from linkcalc.workbook.cells.side_table import (
     MARGIN,
     STATUS_LINE,
@@ -46,6 +46,27 @@ def ledger_of(book: Book) -> Sheet | None:
     return next((each for each in book.sheets if each[1, 1].text == ledger.TITLE), None)
 
 
+def held_mark(cell: Cell) -> str | None:
+    """Of the value in a cell, unless that comes from a formula of the user's."""
+    if not cell.formula:
+        return value_mark(cell.value)
+    if cell.formula.upper() == NOT_COMPUTED.formula:
+        return value_mark(NOT_COMPUTED.value)
+    held = figure_in(cell)
+    return None if held is None else value_mark(held)
+
+
+def _entries_on(sheet: Sheet, followed: list[tuple[Entry, Place | None]]) -> dict[Position, Entry]:
+    """LibreOffice may revive a deleted line's references, so two entries can claim one cell."""
+    entries: dict[Position, Entry] = {}
+    for entry, place in followed:
+        if place and place[0] == sheet.name.casefold():
+            position = place[1]
+            if position not in entries or held_mark(sheet[position]) == entry.value_mark:
+                entries[position] = entry
+    return entries
+
+
 def _followed(sheet: Sheet, slot: int) -> Iterator[tuple[Entry, Place | None]]:
     line = ledger.FIRST_LINE
     while not sheet[line, slot].is_blank:
@@ -73,7 +94,7 @@ def _recorded(book: Book) -> Iterator[Found]:
         if not homes:  # its sheet was deleted
             continue
         home = homes.most_common(1)[0][0]
-        entries = {place[1]: entry for entry, place in followed if place and place[0] == home}
+        entries = _entries_on(sheets[home], followed)
         title, _, source = record[ledger.OWNER_LINE, slot].text.partition(" ")
         budget = first_sheet_in(record[ledger.OWNER_LINE, slot + 1].formula)
         recorded = [entry for entry, _ in followed]

@@ -42,6 +42,10 @@ class Theirs:
     def columns(self) -> set[int]:
         return {column for _, column in self._corners()}
 
+    def reads(self, column: int) -> bool:
+        """A lookup may read any column inside its range."""
+        return any(left <= column <= right for _, left, _, right in self.areas)
+
 
 def _by_majority(places: Iterable[tuple[Key, int]]) -> dict[Key, int]:
     """Where most of a line's or a column's cells lie. No two share a place."""
@@ -68,7 +72,11 @@ def _columns(table: SideTable, old: Mapping[str, int], theirs: Theirs) -> dict[s
     inner = {key: column for key, column in old.items() if key != MARGIN}
     kept, needed = {}, theirs.columns()
     if theirs or not theirs.is_all_known:
-        kept = {key: at for key, at in inner.items() if key in table.columns or at in needed}
+        kept = {
+            key: at
+            for key, at in inner.items()
+            if key in table.columns or at in needed or theirs.reads(at)
+        }
     taken = needed.union(kept.values())
     free = (column for column in count(min(inner.values(), default=1)) if column not in taken)
     new = {key: next(free) for key in table.columns if key not in kept}

@@ -121,7 +121,7 @@ def settle(
     """
     total: dict[Place, Change] = {}
     notes: list[str] = []
-    update = Update()
+    update, emptied = Update(), set[Place]()
     for _ in range(MAX_ROUNDS):
         tables, waiting = read_tables(book, file)
         if not total:
@@ -136,10 +136,12 @@ def settle(
         notes += update.notes
         moved = {(each.sheet.casefold(), each.position) for each in theirs}
         lost = {(e.sheet.casefold(), e.position) for e in theirs if e.content.value is None}
-        inputs = _waiting_cells(update).union(*map(own_places, tables))
-        if not inputs & moved:
+        emptied |= lost
+        awaited, read = _waiting_cells(update), set().union(*map(own_places, tables))
+        if not (awaited | read) & moved and not awaited & emptied:
             waiting.raise_if_any()
-        if not inputs & moved or inputs & lost:
+        # A budget further down a chain may have lost its input only until the next round.
+        if read & lost or not (awaited | read) & (moved - lost):
             affected = [table for table in tables if own_places(table) & moved]
             return replace(update, changes=list(total.values()), notes=notes), affected
     raise error_at(CIRCLE, file=file)

@@ -14,34 +14,24 @@ from linkcalc.workbook.cells.ledger import Entry, value_mark
 from linkcalc.workbook.cells.side_cells import NOT_COMPUTED, SideSheet, figure_in, is_status
 from linkcalc.workbook.cells.side_table import LineKey, SideTable, line_key
 from linkcalc.workbook.cells.signatures import digest
-from linkcalc.workbook.read.side_sheets import Found
+from linkcalc.workbook.read.side_sheets import Found, held_mark
 from linkcalc.workbook.update.placing import Theirs, whereabouts
 
 CLEARED = Content(None, look=Look())
 
 
-def _held_mark(cell: Cell) -> str | None:
-    """Of the value in a cell, unless that comes from a formula of the user's."""
-    if not cell.formula:
-        return value_mark(cell.value)
-    if cell.formula.upper() == NOT_COMPUTED.formula:
-        return value_mark(NOT_COMPUTED.value)
-    held = figure_in(cell)
-    return None if held is None else value_mark(held)
-
-
 def _lines_after_sorting(found: Found, labels: Mapping[Position, Entry]) -> dict[int, int]:
     """For one section's labels, the line that each has gone to. A sort may take in blank lines."""
     sheet, section = found.sheet, next(iter(labels.values())).line.section
-    strayed = {at: each for at, each in labels.items() if _held_mark(sheet[at]) != each.value_mark}
+    strayed = {at: each for at, each in labels.items() if held_mark(sheet[at]) != each.value_mark}
     if not strayed:
         return {}
     of_others = {line for (line, _), each in found.entries.items() if each.line.section != section}
-    with_figures = {at[0] for at, cell in sheet.cells.items() if cell.formula and _held_mark(cell)}
+    with_figures = {at[0] for at, cell in sheet.cells.items() if cell.formula and held_mark(cell)}
     open_lines = with_figures - of_others - {line for line, _ in labels}
     open_lines |= {line for line, _ in strayed}
     shown = {
-        (column, _held_mark(sheet[line, column])): line
+        (column, held_mark(sheet[line, column])): line
         for column in {column for _, column in strayed}
         for line in open_lines
     }
@@ -85,7 +75,7 @@ class Present:
             return entry.kind != ledger.EMPTY
         if entry.kind == ledger.FIGURE and self._found.slot and not cell.formula:
             return cell.text in (STALE, NOT_COMPUTED.value)  # any other value was pasted to be kept
-        return (entry.kind, _held_mark(cell)) in self._known
+        return (entry.kind, held_mark(cell)) in self._known
 
     def _is_our_status(self, cell: Cell) -> bool:
         if cell.formula:
@@ -102,7 +92,7 @@ class Present:
         return [
             position
             for position, entry in self.entries.items()
-            if position in self.ours and _held_mark(self.sheet[position]) != entry.value_mark
+            if position in self.ours and held_mark(self.sheet[position]) != entry.value_mark
         ]
 
     def has_lost_cells_of(self, table: SideTable) -> bool:
@@ -134,10 +124,10 @@ class Redrawing:
         if (edited := present.edited()) or present.has_lost_cells_of(side.table):
             where = f" ({some_addresses(edited)})" * bool(edited)
             self._tell(f"cells of the table were edited or deleted{where}. They are written back.")
-        if short := sorted(set(self._outgrown())):
+        if short := sorted({*self._outgrown(), *self._too_narrow()}):
             self._tell(
                 f"the table has grown beyond {', '.join(map(area_address, short))}, which a "
-                "formula or chart of yours reads. Widen that range if it needs the new lines."
+                "formula or chart of yours reads. Widen that range if it needs the new figures."
             )
         self._refuse_new_headings_of_a_table()
 
@@ -157,6 +147,17 @@ class Redrawing:
                 whole = (area for area in ranges if all(holds(area, end) for end in ends))
                 if entry.kind == ledger.FIGURE:
                     yield from (area for area in whole if not holds(area, (line, column)))
+
+    def _too_narrow(self) -> Iterator[Area]:
+        """The user's ranges that held every column of figures, and no longer do."""
+        entries = self._present.entries
+        old = {column for (_, column), entry in entries.items() if entry.kind == ledger.FIGURE}
+        new = {at[1] for at, (entry, _) in self.written.items() if entry.kind == ledger.FIGURE}
+        for area in self._theirs.areas:
+            columns = range(area[1], area[3] + 1)
+            held_all = len(columns) > 1 and old and all(each in columns for each in old)
+            if held_all and not all(each in columns for each in new):
+                yield area
 
     def _refuse_new_headings_of_a_table(self) -> None:
         """Excel would ask to repair a Table whose headings differ from its own record of them."""

@@ -165,6 +165,56 @@ def test_points_spaced_by_ratio_show_few_digits():
     assert (cell.value, cell.number_format) == (pytest.approx(10**0.1), "0.000")
 
 
+def test_a_lookup_never_reads_another_case(office, recompute):
+    type_in(office, "Mine", 1, 1, "=VLOOKUP(200,Sweep!A29:D32,3,0)")
+    assert mine(office) == near(margin_by_hand(10, 6, 200))
+    type_in(office, "Link", Shown(office, "Link").header, 6, "'Storm")
+    notes = recompute()
+    assert mine(office) == "#N/A" and "C30" in notes and "grown beyond A29:D32" in notes
+
+
+def test_a_copied_line_shows_no_figure_for_another_point(office, recompute):
+    office("copy", 33, 1, "Sweep", 32, 1, 32, 4)
+    type_in(office, "Sweep", 33, 1, 500.0)
+    for _ in range(2):
+        assert list(live_side(office, "Sweep").line(33).values()) == [500, *["#N/A"] * 3]
+        recompute()
+
+
+def test_a_link_between_rows_of_different_units_is_warned_of(office):
+    office.open(side_book())
+    set_cell(office, "far", None, pointer("Link", *Shown(office, "Link").at("reach")), "Next")
+    for unit in ("km", "m"):
+        set_cell(office, "reach", "Unit", f"'{unit}")
+        office("save", str(path := Path(f"{unit}.xlsx").resolve()))
+        notes = " ".join(linkcalc.recompute(path)[1].notes)
+        assert ("which is in m, as being in km" in notes) == (unit == "m")
+    assert "Checked" not in str(list(openpyxl.load_workbook(path, data_only=True)["Next"].values))
+
+
+def test_a_chain_of_three_budgets_settles_in_one_recompute(office):
+    office.open(side_book())
+    office("copy_sheet", "Next", "Last")
+    set_cell(office, "far", None, pointer("Link", *Shown(office, "Link").at("reach")), "Next")
+    set_cell(office, "far", None, pointer("Next", *Shown(office, "Next").at("twice")), "Last")
+    set_cell(office, "power", None, 8.0)
+    office("save", str(path := Path("chain.xlsx").resolve()))
+    reach = 100 * 10 ** (margin_by_hand(8, 6, 100) / 20)
+    assert linkcalc.recompute(path)[2]["twice"] == [pytest.approx(4 * reach, rel=1e-4)]
+
+
+def test_lines_that_are_deleted_and_inserted_in_one_recompute_keep_their_meaning(office, recompute):
+    high = ("Desig", "Effect on margin, dB: High", *RSS[2:])
+    type_in(office, "Tolerances", live_side(office, "Tolerances").figures[high][0], 8, "'mine")
+    seen = Shown(office, "Link")
+    office("delete", "Link", "Columns", 7)
+    office("insert", "Link", "Columns", 6)
+    type_in(office, "Link", seen.header, 6, "'New")
+    recompute()
+    share = (*RSS[:2], "Probability of a negative margin, %", RSS[3])
+    assert live_side(office, "Tolerances").values()[share] == 0
+
+
 def test_swapping_two_cases_names_outdates_the_side_sheets(office):
     office.open(side_book())
     type_in(office, "Link", Shown(office, "Link").header, 5, "'Mid", "'Low")
