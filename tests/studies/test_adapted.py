@@ -11,6 +11,8 @@ from linkcalc.table.studies import load_study
 from tests.support.budgets import shortened, written
 
 RESONANT = {"victim_altitude": 561, "interferer_altitude": 888.3, "duration": 365}
+DENSE = {"satellites": 4320, "altitude": 550, "inclination": 53, "station_gain": 35}
+ACROSS_A_BAND = {"service": "FSS non-GSO", "frequency": 18580, "bandwidth": 500}
 APART = {"victim_frequency": 8100, "victim_rate": 50, "interferer_frequency": 8330}
 
 
@@ -55,6 +57,33 @@ def test_regular_passes_raise_a_doubt_only_within_one_pass_of_the_need():
     study = linkcalc.load("station-passes").set(step=5)
     found = [study.set(needed=each).run("Matera").value("enough") for each in (380, 410, 440)]
     assert [bool(each.undecided) for each in found] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "values", "premise"),
+    [
+        # Summed in a separate simulation, these exceed the limit for 13 %, 100 % and 3.9 %.
+        ("s1324-case2", "5", {"station_gain": 30, "satellites": 2000}, "one_at_a_time"),
+        ("s1324-case2", "5", DENSE | {"latitude": 70}, "one_at_a_time"),
+        ("s1324-case2", "5", DENSE | {"power_density": -90.3}, "one_at_a_time"),
+        ("unwanted-emissions", "3", {"edge": 31500, "carrier": 31200}, "has_edges"),
+        ("leo-downlink", "1", {"frequency": 1701, "data_rate": 6}, "one_limit"),
+        ("pfd-compliance", "1", ACROSS_A_BAND, "one_limit"),
+        ("sfcg29-1", "1", {"spectrum": "flat", "interferer_frequency": 8308}, "not_narrow"),
+        ("station-passes", "3", {"duration": 1.1}, "whole_day"),
+        ("rs2017-area", "1", {"count": 30, "deployment_area": 2e7, "seed": 25}, "is_typical"),
+    ],
+)
+def test_a_premise_fails_where_the_method_does(name, case, values, premise):
+    study = linkcalc.load(name)
+    assert study.evaluate({}, case, [premise])[premise]
+    assert not study.evaluate(values, case, [premise])[premise]
+
+
+def test_less_uplink_power_drives_a_transponder_as_a_fade_does():
+    study = linkcalc.load("transponder")
+    weaker, faded = (study.set(**each).run("1") for each in ({"up_eirp": 54}, {"up_fade": 6}))
+    assert weaker["margin"] == pytest.approx(faded["margin"]) and weaker["closes"] == [False]
 
 
 def with_rows(*changed):

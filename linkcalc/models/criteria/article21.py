@@ -81,6 +81,36 @@ for _name, _summary, _second in (
         source=_SOURCE,
         example=f'{_name}(1690 MHz, "MetSat")',
     )
+
+
+def _others_within() -> dict[str, Any]:
+    parts, where = [], {}
+    for at, service in enumerate(_SERVICES):
+        where[f"others{at}"] = " or ".join(
+            f"(low < {high} and high > {low} and first != {number} and second != {number})"
+            for number, row in _ROWS.items()
+            for names, bands in row["applies"]
+            for low, high in bands
+            if service in names
+        )
+        parts.append(f'same_text(service, "{service}"), if(others{at}, 1, 0), ')
+    return {"where": where, "body": f"branches({''.join(parts)}0)"}
+
+
+declare(
+    "article21_others",
+    "1 if a limit on the service applies between two frequencies, besides the two of these "
+    "numbers; else 0",
+    [
+        *(Parameter(each, "MHz") for each in ("low", "high")),
+        Parameter("service", "text", " | ".join(_SERVICES)),
+        *(Parameter(each, "", ">= 0") for each in ("first", "second")),
+    ],
+    "",
+    **_others_within(),
+    source=_SOURCE,
+    example='article21_others(1698 MHz, 1704 MHz, "MetSat", 0, 0)',
+)
 declare(
     "article21_limit",
     "The pfd limit of that row, in its article21_bandwidth. Non-GSO FSS may need the number "
