@@ -80,6 +80,10 @@ class Faults(list[LinkcalcError]):
             raise self.as_one() from None
 
 
+# Errors are worded again on their way up, so the page knows this one by its words.
+NEEDS_PROPAGATION = "this loss needs the optional package itur"
+
+
 class NoBudgetError(LinkcalcError):
     """The file is sound, but holds no table with linkcalc's headings."""
 
@@ -128,3 +132,8 @@ def quoted(text: object, width: int = 60) -> str:
     """A user's text in quotes, on one line and cut to a readable length."""
     shown = " ".join(str(text).split())
     return f"'{shown}'" if len(shown) <= width else f"'{shown[:width]}...'"
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    """With a count in place of those beyond the first few."""
+    return ", ".join(names[:most]) + f", and {len(names) - most} more" * (len(names) > most)

@@ -27,6 +27,7 @@ from linkcalc.errors import Faults, LinkcalcError, NoBudgetError, quoted
 from linkcalc.jobs import deciding, formats
 from linkcalc.jobs.checking import check_source
 from linkcalc.jobs.comparing import compare_budgets
+from linkcalc.jobs.installing import install_propagation
 from linkcalc.jobs.opening import evaluate, evaluate_sound_cases, fill_lists
 from linkcalc.jobs.recomputing import can_be_recomputed, recompute_file
 from linkcalc.jobs.solving import solve_budget, sweep_around
@@ -162,6 +163,12 @@ def calc(request: Request) -> Data:
 def search(request: Request) -> Data:
     found = entries(request.text("word"))
     return {"entries": list(map(views.entry, found[:_MOST_ENTRIES])), "count": len(found)}
+
+
+@action
+def install(request: Request) -> Data:
+    install_propagation()
+    return {}
 
 
 @action

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flask import Flask, Response, abort, render_template, request
+from flask import Flask, Response, abort, render_template, request, send_from_directory
 from waitress import create_server
 from werkzeug.exceptions import HTTPException
 
@@ -32,6 +32,8 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+# Flask would ask the system, and some Windows registries call a script plain text.
+_TYPES = {".js": "text/javascript", ".css": "text/css"}
 _REFUSALS = {
     403: "this is not the address that linkcalc gave at its start. Start linkcalc again.",
     413: f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB.",
@@ -59,7 +61,7 @@ def _failure(message: str, status: int) -> tuple[dict[str, Any], int]:
 
 
 def create_app(desk: Desk, token: str) -> Flask:
-    app = Flask(__name__, template_folder="static")
+    app = Flask(__name__, static_folder=None, template_folder="static")
     app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
     tasks: dict[str, _Task] = {}
     len(catalogue())  # loaded now, as threads cannot share its loading
@@ -91,6 +93,12 @@ def create_app(desk: Desk, token: str) -> Flask:
     @app.get("/")
     def page() -> str:
         return render_template("index.html", token=token, version=__version__)
+
+    @app.get("/static/<name>")
+    def static(name: str) -> Response:
+        if (kind := _TYPES.get(Path(name).suffix)) is None:
+            abort(404)
+        return send_from_directory("static", name, mimetype=kind)
 
     @app.post("/drop")
     def drop() -> Any:

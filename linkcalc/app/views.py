@@ -11,7 +11,7 @@ from linkcalc.analysis.idle_notes import idle_notes
 from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import flag_words, interval_texts, row_texts, typed_text
-from linkcalc.errors import LinkcalcError
+from linkcalc.errors import NEEDS_PROPAGATION, LinkcalcError
 from linkcalc.jobs import deciding, formats
 from linkcalc.report.plot_data import waterfall
 from linkcalc.units.limits import parse_limits
@@ -108,6 +108,7 @@ def figures(result: Result, case: int) -> dict[str, Any]:
 def faults(errors: Sequence[LinkcalcError], briefly: Callable[[str], str]) -> list[dict[str, Any]]:
     return [
         {"message": briefly(str(e)), "cause": e.cause, "row": e.row, "case": e.case}
+        | ({"can_install": True} if NEEDS_PROPAGATION in e.cause else {})
         for e in errors[:_MOST_FAULTS]
     ]
 

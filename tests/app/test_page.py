@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.budgets import DOWNLINK, written
+from tests.support.budgets import DOWNLINK, HAS_ITUR, written
 from tests.support.documents import word_tables
 from tests.support.office import Grid, missing
 from tests.support.page import browser_page, served
@@ -236,3 +236,26 @@ def test_trials_outlive_a_reordered_workbook_and_are_saved_into_it(page):
     expect(power.locator("input")).to_have_value("100000")
     after = Grid("mine.xlsx", sheet=1)
     assert (after["power", "Low"], after.book["Mine"]["A1"].value) == (100_000, "my own")
+
+
+@pytest.fixture
+def without_itur(monkeypatch):
+    """For the server, with a stand-in for pip that makes the real one importable."""
+    folder = Path("stand-ins").resolve()
+    folder.mkdir()
+    (folder / "itur.py").write_text("raise ImportError")
+    (folder / "pip.py").write_text(f"import os; os.remove({str(folder / 'itur.py')!r})")
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+
+
+@pytest.mark.skipif(not HAS_ITUR, reason="the propagation extra is not installed")
+def test_the_page_offers_to_install_what_rain_needs(without_itur, page):
+    formula = "gas_loss_approx(8 GHz, 30 deg)"
+    written(f'Name,Unit,Formula,A\ngas,dB,"{formula}",\n', "rain.csv")
+    page.goto(page.url + "#budget/folder%2Frain.csv")
+    offer = page.get_by_role("button", name="about 240 MB")
+    expect(offer).to_be_visible()
+    keep(page, "install")
+    offer.click()
+    expect(cell(page, "gas", "A")).to_contain_text("0.0")
+    expect(offer).to_have_count(0)

@@ -1,5 +1,7 @@
 """The page's guards, on a server and files of the test's own."""
 
+import mimetypes
+import subprocess
 import sys
 from pathlib import Path
 
@@ -8,7 +10,7 @@ import pytest
 import linkcalc
 from linkcalc.app import actions, server
 from linkcalc.app.desk import Desk
-from tests.support.budgets import DOWNLINK, written
+from tests.support.budgets import DOWNLINK, ROOT, written
 from tests.support.page import served
 
 BASE = "http://127.0.0.1:8123"
@@ -100,3 +102,24 @@ def test_open_in_excel_hands_over_only_a_workbook_of_the_folder(client, monkeypa
 
 def test_every_study_is_offered(client):
     assert sorted(each["name"] for each in do(client, "home").json["studies"]) == linkcalc.studies()
+
+
+def test_types_are_our_own_whatever_the_system_says(client, monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda *_, **__: ("text/plain", None))
+    for path, kind in (
+        ("/", "text/html"),
+        ("/static/start.js", "text/javascript"),
+        ("/static/page.css", "text/css"),
+    ):
+        assert client.get(f"{path}?token=right", BASE).mimetype == kind
+    assert client.get("/static/index.html?token=right", BASE).status_code == 404
+
+
+def test_a_failed_installation_names_its_cause(client, monkeypatch):
+    def pip(command, **_):
+        assert command[:4] == [sys.executable, "-m", "pip", "install"]
+        assert command[-4] in (ROOT / "pyproject.toml").read_text()
+        return subprocess.CompletedProcess(command, 1, "", "No space left on device")
+
+    monkeypatch.setattr(subprocess, "run", pip)
+    assert "disk is full" in do(client, "install").json["errors"][0]["message"]

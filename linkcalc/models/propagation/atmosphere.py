@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.errors import LinkcalcError
+from linkcalc.errors import NEEDS_PROPAGATION, LinkcalcError
 from linkcalc.models.declaration import Parameter, Topic
 from linkcalc.models.parameters import DIAMETER, LATITUDE
 from linkcalc.models.propagation.p676 import GAS_FREQUENCY, PRESSURE, SOURCE, TEMPERATURE, VAPOUR
@@ -39,8 +39,8 @@ def _through_itur(loss: Callable[..., Any]) -> Callable[..., Any]:
             import itur
         except ImportError:
             raise LinkcalcError(
-                "this loss needs the optional package itur. Install it with "
-                "'python -m pip install itur', or type the loss in as an input."
+                f"{NEEDS_PROPAGATION}, of about 240 MB. The page offers to install it; or run "
+                "'python -m pip install itur'. Or type the loss in as an input."
             ) from None
         for number, revision in _REVISIONS.items():
             model = importlib.import_module(f"itur.models.itu{number}")

@@ -47,14 +47,17 @@ _STEPS = (
      "fspl(d, f), without the = sign. Then recompute."),
     ("Add a case", "Insert a column after the last case, give it a heading, and fill in what "
      "differs from the first case. Then recompute."),
-    ("Recompute", 'Run: linkcalc recompute "this file.xlsx". It is needed only when the sheet '
-     "says so at the top: after a change to a Name, Unit or Formula, or a sort or move of "
-     "cells, which rewires formulas. Results that rest on a marked cell are struck out."),
+    ("Recompute", 'Keep this file in linkcalc\'s folder. Double-click "Start linkcalc", choose the '
+     "file on the page, and click Recompute. It is needed only when the sheet says so at the top: "
+     "after a change to a Name, Unit or Formula, or a sort or move of cells, which rewires "
+     "formulas. Results that rest on a marked cell are struck out."),
     ("UNDECIDED", "Neither PASS nor FAIL: a premise of the method is not met, or the simulation is "
      "too short to tell. The top of the sheet and its last column give the reason and the remedy."),
     ("Working rows", "Some are folded away. Click the + in the left margin to see them."),
-    ("Word table", 'Run: linkcalc run "this file.xlsx" -o annex.docx'),
+    ("Word table", "Save this file, choose it on the page, and click Word annex."),
     ("#N/A, #NUM!", "An input is outside a model's valid range. Recompute to be told which."),
+    ("From a terminal", 'linkcalc recompute "this file.xlsx", and linkcalc run "this file.xlsx" '
+     "-o annex.docx"),
 )  # fmt: skip
 _NOTES_HELP = "The lines below are printed under your tables. Edit them, clear them or add more."
 _TEXT_WIDTH = 105
