@@ -218,7 +218,7 @@ class Budget:
         return Budget(self._inner.with_values(_given(values)))
 
     def with_list(self, name: str, path: PathLike) -> Budget:
-        """With a list filled from a CSV, workbook, TLE or OMM file."""
+        """With a list filled from a CSV, workbook, TLE or OMM file, or cuts from an MSI file."""
         return Budget(opening.fill_lists([self._inner], {name: path})[0])
 
     def run(self, cases: Cases = None, *, until_decided: bool = False) -> Result:

@@ -28,7 +28,9 @@ Settings = Annotated[
 Lists = Annotated[
     list[str] | None,
     typer.Option(
-        "--list", metavar="NAME=FILE", help="Fill a list from a CSV, TLE or OMM file. Repeatable."
+        "--list",
+        metavar="NAME=FILE",
+        help="Fill a list from a CSV, TLE or OMM file, or two cuts from an MSI file. Repeatable.",
     ),
 ]
 Cases = Annotated[

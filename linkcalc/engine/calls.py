@@ -124,7 +124,12 @@ def _converted(model: Model, terms: Sequence[Term | None]) -> list[Node | None]:
 
 def doubts_of(model: Model, terms: Sequence[Term | None]) -> Iterator[tuple[Node, str]]:
     """Each of the model's warnings, with the condition under which it applies."""
-    scope = _inline(model, _converted(model, terms))[1] if model.warns else {}
+    if not (model.warns or model.table_doubts):
+        return
+    scope = _inline(model, _converted(model, terms))[1]
+    if model.table_doubts:
+        tables = {name: each.detail for name, each in scope.items() if each.operation == "points"}
+        yield from ((TRUE, text) for text in model.table_doubts(tables))
     for condition, text in model.warns.items():
         yield _lower(parse(condition).expression, scope), f"{model.name}(): {text}"
 
@@ -141,7 +146,8 @@ def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
     guards = list(_guards(model, scope))
     if model.kernel:
         # A kernel is told where its arguments are valid, so that it is never run on nonsense.
-        exists = _lower(parse(model.exists_if).expression, scope) if model.exists_if else TRUE
+        known = scope | {"result": body}
+        exists = _lower(parse(model.exists_if).expression, known) if model.exists_if else TRUE
         valid = all_of([*(test for test, _, _ in guards), exists])
         valid = TRUE if model.is_simulated else valid
         body = make("kernel", *body.arguments[:-1], valid, detail=model)

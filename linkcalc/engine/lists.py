@@ -16,9 +16,11 @@ from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PLAIN
+from linkcalc.units.values import number_in
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\])", re.DOTALL)
 _BRACKETS = str.maketrans("（）［］", "()[]")
+_LONG_TEXT = 60  # characters; the line of a TLE is longer
 _SHORT = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
 
 
@@ -71,11 +73,14 @@ def _column_for(row: Row, listing: Listing) -> int:
 
 def _entry(cell: float | str, unit: str, row: Row, listing: Listing) -> Entry:
     """The heading's unit serves for a bare number."""
-    if unit and isinstance(cell, float):
+    if unit and cell != "" and parse_unit(unit).scale < 0:  # °S or °W
+        # A sign under such a heading is no slip, as it may be in a cell with its own W.
+        cell = f"{-number_in(cell, parse_unit(unit), listing.mark):.17e} deg"
+    elif unit and isinstance(cell, float):
         cell = f"{cell:.17e} {unit}"
     elif unit and (number := split_number(str(cell))) and not number.unit:
         cell = f"{cell} {unit}"
-    entry = read_entry(cell, row.unit, row.limits, listing.mark)
+    entry = read_entry(cell, row.unit, row.limits, listing.mark, row.name)
     if entry is None:
         raise LinkcalcError("this cell of the list is blank. Fill it in, or delete its line.")
     return entry
@@ -112,7 +117,10 @@ def column_term(row: Row, rows: Mapping[str, Row]) -> Term:
             except LinkcalcError as error:
                 error.cause = f"member {number} of '{owner.name}': {error.cause}"
                 raise error._at(**listing.place(number, at)) from None
-    values = Column(np.array([known[line[at]] for line in listing.lines]))
+    # numpy pads every text to the longest, and copies it whole for each sample.
+    is_long = any(isinstance(each, str) and len(each) > _LONG_TEXT for each in known.values())
+    entries = [known[line[at]] for line in listing.lines]
+    values = Column(np.array(entries, object if is_long else None))
     node = make("column", reference(owner.name), detail=values)
     term = ordinary(node, parse_unit(row.unit) if kind == "number" else PLAIN)
     return Term(term.node, term.unit, kind, frozenset({owner.name}), visible_unit=True)

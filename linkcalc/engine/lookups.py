@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from linkcalc.engine.algebra import Term, add, derived, expect, in_unit
 from linkcalc.engine.builtins import builtin, maybe_none
-from linkcalc.engine.nodes import NONE, Node, Requirement, constant, make
+from linkcalc.engine.nodes import NONE, ZERO, Node, Requirement, all_of, constant, make
 from linkcalc.engine.operations import Table
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DEGREE, Unit, convert
 
 _TOPIC = "Lookup tables"
+_TURN = constant(360)
+_WIDEST_CLOSING = 45  # degrees from the last point of a cut round to its first
 
 
 def table_term(table: Table, argument_unit: str, value_unit: Unit) -> Term:
@@ -86,18 +88,50 @@ def _angle_table(source: Term, gain: Term) -> Term:
     return maybe_none(derived(node, parse_unit(unit), [gain]))
 
 
+def _refuse_attenuations(table: Table) -> None:
+    """Vendors list the loss below the peak, which is zero in front and grows to the sides."""
+    angles, values = table.columns
+    off_axis = abs((angles[values.argmin()] + 180) % 360 - 180)
+    # An antenna whose beam lies elsewhere may have 0 dBi in front, but seldom in a deep null.
+    widest, least_rise = (10, 20) if table.unit.strip().casefold() == "dbi" else (30, 3)
+    if 0 <= values.min() <= 0.5 and off_axis <= widest and values.max() >= least_rise:
+        raise LinkcalcError(
+            f"the table '{table.name}' is lowest in front, so it seems to hold attenuations. Give "
+            f"gains: -30 for 30 dB down. Or fill it from the vendor's MSI file, with --list "
+            f"{table.name}=FILE."
+        )
+
+
+def _all_round(source: Term, angle: Term) -> Term:
+    """For a table that stops short of a full turn, as from 0° to 359°."""
+    table, _ = source.node.detail
+    first, last = (make("table_edge", detail=(table, end)) for end in (0, -1))
+    turned = make("+", first, make("mod", make("-", in_unit(angle, DEGREE), first), _TURN))
+    inside = make("interpolate", make("min", turned, last), detail=table)
+    beyond = make("max", ZERO, make("-", turned, last))
+    gap = make("-", make("+", first, _TURN), last)
+    at_first, at_last = (make("step", each, detail=table) for each in (first, last))
+    rise = make("*", make("-", at_first, at_last), make("/", beyond, gap))
+    # Its points may be changed in a workbook, where this formula stays.
+    closes = all_of([make(">", gap, ZERO), make("<=", gap, constant(_WIDEST_CLOSING))])
+    unclosed = Requirement(f"the table '{table.name}' no longer goes all round.")
+    node = make("require", make("+", inside, rise), closes, gap, detail=unclosed)
+    return derived(node, source.unit, [angle])
+
+
 def _cut(source: Term, angle: Term) -> Term:
     """A cut that starts at 0° is mirrored, unless it goes on round to 360°."""
     table, unit = expect(source, "table").node.detail
     if parse_unit(unit) != DEGREE:
         raise LinkcalcError(f"the table '{table.name}' must be by angle: write table(deg).")
+    _refuse_attenuations(table)
+    if 0 < table.points[0][0] + 360 - table.points[-1][0] <= _WIDEST_CLOSING:
+        return _all_round(source, angle)
     first, last = (make("table_edge", detail=(table, end)) for end in (0, -1))
     half, given = constant(180), in_unit(angle, DEGREE)
-    signed = make("-", make("mod", make("+", given, half), constant(360)), half)
-    one_way = make(
-        "if", make(">", last, half), make("mod", given, constant(360)), make("abs", signed)
-    )
-    node = make("if", make("<", first, constant(0)), signed, one_way)
+    signed = make("-", make("mod", make("+", given, half), _TURN), half)
+    one_way = make("if", make(">", last, half), make("mod", given, _TURN), make("abs", signed))
+    node = make("if", make("<", first, ZERO), signed, one_way)
     return _read("interpolate", source, derived(node, DEGREE, [angle]))
 
 

@@ -16,7 +16,8 @@ MAX_MEMBERS = 100_000
 @dataclass(frozen=True)
 class Table:
     name: str
-    points: tuple[tuple[float, float], ...]
+    points: tuple[tuple[float, float], ...]  # two at one argument make a step
+    unit: str = ""  # of its values as it was typed, which tells dBi from dB
 
     @cached_property
     def columns(self) -> Any:
@@ -51,6 +52,10 @@ def _round_half_away(value: Any, digits: Any) -> Any:
     return np.where(
         size < 1e15, np.sign(value) * np.floor(size * (1 + 4e-16) + 0.5) / factor, value
     )[()]
+
+
+def _lowered(texts: Any) -> Any:
+    return np.char.lower(np.asarray(texts, str))
 
 
 def _step(table: Table, x: Any) -> Any:
@@ -136,7 +141,7 @@ ELEMENTWISE: dict[str, Callable[..., Any]] = {
     ">=": np.greater_equal,
     "==": np.equal,
     "!=": np.not_equal,
-    "same_text": lambda a, b: np.char.lower(a) == np.char.lower(b),
+    "same_text": lambda a, b: _lowered(a) == _lowered(b),
     "and": np.logical_and,
     "or": np.logical_or,
     "not": np.logical_not,

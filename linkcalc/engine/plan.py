@@ -8,6 +8,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from linkcalc.engine.advice import for_misfit
 from linkcalc.engine.algebra import CHECK_TERMS, Term, expect, in_unit, ordinary
@@ -22,7 +23,7 @@ from linkcalc.engine.operations import Table
 from linkcalc.engine.questions import Question
 from linkcalc.engine.series import STATISTICS
 from linkcalc.engine.slips import FormulaSlips, Slip, row_slips
-from linkcalc.errors import Faults, LinkcalcError, error_at
+from linkcalc.errors import Faults, LinkcalcError, error_at, listed
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk
 from linkcalc.models.declaration import Model
@@ -84,7 +85,7 @@ class Plan:
             self._check_rows()
             if faults is None:
                 self._faults.raise_if_any()
-        self.notes += self._idle_rows()
+        self.notes += [*self._idle_rows(), *self._steps_in_tables()]
 
     def _gathering(self, name: str) -> AbstractContextManager[None]:
         # A formula is shared by all cases, so its fault shows in the first.
@@ -170,6 +171,16 @@ class Plan:
                 f"Not shown, having no single value, and in no result: {', '.join(names[:20])}. "
                 "Take a statistic over time, or combine the members with total_over()."
             )
+
+    def _steps_in_tables(self) -> Iterator[str]:
+        """A mask has them on purpose. In another table, one may be a slip."""
+        for name, step in self.steps.items():
+            points = pairwise(step.row.points)
+            if twice := [f"{x:g}" for (x, _), (following, _) in points if x == following]:
+                yield (
+                    f"{name}: two points at {listed(twice, 5)} make a vertical step. At the step "
+                    "itself, the second counts."
+                )
 
     @cached_property
     def _confirmed(self) -> set[str]:
@@ -276,7 +287,8 @@ class Plan:
         if row.table_unit is not None:
             if any(each.row == row.name for each in self._faults):
                 raise RestsOnFaultError
-            self._terms[row.name] = table_term(Table(row.name, row.points), row.table_unit, unit)
+            table = Table(row.name, row.points, row.unit)
+            self._terms[row.name] = table_term(table, row.table_unit, unit)
             self.steps[row.name] = replace(step, kind="table")
             return
         if row.formula:

@@ -206,9 +206,12 @@ class Result:
         for (name, case), measurement in self.measurements.items():
             for text in measurement.warnings if name in rows else ():
                 cases_by_text.setdefault((name, text), []).append(self.budget.cases[case])
+        # What is said of the run itself, such as a satellite's decay, comes with each statistic.
+        rows_by_text: dict[tuple[str, str], list[str]] = {}
+        for (name, text), cases in cases_by_text.items():
+            rows_by_text.setdefault((self.case_list(cases), text), []).append(name)
         return [
-            f"{name}{self.case_list(cases)}: {text}"
-            for (name, text), cases in cases_by_text.items()
+            f"{', '.join(names)}{cases}: {text}" for (cases, text), names in rows_by_text.items()
         ]
 
     @cached_property

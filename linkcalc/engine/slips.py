@@ -241,6 +241,8 @@ class FormulaSlips:
                         "plain ratio. Give it the unit dB, or write dB(x) for 10*log10(x)."
                     )
                     break
+        if call.function == "gain_cuts" and "vertical" not in call.names:
+            yield from self._upward_tilt(call.arguments[1])
         if call.function in ("orbit", "walker"):
             yield from self._right_ascension(self._given(call).get("node"))
         if call.function == "sso_node" and len(call.arguments) == 1 and self._starts_late():
@@ -279,6 +281,16 @@ class FormulaSlips:
                 f"{row.name} seems to be a right ascension, but is taken as the node's geographic "
                 f"longitude. Write orbit(..., raan={row.name}) and give the clock a start."
             )
+
+    def _upward_tilt(self, cut: Expression) -> Iterator[str]:
+        row = self._rows.get(cut.name) if isinstance(cut, Name) else None
+        if row and row.points and row.points[-1][0] > 270:
+            angle = max(row.points, key=lambda point: point[1])[0]
+            if 0 < angle <= 20:
+                yield (
+                    f"{row.name} peaks {angle:g}° above the horizon. Vendors count vertical angles "
+                    "downward, but here they count upward: for a downtilt, turn their signs."
+                )
 
     def _starts_late(self) -> bool:
         clocks = (row.formula for row in self._rows.values() if "clock(" in row.formula)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from linkcalc.analysis.evaluation import evaluator_for
@@ -12,7 +13,9 @@ from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.sheets.disk import read_bytes
+from linkcalc.sheets.encodings import naming_the_encoding
 from linkcalc.simulation.sampler import Progress
+from linkcalc.table.pattern_files import is_pattern_file, pattern_budget, read_pattern, with_pattern
 from linkcalc.table.studies import load_study, study_names
 from linkcalc.table.toml_format import read_toml
 
@@ -86,13 +89,21 @@ def set_values(budgets: Sequence[Budget], settings: Mapping[str, object]) -> lis
     ]
 
 
-def fill_lists(budgets: Sequence[Budget], files: Mapping[str, Source]) -> list[Budget]:
-    """Fill each list in every budget that has it. One that none has is an error."""
-    for name, file in files.items():
-        from linkcalc.table.list_files import read_list
+def _filler(name: str, path: Path) -> Callable[[Budget], Budget]:
+    from linkcalc.table.list_files import read_list
 
-        listing, known = read_list(Path(file)), any(each.knows(name) for each in budgets)
-        budgets = [e.with_list(name, listing) if e.knows(name) or not known else e for e in budgets]
+    data = read_bytes(path)
+    if is_pattern_file(data):
+        with located(file=str(path)):
+            return partial(with_pattern, name=name, pattern=read_pattern(data))
+    return partial(Budget.with_list, name=name, listing=read_list(path))
+
+
+def fill_lists(budgets: Sequence[Budget], files: Mapping[str, Source]) -> list[Budget]:
+    """Fill each list or pattern in every budget that has it. One that none has is an error."""
+    for name, file in files.items():
+        filled, known = _filler(name, Path(file)), any(each.knows(name) for each in budgets)
+        budgets = [filled(each) if each.knows(name) or not known else each for each in budgets]
     return list(budgets)
 
 
@@ -105,9 +116,11 @@ def _open(source: Source) -> list[Budget]:
         hint = nearest(name, study_names()) or " 'linkcalc list' shows the studies."
         raise LinkcalcError(f"{quoted(name)} is neither a shipped study nor a file.{hint}")
     data = read_bytes(path)
-    with located(file=name):
+    with located(file=name), naming_the_encoding(data):
         if path.suffix.casefold() == ".toml":
             return read_toml(data, path.stem, name)
+        if is_pattern_file(data):
+            return [pattern_budget(read_pattern(data), path.stem, name)]
         from linkcalc.sheets.books import read_book
         from linkcalc.workbook.update.settling import read_budgets
 

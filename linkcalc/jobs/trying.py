@@ -13,7 +13,7 @@ from linkcalc.units.values import typed_doubt
 def _entry(row: Row, text: str, unit: str) -> Entry:
     """`unit` is the row's as the user saw it. The file may have been saved with another since."""
     if unit == row.unit or kind_of(row.unit) != "number":
-        return read_entry(text, row.unit, row.limits)
+        return read_entry(text, row.unit, row.limits, name=row.name)
     entry = read_entry(text, unit, "")
     if entry is not None and not unit:
         raise LinkcalcError(f"the row's unit is now {row.unit}. Type the value again.")

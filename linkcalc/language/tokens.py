@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.syntax import Name, Number, Text
+from linkcalc.units.coordinates import read_angle
 from linkcalc.units.numbers import plain_signs
 from linkcalc.units.registry import is_unit_word
 from linkcalc.units.spelling import is_decibel_word, parse_unit
@@ -32,6 +33,7 @@ _TAKING_WHEN = (
 # Excel's AutoCorrect makes these of a one-letter row in brackets.
 _AUTOCORRECTED = str.maketrans({"€": "(e)", "©": "(c)", "®": "(r)", "™": "(tm)"})
 _NUMBER = re.compile(r"(?:(?:\d{1,3}(?: \d{3})+(?!\d)|\d+)\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_ANGLE = re.compile(r"""\d+° ?[\d.]+['′’](?: ?[\d.]+(?:''|["″”]))?(?: ?[NSEW]\b)?""")
 _TEXT = re.compile(r"\"([^\"]*)\"|“([^”]*)”|'([^']*)'")
 _SIGN = re.compile(r"\*\*|<=|>=|==|!=|<>|[-+*/^(),;<>=≤≥≠]")
 _SIGN_SPELLINGS = {"^": "**", "=": "==", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">=", ";": ","}
@@ -142,7 +144,9 @@ def tokenise(text: str) -> list[Token]:
         if text[position] == " ":
             position += 1
             continue
-        if match := _NUMBER.match(text, position):
+        if (match := _ANGLE.match(text, position)) and (angle := read_angle(match[0])):
+            token = Token(position, match.end(), Number(angle.degrees, "deg"))
+        elif match := _NUMBER.match(text, position):
             token = _number_token(text, match)
         elif match := NAME.match(text, position):
             token = Token(position, match.end(), Name(match[0]))

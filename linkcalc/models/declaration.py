@@ -54,7 +54,8 @@ class Model:
     warns: Mapping[str, str] = field(default_factory=dict)  # condition: why to doubt the value
     kernel: Callable[..., Any] | None = None
     excel: str = ""  # a kernel's Excel form, if it has one, with {0}, {1}... for its arguments
-    exists_if: str = ""  # the condition under which a kernel has a value
+    # The condition under which a kernel has a value. A simulated one may test its own `result`.
+    exists_if: str = ""
     unverified: str = ""
     status: str = ""  # of a tabulated value: text, two sources, one source or recalled
     points: Sequence[Sequence[float]] = ()  # of a mask
@@ -64,6 +65,10 @@ class Model:
     timed: bool = False
     # The most that the value can change within some seconds: (seconds, *arguments) -> bound.
     swing: Callable[..., Any] | None = None
+    # For a condition, the seconds for which it surely holds, before and after: (*arguments).
+    lasts: Callable[..., Any] | None = None
+    # Warnings about the tables that it is given: (each table by its parameter's name) -> texts.
+    table_doubts: Callable[[Mapping[str, Any]], Iterable[str]] | None = None
     # Warnings about a whole run: (its first and last times, *arguments) -> cautions.
     caution: Callable[..., Iterable[Caution]] | None = None
     # For an orbit, its revolutions while the Earth turns once under it: (*arguments) -> number.

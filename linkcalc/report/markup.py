@@ -15,7 +15,8 @@ from linkcalc.errors import error_at
 from linkcalc.report.maths import GREEK, Formula, latex, mathml
 from linkcalc.report.parts import Part
 from linkcalc.report.typography import runs
-from linkcalc.sheets.disk import decode, read_bytes
+from linkcalc.sheets.disk import read_bytes
+from linkcalc.sheets.encodings import decode
 
 _LATEX = {
     **{each: "\\" + each for each in "&%$#_{}"},

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from linkcalc.sheets.books import Book, read_book
-from linkcalc.sheets.disk import decode, read_bytes
+from linkcalc.sheets.disk import read_bytes
+from linkcalc.sheets.encodings import decode
 from linkcalc.sheets.grid import Cell, Sheet
 from linkcalc.sheets.package import Package, parse_xml
 

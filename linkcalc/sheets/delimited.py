@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from linkcalc.errors import LinkcalcError
-from linkcalc.sheets.disk import decode
+from linkcalc.sheets.encodings import decode
 from linkcalc.sheets.grid import Cell, Sheet
 
 _SEPARATORS = "\t;,|"

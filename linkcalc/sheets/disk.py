@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import codecs
 import os
-import re
 import shutil
 import sys
 from collections.abc import Iterable
@@ -14,14 +12,6 @@ from pathlib import Path
 from linkcalc.errors import LinkcalcError, error_at
 
 MAX_FILE_BYTES = 100_000_000
-MAX_TEXT_BYTES = 30_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def _explained(error: OSError, path: Path, action: str) -> LinkcalcError:
@@ -52,36 +42,6 @@ def read_bytes(path: Path) -> bytes:
     if not data:
         raise error_at("the file is empty. Save it again.", file=str(path))
     return data
-
-
-def decode(data: bytes) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding had to be assumed."""
-    if len(data) > MAX_TEXT_BYTES:
-        raise LinkcalcError(f"the text is over the limit of {MAX_TEXT_BYTES // 10**6} MB.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    head = data[:2000]
-    if encoding == "utf-8" and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    notes = []
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if not encoding.startswith("utf-8"):
-            raise LinkcalcError("the text is cut short or damaged. Save it again.") from None
-        # Byte by byte, so that one stray byte does not garble a file that is otherwise UTF-8.
-        text = re.sub(
-            "[\udc80-\udcff]",
-            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
-            data.decode("utf-8", "surrogateescape"),
-        )
-        notes.append(
-            "The file is not UTF-8, so it was read as Windows-1252. If labels look wrong, "
-            "save it as 'CSV UTF-8'."
-        )
-    text = text.rstrip("\x1a\0").lstrip("\ufeff")
-    if "\0" in text:
-        raise LinkcalcError("this is not a text file. Check that its extension is the right one.")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
 def lock_file(path: Path) -> Path | None:

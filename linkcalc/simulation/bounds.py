@@ -76,6 +76,12 @@ def can_and_must(test: Node, unknown: Pair = (TRUE, FALSE)) -> Pair:
     operation, arguments = test.operation, test.arguments
     if operation == "require":
         return can_and_must(arguments[0], unknown)
+    if operation == "kernel" and test.detail.lasts:
+        lasts = make("python", *arguments[:-1], detail=test.detail.lasts)
+        return TRUE, make(">", lasts, REACH)
+    if operation == "single":
+        can, must = can_and_must(arguments[0], unknown)
+        return make("single", can), make("single", must)
     if operation == "not":
         can, must = can_and_must(arguments[0], unknown)
         return make("not", must), make("not", can)

@@ -50,6 +50,16 @@ def _for_the_chosen(node: Node) -> Node:
     return _rebuilt([value], known | {group: chosen})[0]
 
 
+def with_fixed_choices(roots: Sequence[Node]) -> list[Node]:
+    """Where best_over() picks the same member at all times, with that member alone."""
+
+    def if_fixed(node: Node) -> Node:
+        is_fixed = node.operation == "pick" and not node.arguments[1].timed
+        return _for_the_chosen(node) if is_fixed else node
+
+    return _rebuilt(roots, {}, if_fixed)
+
+
 def _adds(value: Node) -> Node:
     """Where a term of a sum may be other than zero."""
     if value.operation == "if":

@@ -22,6 +22,7 @@ from linkcalc.models.declaration import Caution
 from linkcalc.simulation.ceiling import Ceiling, ceiling
 from linkcalc.simulation.clock import Clock, spoken_time
 from linkcalc.simulation.groups import REDUCTIONS, width_of
+from linkcalc.simulation.passes import with_fixed_choices
 from linkcalc.simulation.statistics import Pieces, Run, requests_of
 from linkcalc.simulation.stream import Piece, Request, Stream, try_first_sample
 from linkcalc.simulation.tally import Distribution
@@ -89,8 +90,8 @@ class Sampler:
             _check_members(run.statistic, run.fail)
             with _blaming_kernels(inlined):
                 run.rehearse(fixed)
+                cautions = list(dict.fromkeys(_cautions(run.statistic, run.clock)))
                 found = run.measure(fixed)
-            cautions = list(dict.fromkeys(_cautions(run.statistic, run.clock)))
             self._answers[key] = replace(
                 found,
                 warnings=(*(each.text for each in cautions), *found.warnings),
@@ -223,12 +224,16 @@ def _check_members(statistic: Statistic, fail: Callable[[Failure], None]) -> Non
 
 
 def _cautions(statistic: Statistic, clock: Clock) -> Iterator[Caution]:
-    for node in descend([statistic.subject, statistic.when]):
+    """Of a list from which one member is chosen for the whole run, only that one counts."""
+    for node in descend(with_fixed_choices([statistic.subject, statistic.when])):
         if node.operation == "kernel" and node.detail.caution:
             settings = node.arguments[1:-1]
             if not any(each.timed for each in settings):
                 ends = clock.samples(np.array([0, clock.duration]), None)
-                yield from node.detail.caution(ends, *Program(settings).run({})[0])
+                try:
+                    yield from node.detail.caution(ends, *Program(settings).run({})[0])
+                except LinkcalcError as error:
+                    raise KernelError(node.detail, error.cause) from None
 
 
 def _values(nodes: Sequence[Node], fail: Callable[[Failure], None]) -> list[Any]:

@@ -332,7 +332,8 @@ class TableReader:
             since = timedelta(seconds=round(float(cell.text) * 86_400))
             cell = Cell(date_text(self.sheet.day_zero + since))
         if not cell.formula:
-            entry = read_entry(displayed(cell, row.unit), row.unit, row.limits, self.mark)
+            given = displayed(cell, row.unit)
+            entry = read_entry(given, row.unit, row.limits, self.mark, row.name)
             if isinstance(entry, float) and (doubt := typed_doubt(cell.value)):
                 self.notes.append(warning(row.name, doubt))
             return entry

@@ -22,7 +22,7 @@ from linkcalc.engine.budget import (
 )
 from linkcalc.engine.faults import sound_plan
 from linkcalc.errors import Faults, LinkcalcError, located
-from linkcalc.sheets.disk import decode
+from linkcalc.sheets.encodings import decode
 from linkcalc.table.metadata import (
     KEYS,
     as_original,
@@ -70,7 +70,7 @@ def _entries(table: dict[str, Any], row: Row, cases: Sequence[str]) -> tuple[Ent
     for case, each in zip(cases, given, strict=False):
         with located(case=case):
             each = each.isoformat() if isinstance(each, time) else each
-            entries.append(read_entry(each, row.unit, row.limits))
+            entries.append(read_entry(each, row.unit, row.limits, name=row.name))
     return (*entries, *[None] * (len(cases) - len(entries)))
 
 

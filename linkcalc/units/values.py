@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from linkcalc.errors import LinkcalcError, quoted
+from linkcalc.units.coordinates import read_angle
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit, spelling_doubt
 from linkcalc.units.unit import DECIBEL, DEGREE, SECOND, Unit, convert
@@ -18,6 +19,8 @@ _CLOCK_TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M
 def _clock_seconds(match: re.Match[str]) -> float:
     hours = int(match[1])
     if match[4]:
+        if hours > 12 and match[4].upper() == "AM":
+            raise LinkcalcError(f"{quoted(match[0])} is no time of the morning. Leave out the AM.")
         hours = hours % 12 + 12 * (match[4].upper() == "PM")
     return hours * 3600 + int(match[2]) * 60 + float(match[3] or 0)
 
@@ -33,6 +36,10 @@ def convert_typed(value: float, source: Unit, target: Unit) -> float:
 
 
 def number_from_text(text: str, unit: Unit, mark: str | None = None) -> float:
+    if unit.dimensions == DEGREE.dimensions and (angle := read_angle(text, mark)):
+        # In a row of °W, an angle with no letter is west.
+        is_turned = unit.scale < 0 and not angle.letter
+        return convert(-angle.degrees if is_turned else angle.degrees, DEGREE, unit)
     if clock := _CLOCK_TIME.fullmatch(text.strip()):
         if unit.dimensions != SECOND.dimensions:
             raise LinkcalcError(
@@ -47,9 +54,13 @@ def number_from_text(text: str, unit: Unit, mark: str | None = None) -> float:
         )
     if not number.unit:
         return number.value
-    is_bearing = unit.dimensions == DEGREE.dimensions and number.unit in ("N", "S", "E", "W")
+    if unit.dimensions == DEGREE.dimensions and re.search(r"[°'′’].*\d|°\s*[A-Z]$", number.unit):
+        raise LinkcalcError(
+            f"cannot read the angle {quoted(text)}. Write it as 40.431, or as 40°25'52\"N, with "
+            "N, S, E or W."
+        )
     try:
-        return convert_typed(number.value, parse_unit("°" * is_bearing + number.unit), unit)
+        return convert_typed(number.value, parse_unit(number.unit), unit)
     except LinkcalcError as error:
         raise LinkcalcError(f"cannot use {quoted(text)}: {error.cause}") from None
 

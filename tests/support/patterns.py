@@ -55,3 +55,14 @@ VARIANTS = [call for call, _, _ in CHECKS] + [
     "s672({}, 22 dBi, 25 deg, -20 dB)",
     "s1528({}, 50 dBi, 20 deg, -15 dB)",
 ]
+
+
+def msi(gain="GAIN 15.2 dBd", gap=" ", tilt=6):
+    """A vendor's file: 3 dB down at 32.5° to the right, and at 5° from a tilted beam."""
+    signed = [(angle + 180) % 360 - 180 for angle in range(360)]
+    across = [min(25, 12 * (each / (65 if each > 0 else 40)) ** 2) for each in signed]
+    downward = [min(20, 12 * ((each - tilt) / 10) ** 2) for each in signed]
+    lines = ["NAME Panel 65", "FREQUENCY 3600", gain, "TILT ELECTRICAL", "COMMENT +45° port"]
+    for name, losses in (("HORIZONTAL", across), ("VERTICAL", downward)):
+        lines += [f"{name}{gap}360", *(f"{at}{gap}{each:.2f}" for at, each in enumerate(losses))]
+    return "\r\n".join(lines) + "\r\n"

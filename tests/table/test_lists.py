@@ -4,8 +4,10 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sgp4.api import Satrec
 
 import linkcalc
+from linkcalc.models.orbits.element_sets import element_set
 from linkcalc.table.list_files import read_list
 from tests.support.budgets import SUFFIXES, refusal, written
 from tests.support.elements import LOW, MOLNIYA
@@ -30,8 +32,10 @@ OMM = {
 FORMS = {
     "json": json.dumps([OMM, OMM]),
     "csv": "\n".join(",".join(map(str, each)) for each in (OMM, OMM.values(), OMM.values())),
-    "kvn": "".join(f"{key} = {value} [x]\n" for key, value in OMM.items()) * 2,
-    "xml": "<ndm>" + "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items()) * 2,
+    "kvn": "".join(f"{key} = {value}\n" for key, value in OMM.items()) * 2,
+    "xml": "<ndm>"
+    + "".join(f"<{key}>{value}</{key}>" for key, value in OMM.items()) * 2
+    + "</ndm>",
     "tle": "0 CBERS 2\r\n{}\r\n{}\r\n\r\n".format(*LOW) * 2,
 }
 
@@ -67,7 +71,7 @@ def test_filling_from_a_file(text):
         ("name,power\nA,1,5\n", ["cell C2", "no heading"]),
         ("name,power\n", ["0 lines"]),
         ("name,power\nA,1\nB,2\nTotal,3\n", ["cell A4", "count as a member"]),
-        (f"{LOW[0]}\n{MOLNIYA[0]}", ["line 2", "followed by"]),
+        (f"{LOW[0]}\n{MOLNIYA[0]}", ["cut short"]),
         ('[{"EPOCH": "2006-01-01"}]', ["satellite 1", "MEAN_MOTION"]),
     ],
 )
@@ -77,11 +81,11 @@ def test_a_faulty_list_is_refused_at_its_cell(text, words):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_of_omm_gives_the_published_tle(form):
-    lines = read_list(written(FORMS[form], f"sats.{form}")).lines
-    assert [(name, one[18:61], two[:63]) for name, one, two in lines] == [
-        ("CBERS 2", LOW[0][18:61], LOW[1][:63])
-    ] * 2
+def test_every_form_of_omm_gives_the_published_orbit(form):
+    ((name, *texts),) = read_list(written(FORMS[form], f"sats.{form}")).lines
+    wanted = Satrec.twoline2rv(*LOW).sgp4(2453914.5, 0)[1]
+    assert name == "CBERS 2"
+    assert element_set(*texts).record.sgp4(2453914.5, 0)[1] == pytest.approx(wanted, abs=1e-4)
 
 
 @given(

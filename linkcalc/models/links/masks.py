@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.errors import LinkcalcError
 from linkcalc.models.declaration import RECALLED, Parameter, Topic
+from linkcalc.models.links.mask_tables import both_sides, doubts, end_levels
 
 declare = Topic("Spectrum")
 
@@ -24,42 +24,33 @@ _KNEES = {"knee": "if(symbol_rate < 2, 3, 1.4)", "foot": "if(symbol_rate < 2, 8,
 _OUT_OF_BAND = "beyond 2.5 bandwidths from the carrier lies the spurious domain. Use spurious_limit"
 
 
-def _both_sides(table: Any) -> Any:
-    """Offsets, and dB below the peak. A table that has no negative offset is mirrored."""
-    offsets, levels = table.columns
-    if levels[abs(offsets).argmin()] < levels[-1] and levels[abs(offsets).argmin()] <= levels.min():
-        raise LinkcalcError(
-            f"the table '{table.name}' rises away from its centre. Give levels, not "
-            "attenuations: -30 for 30 dB down."
-        )
-    if offsets[0] >= 0:
-        offsets, levels = np.append(-offsets[::-1], offsets), np.append(levels[::-1], levels)
-    return offsets, levels - levels.max()
+def _area(edges: Any, levels: Any) -> float:
+    """Exact, for straight lines in dB. `levels` are those at each stretch's start and end."""
+    fall = np.maximum(abs(levels[1] - levels[0]) * math.log(10) / 10, 1e-12)
+    top = 10 ** (levels.max(axis=0) / 10)
+    return float(np.sum(np.diff(edges) * top * -np.expm1(-fall) / fall))
 
 
-def _area(offsets: Any, levels: Any) -> float:
-    """Exact, for straight lines in dB."""
-    fall = np.maximum(abs(np.diff(levels)) * math.log(10) / 10, 1e-12)
-    top = 10 ** (np.maximum(levels[1:], levels[:-1]) / 10)
-    return float(np.sum(np.diff(offsets) * top * -np.expm1(-fall) / fall))
+def _whole_area(offsets: Any, levels: Any) -> float:
+    return _area(offsets, np.array([levels[:-1], levels[1:]]))
 
 
 def _rejection(mask: Any, receiver: Any, offset: float) -> float:
-    sent, (passed, response) = _both_sides(mask), _both_sides(receiver)
-    offsets = np.union1d(sent[0], passed - offset)
-    levels = np.interp(offsets, *sent) + np.interp(offsets + offset, passed, response)
-    return float(10 * np.log10(_area(*sent) / _area(offsets, levels)))
+    sent, (passed, response) = both_sides(mask), both_sides(receiver)
+    edges = np.union1d(sent[0], passed - offset)
+    levels = end_levels(edges, *sent) + end_levels(edges, passed - offset, response)
+    return float(10 * np.log10(_whole_area(*sent) / _area(edges, levels)))
 
 
 def _band_share(mask: Any, low: float, high: float) -> float:
-    sent = _both_sides(mask)
-    offsets = np.union1d([low, high], np.clip(sent[0], low, high))
-    return float(10 * np.log10(_area(offsets, np.interp(offsets, *sent)) / _area(*sent)))
+    sent = both_sides(mask)
+    edges = np.union1d([low, high], np.clip(sent[0], low, high))
+    return float(10 * np.log10(_area(edges, end_levels(edges, *sent)) / _whole_area(*sent)))
 
 
 def _worst_band_share(mask: Any, low: float, high: float, width: float) -> float:
     """Between the mask's points the share has one top at most, which a fine grid comes near."""
-    offsets, last = _both_sides(mask)[0], max(low, high - width)
+    offsets, last = both_sides(mask)[0], max(low, high - width)
     starts = np.concatenate([np.linspace(low, last, _WINDOWS), offsets, offsets - width])
     return max(_band_share(mask, at, at + width) for at in np.unique(np.clip(starts, low, last)))
 
@@ -80,6 +71,7 @@ declare(
     [_MASK, Parameter("receiver", "table(MHz, dB)"), _OFFSET],
     "dB",
     kernel=np.vectorize(_rejection, otypes=[float]),
+    table_doubts=doubts,
     source="Recommendation ITU-R SM.337-6, by its definition of FDR",
     example="rejection(emission, emission, 12 MHz)",
 )
@@ -90,6 +82,7 @@ declare(
     [_MASK, Parameter("low", "MHz"), Parameter("high", "MHz")],
     "dB",
     kernel=np.vectorize(_band_share, otypes=[float]),
+    table_doubts=doubts,
     requires={"low < high": "the low offset must be below the high one"},
     source="Definition",
     example="band_share(emission, 10 MHz, 20 MHz)",
@@ -100,6 +93,7 @@ declare(
     [_MASK, Parameter("low", "MHz"), Parameter("high", "MHz"), Parameter("width", "MHz", "> 0")],
     "dB",
     kernel=np.vectorize(_worst_band_share, otypes=[float]),
+    table_doubts=doubts,
     requires={"low <= high": "the low offset must be below the high one"},
     source="Definition",
     example="worst_band_share(emission, 10 MHz, 40 MHz, 10 MHz)",

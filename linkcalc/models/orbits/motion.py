@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +28,15 @@ _J2000 = datetime(2000, 1, 1, 12)
 JULIAN_2000 = 2_451_545.0  # the same moment, as a Julian date
 _WGS84_FLATTENING = 1 / 298.257223563
 _FAR_AWAY = 1e12  # km: a direction is a place at this distance
+
+
+def day_of(date: datetime) -> float:
+    """In days from 2000-01-01 12:00."""
+    return (date - _J2000) / timedelta(1)
+
+
+def date_of(day: float) -> datetime:
+    return _J2000 + timedelta(day)
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class Samples:
                 "the date matters. Give the clock one, as in "
                 'clock(1 day, 10 s, start="2026-03-20 12:00").'
             )
-        return (self.start - _J2000).total_seconds() / 86_400
+        return day_of(self.start)
 
     def sidereal_angle(self) -> float:
         """Greenwich mean sidereal time at the start, in radians (IAU 1982, with UT1 as UTC)."""
@@ -66,11 +75,13 @@ class Place:
     top_speed: Any = 0.0  # km/s; never exceeded while its settings stay fixed
     heading: Callable[[], Vector] | None = None  # along the orbit, without the Earth's rotation
     geodetic: tuple[Vector, Any] | None = None  # the vertical and the height, on the ellipsoid
+    time_in_orbit: Any = np.inf  # seconds to the nearer end of its life; negative outside it
 
     def mapped(self, change: Callable[[Any], Any]) -> Place:
         along = self.heading
         heading = along and (lambda: change(along()))
-        return Place(change(self.position), change(self.top_speed), heading, change(self.geodetic))
+        position, speed = change(self.position), change(self.top_speed)
+        return Place(position, speed, heading, change(self.geodetic), change(self.time_in_orbit))
 
     def jumping(self) -> Place:
         return replace(self, top_speed=np.inf)

@@ -20,8 +20,10 @@ from linkcalc.models.propagation.p526 import (
     smooth_earth,
 )
 from linkcalc.models.propagation.p676 import TEMPERATURE, specific_loss
+from linkcalc.models.propagation.terrain_tables import at_points, doubts, refuse_unsound
 
 _ZONES = {"inland": INLAND, "coastal": COASTAL, "sea": SEA}
+_HIGHEST_CLUTTER = 900  # m: no building is taller
 _gas_rate = lru_cache(maxsize=4096)(lambda *air: float(specific_loss(*air)))
 
 
@@ -144,6 +146,7 @@ def _over_level_ground(distance: float, *given: Any) -> float:
 
 def _over_terrain(terrain: Any, *given: Any) -> float:
     *given_first, clutter, zones, tx_coast, rx_coast, length = given
+    refuse_unsound(terrain)
     x, ground = terrain.columns
     if x[0] != 0 or length > x[-1]:
         raise LinkcalcError(
@@ -155,15 +158,14 @@ def _over_terrain(terrain: Any, *given: Any) -> float:
         ground = np.interp(x, *terrain.columns)
     if len(x) < 4 or x[-1] > 10_000:
         raise LinkcalcError("the path needs four or more points of terrain, within 10 000 km.")
-
-    def stepped(table: Any) -> Any:
-        if isinstance(table, float):  # not given
-            return np.zeros(len(x))
-        return np.append(0.0, table.columns[1])[np.searchsorted(table.columns[0], x + 1e-9)]
-
-    profile = Profile(x, ground, stepped(clutter), stepped(zones))
+    profile = Profile(x, ground, at_points(clutter, x), at_points(zones, x))
     if not np.isin(profile.zones, list(_ZONES.values())).all() or profile.clutter.min() < 0:
         raise LinkcalcError("a zone must be 0, 1 or 2, and no clutter can be below zero.")
+    if profile.clutter.max() > _HIGHEST_CLUTTER:
+        raise LinkcalcError(
+            f"a clutter height of {profile.clutter.max():g} m is a void in the data, or is above "
+            "sea level. Give heights above the ground."
+        )
     return _loss(profile, (tx_coast, rx_coast), *given_first)
 
 
@@ -210,6 +212,7 @@ declare(
     ],
     "dB",
     kernel=np.vectorize(_over_terrain, otypes=[float]),
+    table_doubts=doubts,
     source=_SOURCE,
     example="p452_terrain_loss(terrain, 8.2 GHz, 1 %, 30 m, 10 m)",
 )

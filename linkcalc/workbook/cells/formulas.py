@@ -247,8 +247,11 @@ class Translator:
         if node.operation == "table_peak":
             return f"MAX({ys})", _ATOM
         given = self._text(node.arguments[0], _PRODUCT)
+        before = f"MATCH({given},{xs},1)"
+        if len({x for x, _ in table.points}) < len(table.points):
+            before = f"SUMPRODUCT(--({xs}<={given}))"  # of equals, not every MATCH gives the last
         if node.operation == "step":
-            return f"INDEX({ys},MATCH({given},{xs},1))", _ATOM
+            return f"INDEX({ys},{before})", _ATOM
 
         def between(known: str, wanted: str, index: str) -> str:
             a, b, c, d = (
@@ -257,7 +260,14 @@ class Translator:
             return f"{c}+({d}-{c})*({given}-{a})/({b}-{a})"
 
         if node.operation == "interpolate":
-            return between(xs, ys, f"MIN(MATCH({given},{xs},1),ROWS({xs})-1)"), _SUM
+            inside = between(xs, ys, f"MIN({before},ROWS({xs})-1)")
+            if table.points[-1][0] > table.points[-2][0]:
+                return inside, _SUM
+            # A step at the very end has no width to divide by.
+            return (
+                f"IF({given}>=${x_column}${lines[-1]},${self._first}${lines[-1]},{inside})",
+                _ATOM,
+            )
         # The last point that reaches the level. SUMPRODUCT makes any engine work on the array.
         last = f"SUMPRODUCT(MATCH(2,1/({ys}>={given}),1))"
         end = f"${self._first}${lines[-1]}>={given},${x_column}${lines[-1]}"

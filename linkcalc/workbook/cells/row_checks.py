@@ -296,7 +296,7 @@ class RowChecks:
                 f"ISNUMBER({argument})",
                 f"{address((line, at.LINE))}={address((line - 1, at.LINE))}+{home - above}",
             ]
-            tests += [f"{argument}>{address((line - 1, at.ARGUMENT))}"] * (line > lines[0])
+            tests += [f"{argument}>={address((line - 1, at.ARGUMENT))}"] * (line > lines[0])
             yield from self._summary(
                 line, (home, layout.columns["formula"]), Record(home).text(), []
             )
