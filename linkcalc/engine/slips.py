@@ -284,13 +284,20 @@ class FormulaSlips:
 
     def _upward_tilt(self, cut: Expression) -> Iterator[str]:
         row = self._rows.get(cut.name) if isinstance(cut, Name) else None
-        if row and row.points and row.points[-1][0] > 270:
-            angle = max(row.points, key=lambda point: point[1])[0]
-            if 0 < angle <= 20:
-                yield (
-                    f"{row.name} peaks {angle:g}° above the horizon. Vendors count vertical angles "
-                    "downward, but here they count upward: for a downtilt, turn their signs."
-                )
+        if not row or not row.points:
+            return
+        first, last = row.points[0][0], row.points[-1][0]
+        angle = max(row.points, key=lambda point: point[1])[0]
+        if last > 270 and 0 < angle <= 20:
+            yield (
+                f"{row.name} peaks {angle:g}° above the horizon. Vendors count vertical angles "
+                "downward, but here they count upward: for a downtilt, turn their signs."
+            )
+        if first >= 0 and last > 90 and 70 <= angle <= 110:
+            yield (
+                f"{row.name} peaks at {angle:g}°, which is about straight up. If its angles count "
+                "from the zenith, give 90° less each."
+            )
 
     def _starts_late(self) -> bool:
         clocks = (row.formula for row in self._rows.values() if "clock(" in row.formula)

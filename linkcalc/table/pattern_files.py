@@ -10,6 +10,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from linkcalc.engine.budget import Budget, Origin, Row, warning
 from linkcalc.errors import LinkcalcError, error_at, quoted
 from linkcalc.language.parser import parse
@@ -22,12 +24,19 @@ Points = tuple[tuple[float, float], ...]
 _NUMBER = r"[-+]?(?:\d{1,6}(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d\d?)?"
 _CUT = re.compile(r"(?i)(HORIZONTAL|VERTICAL)(?:[ \t:;,]+(\d{1,5}))?[;,]*")
 _POINT = re.compile(rf"({_NUMBER})(?:[ \t;]+|, *)({_NUMBER})[;,]*")
-_GAIN = re.compile(rf"(?i)GAIN(?: ?\((dB[id])\))?[ \t:;,]+({_NUMBER})[ \t;,]*(dB[id])?[;,]*")
+_GAIN = re.compile(
+    rf"(?i)GAIN(?: ?\((dB[id])\))?[ \t:;,=]+({_NUMBER})[ \t;,]*(dB[id])?(?: \(.*\))?[;,]*"
+)
 _DIPOLE_GAIN = 2.15  # dBi
 _WIDEST_GAP = 45.0  # degrees between two points
 _CONVENTION = (
     "The pattern's azimuths keep the sense that its file gives them, which is usually clockwise "
     "seen from above. Its elevations count upward, so a downtilt is negative."
+)
+
+_BEHIND = (
+    "gain_cuts() applies the front of the vertical cut in every azimuth, so behind a tilted "
+    "antenna it may give less than the file does. Open the file as a budget to see a bound."
 )
 
 
@@ -43,7 +52,7 @@ class Pattern:
 def is_pattern_file(data: bytes) -> bool:
     head = data[:100_000].replace(b"\0", b"")  # which also serves for UTF-16
     heading = rb"(?i)(?:^|[\r\n])\s{0,9}(?:HORIZONTAL|VERTICAL)[ \t:;,]*\d*[ \t;,]*[\r\n]\s*[-+\d]"
-    is_a_budget = re.search(rb"(?i)\bformula\b", head) or data.startswith(b"PK")
+    is_a_budget = re.search(rb"(?i)\bunit\W+formula\b", head) or data.startswith(b"PK\3\4")
     return bool(re.search(heading, head)) and not is_a_budget
 
 
@@ -76,8 +85,10 @@ def _cut(name: str, count: int | None, points: Sequence[tuple[float, float]]) ->
     following = [*angles[1:], *(each + 360 for each in angles[:1])]
     if not angles or max(b - a for a, b in zip(angles, following, strict=True)) > _WIDEST_GAP:
         raise LinkcalcError(f"the {name} cut does not go all round. Fetch the whole file.")
-    closing = [(180.0, gains[-180])] if -180 in gains else []
-    return (*((angle, gains[angle]) for angle in angles), *closing)
+    gains[-180] = gains[180] = float(np.interp(180, angles, [gains[e] for e in angles], period=360))
+    # A horizontal cut that was taken at the horizon holds the tilt's loss, as the vertical does.
+    peak = max(gains.values()) * (name == "HORIZONTAL")
+    return tuple((float(angle), round(gains[angle] - peak, 9)) for angle in sorted(gains))
 
 
 def _peak(header: Sequence[str]) -> tuple[float | None, list[str]]:
@@ -128,11 +139,17 @@ def read_pattern(data: bytes) -> Pattern:
 def pattern_budget(pattern: Pattern, name: str, file: str) -> Budget:
     """The smallest budget that uses it, to be saved and added to."""
     source = pattern.name or name
-    gain = "gain_cuts(horizontal, vertical, azimuth, elevation)"
+    summed = "gain_cuts(horizontal, vertical, azimuth, elevation)"
+    behind = (
+        "if(cos(azimuth) < 0, min(interpolate(horizontal, atan2(sin(azimuth), cos(azimuth))), "
+        "interpolate(vertical, atan2(sin(elevation), -cos(elevation)))), none)"
+    )
     rows = [
         Row("azimuth", "Azimuth from the axis", "deg", values=(0.0,)),
         Row("elevation", "Elevation, upward", "deg", values=(0.0,), limits="-90 to 90"),
-        Row("relative_gain", "Gain relative to the peak", "dB", gain),
+        Row("summed", "The two cuts together", "dB", summed),
+        Row("behind", "Behind the antenna, the lower of the two cuts there", "dB", behind),
+        Row("relative_gain", "Gain relative to the peak", "dB", "max(summed, behind)"),
     ]
     if pattern.peak is not None:
         rows.insert(0, Row("peak_gain", "Peak gain", "dBi", values=(pattern.peak,), source=source))
@@ -189,4 +206,4 @@ def with_pattern(budget: Budget, name: str, pattern: Pattern) -> Budget:
             "the budget adds that gain."
         )
         notes.append(warning(cuts[0].name, doubt))
-    return budget.with_tried(rows, [*notes, _CONVENTION])
+    return budget.with_tried(rows, [*notes, _CONVENTION, _BEHIND])

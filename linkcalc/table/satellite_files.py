@@ -40,6 +40,8 @@ _CONVENTIONS = {
 _NEEDED = ("EPOCH", *OMM_ORBIT, "BSTAR")
 _PLACEHOLDERS = (0, 99_999)  # catalogue numbers that any number of satellites may share
 _APART = 1000  # km at one epoch, beyond which two sets are of different satellites
+_SAME_EPOCH = 1e-4  # days
+_FASTEST_NODE = 10  # degrees a day, by which the plane of an orbit can turn
 _MOST_SETS = 100  # of one satellite, which fit in a cell
 _MOST_NAMED = 100
 _LINE_LENGTH, _LONGEST_NAME = 68, 26  # of a TLE: without its checksum; with the 0 before it
@@ -133,6 +135,9 @@ def _json_records(text: str) -> list[Any]:
         raise LinkcalcError(
             f"this is not valid JSON, and may be cut short: {error}. Fetch it again."
         ) from None
+    found = (
+        found.get("data", found) if isinstance(found, dict) else found
+    )  # as Space-Track wraps it
     records = found if isinstance(found, list) else [found]
     if not all(isinstance(each, dict) for each in records):
         raise LinkcalcError("this is no OMM: each satellite must be a set of named fields.")
@@ -142,6 +147,8 @@ def _json_records(text: str) -> list[Any]:
 def _flat_records(text: str) -> list[dict[str, str]]:
     """XML and key = value hold the same fields. A satellite ends where one of its own recurs."""
     is_xml = text.startswith("<")
+    # Space-Track gives the decay among the user's own fields.
+    text = re.sub(r'USER_DEFINED(?:_| parameter=")DECAY_DATE"?', "DECAY_DATE", text)
     records: list[dict[str, str]] = [{}]
     for opening, key, value in (_XML_FIELD if is_xml else _KVN_FIELD).findall(text):
         if opening or (key in records[-1] and key in (*_NEEDED, "OBJECT_NAME")):
@@ -154,21 +161,27 @@ def _flat_records(text: str) -> list[dict[str, str]]:
     return records
 
 
+def _are_apart(first: ElementSet, second: ElementSet) -> bool:
+    days = abs(first.epoch - second.epoch)
+    if days < _SAME_EPOCH:
+        return math.dist(*(each.record.sgp4_tsince(0.0)[1] for each in (first, second))) > _APART
+    turn = math.remainder(math.degrees(first.record.nodeo - second.record.nodeo), 360)
+    # The node of an orbit in the equator means nothing.
+    return abs(turn) * math.sin(first.record.inclo) > _FASTEST_NODE * (1 + days)
+
+
 def _are_one_satellite(entries: Sequence[_Entry]) -> bool:
-    """A made-up constellation may give one number and epoch to all its satellites."""
-    places: dict[float, Any] = {}
-    for each in entries:
-        here = each.elements.record.sgp4_tsince(0.0)[1]
-        if math.dist(places.setdefault(round(each.elements.epoch, 7), here), here) > _APART:
-            return False
-    return entries[0].elements.number not in _PLACEHOLDERS
+    """A made-up constellation may give one number to all its satellites."""
+    sets = sorted((each.elements for each in entries), key=lambda each: each.epoch)
+    return sets[0].number not in _PLACEHOLDERS and not any(map(_are_apart, sets, sets[1:]))
 
 
 def _joined(entries: Sequence[_Entry]) -> _Entry:
     """With all its epochs, so that the nearest can be chosen whatever the start."""
     by_epoch = {round(each.elements.epoch, 7): each for each in entries}
     kept = [by_epoch[each] for each in sorted(by_epoch)]
-    kept = kept[:: -math.ceil(len(kept) / _MOST_SETS)][::-1]
+    if len(kept) > _MOST_SETS:
+        kept = [kept[at * (len(kept) - 1) // (_MOST_SETS - 1)] for at in range(_MOST_SETS)]
     first, second = (BETWEEN_SETS.join(each.texts[at] for each in kept) for at in (0, 1))
     return replace(kept[-1], texts=(first, second))
 
@@ -184,7 +197,9 @@ def _once_each(entries: Sequence[_Entry]) -> tuple[list[_Entry], list[str]]:
         number = each.elements.number
         groups.setdefault(each.texts if number in shared else number, []).append(each)
     joined = [(_joined(group), len(group)) for group in groups.values()]
-    return [each for each, _ in joined], [each.name for each, count in joined if count > 1]
+    thinned = f" (only {_MOST_SETS} of its sets are kept, evenly spread)"
+    repeated = [each.name + thinned * (count > _MOST_SETS) for each, count in joined if count > 1]
+    return [each for each, _ in joined], repeated
 
 
 def _listing(entries: Sequence[_Entry]) -> Listing:
@@ -212,9 +227,10 @@ def _listing(entries: Sequence[_Entry]) -> Listing:
     return Listing(HEADINGS, tuple((e.name, *e.texts) for e in usable), notes=tuple(notes))
 
 
-def from_omm(records: Sequence[Mapping[str, Any]]) -> Listing:
+def from_omm(records: Sequence[Mapping[str, Any]], is_closed: bool = False) -> Listing:
+    """JSON and XML show by their own closing marks that they are whole."""
     fields = list(map(_plain_fields, records))
-    if len(fields) > 1:
+    if len(fields) > 1 and not is_closed:
         # A cut takes the last fields. These are in every source, after those that SGP4 needs.
         closing = fields[-2].keys() & {*_NEEDED, "MEAN_MOTION_DOT"}
         if closing - fields[-1].keys() and not fields[-1].keys() - fields[-2].keys():
@@ -235,13 +251,13 @@ def from_table(listing: Listing) -> Listing:
 
 def satellites_in(text: str) -> Listing | None:
     """Nothing if the text is of another kind, or is a table."""
-    text = text.replace("\u00a0", " ")
+    text = text.replace("\u00a0", " ").replace("\ufeff", "")  # joined files keep their marks
     data = re.sub(r"\A((#|//).*\n\s*)+", "", text.strip())  # without the remarks above it
     if re.match(r"\{|\[\s*([{\]]|$)", data):
-        return from_omm(_json_records(data))
+        return from_omm(_json_records(data), is_closed=True)
     records = _flat_records(data)
     if any("MEAN_ANOMALY" in each for each in records):
-        return from_omm(records)
+        return from_omm(records, is_closed=data.startswith("<"))
     lines = [each.strip() for each in text.split("\n")]
     if "line2" not in data.partition("\n")[0] and any(map(_TLE_LINE.fullmatch, lines)):
         _refuse_cut_tles(lines)

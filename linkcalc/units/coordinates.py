@@ -72,7 +72,9 @@ def read_angle(typed: str, mark: str | None = None) -> Angle | None:
     if inside := _LETTER_INSIDE.fullmatch(text):
         degrees, letter, minutes, *seconds = filter(None, inside.groups())
         text = f"{degrees}°{minutes}'{''.join(seconds)} {letter}"
-    if re.search(r"\d[mM] ?[\d.,]+S$", text):
+    if re.fullmatch(r"\d{1,3}[NSEW]\d\d|0\d{3,4} ?[NSEW]", text):  # 11E30 is a number too
+        raise LinkcalcError(f"{quoted(typed)} may hold minutes. If so, mark them: 11°30'E.")
+    if re.search(r"\d(?:[mM] ?[\d.,]+S|' ?[\d.,]+s)$", text):
         raise LinkcalcError(
             f"the S of {quoted(typed)} may be seconds or south. Write it as 40°25'52\"S."
         )

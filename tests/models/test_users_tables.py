@@ -80,6 +80,8 @@ def test_a_cut_closes_from_its_last_point_to_its_first(points, azimuth, gain):
 def test_a_vertical_cut_counted_downward_is_warned_of():
     found = cuts([(0, 0), (180, -30)], [(0, -3), (6, 0), (180, -30), (359, -4)]).run()
     assert "6° above the horizon" in found.notes[0]
+    found = cuts([(0, 0), (180, -30)], [(0, -30), (90, 0), (180, -30)]).run()
+    assert "from the zenith" in found.notes[0]
 
 
 def masked(points, formula="band_share(m, 5 MHz, 15 MHz)"):
@@ -96,6 +98,10 @@ def test_a_mask_may_have_vertical_steps():
     assert not [each for each in found.notes if each.startswith("Warning")]
 
 
+def test_a_mask_of_the_lower_side_is_mirrored():
+    assert masked([(-x, y) for x, y in STEPS[::-1]]).run()["x"] == masked(STEPS).run()["x"]
+
+
 def test_a_mask_in_frequencies_is_refused():
     points = [(3585, -40), (3594.99, -30), (3595, 0), (3605, 0), (3605.01, -30), (3615, -40)]
     refusal(masked(points, "rejection(m, m, 0 MHz)").run, "frequencies", "3600 MHz")
@@ -106,6 +112,7 @@ def test_a_mask_in_frequencies_is_refused():
     [
         ([(5, -30), (10, -37), (15, -43)], "no in-band point"),
         ([(0, -30), (5, -37), (10, -43)], "no in-band point"),
+        ([(0, 0), (5, -30), (5, 0), (15, -50)], "order of the two points"),
         ([(0, 0), (0.1, -30), (10, -43)], "channel's edge"),
         ([(3600, 0), (3605, 0), (3605, -30), (3615, -40)], "may hold frequencies"),
     ],

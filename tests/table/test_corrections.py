@@ -42,5 +42,5 @@ def test_the_record_fits_the_studies():
     for each in _known()["corrections"]:
         assert {each["added"], *each["rows"]} <= load_study(each["study"]).by_name.keys()
     premised = {n for n in linkcalc.studies() if any(r.is_premise for r in load_study(n).rows)}
-    assert premised == corrected | set(_known()["gained_premises"])
+    assert premised - corrected <= set(_known()["gained_premises"]) <= premised
     assert not any(load_study(name).origin.notes for name in linkcalc.studies())

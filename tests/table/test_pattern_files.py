@@ -72,3 +72,12 @@ def test_it_fills_both_cuts_of_a_budget(unit, wanted):
 def test_it_needs_two_tables_that_are_read_as_cuts():
     alone = budget("h|dB|table(deg)\n||0|0\n||180|-9\ng|dB|interpolate(h, 1 deg)")
     refusal(lambda: alone.with_list("h", written(msi(), "panel.msi")), "gain_cuts")
+
+
+def test_a_tilt_is_counted_once_and_not_behind_the_antenna():
+    assert gain(msi(), 180, 0) == pytest.approx(17.35 - 25)
+    across, rest = msi().split("VERTICAL")
+    at_the_horizon = re.sub(
+        r"(?m)^(\d+) (\S+)", lambda e: f"{e[1]} {float(e[2]) + 4.32:.2f}", across
+    )
+    assert gain(f"PKW-17\nCOMMENT by formula\n{at_the_horizon}VERTICAL{rest}", 0, -6) == 17.35

@@ -197,3 +197,27 @@ def test_only_the_satellite_that_is_used_bears_on_a_verdict():
     assert not study.run("1").value("enough").undecided
     assert "left out" in study.set(wanted="B").run("1").value("enough").undecided[0]
     assert "days from the epoch" in study.set(wanted="OLD").run("1").value("enough").undecided[0]
+
+
+def test_space_tracks_own_spellings_of_a_decay_are_read():
+    tag = '<USER_DEFINED parameter="DECAY_DATE">2026-12-15</USER_DEFINED></segment>'
+    sets = [OMM | {"DECAY_DATE": "2026-12-15", "EPOCH": "2026-12-15T00:00"}, OMM]
+    for text in (
+        xml(OMM).replace("</segment>", tag),
+        kvn(USER_DEFINED_DECAY_DATE="2026-12-15"),
+        json.dumps({"data": sets}),
+    ):
+        refusal(view(text).run, "come down")
+
+
+def test_whole_files_are_not_taken_for_cut_ones():
+    assert names(json.dumps([OMM, OMM | {"NORAD_CAT_ID": 2, "BSTAR": None}])) == ["TEST 1"]
+    assert names(f"\ufeff{A}\ufeff" + "\n".join(tle(70002))) == ["A", "70002"]
+
+
+def test_planes_tell_satellites_of_one_number_apart_and_a_long_history_keeps_its_ends():
+    assert names(A + named("B", tle(day=350.51, node=190))) == ["A", "B"]
+    history = read_list(written("".join(named("A", tle(day=200 + at)) for at in range(150)), "a"))
+    ((_, firsts, _),) = history.lines
+    assert firsts.count("|") == 99 and "26200." in firsts and "26349." in firsts
+    assert "only 100 of its sets" in history.notes[0]

@@ -45,6 +45,7 @@ def test_south_and_west_are_negative(text, degrees):
         ("40°61'N", "60 or more"), ("4025N", "too many degrees"), ("40d25m52S", "seconds or south"),
         ("40.5°25'N", "cannot read the angle"), ("4°14'53\"O", "cannot read the angle"),
         ("40°25", "cannot read the angle"), ("40:25:52", "is a time"), ("30 s", "time"),
+        ("11E30", "may hold minutes"), ("0041W", "may hold minutes"), ("33°52'04s", "or south"),
         ("40°25'52\"N 4°14'53\"W", "cannot read the angle"),
     ],
 )  # fmt: skip

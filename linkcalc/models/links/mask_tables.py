@@ -21,9 +21,15 @@ def _lies_far_from_zero(offsets: Any) -> bool:
     return bool(offsets[0] > (offsets[-1] - offsets[0]) / 4)
 
 
-def both_sides(table: Any) -> tuple[Any, Any]:
-    """Offsets, and dB below the peak. A table that has no negative offset is mirrored."""
+def _upward(table: Any) -> tuple[Any, Any]:
+    """A table of the lower side alone, as one of the upper."""
     offsets, levels = table.columns
+    return (-offsets[::-1], levels[::-1]) if offsets[-1] <= 0 else (offsets, levels)
+
+
+def both_sides(table: Any) -> tuple[Any, Any]:
+    """Offsets, and dB below the peak. A table of one side is mirrored."""
+    offsets, levels = _upward(table)
     if _lies_far_from_zero(offsets) and _has_an_inner_peak(levels):
         peak = offsets[levels >= levels.max() - _HALF_POWER]
         raise LinkcalcError(
@@ -49,7 +55,7 @@ def end_levels(edges: Any, offsets: Any, levels: Any) -> Any:
 
 
 def _doubt(table: Any) -> str:
-    offsets, levels = table.columns
+    offsets, levels = _upward(table)
     span, name = offsets[-1] - offsets[0], f"the table '{table.name}'"
     if offsets[0] > 0 and (levels[0] < levels.max() - _FAR_DOWN or offsets[0] > 10 * span):
         return f"{name} starts at {offsets[0]:g} MHz, so it may hold frequencies. {_IN_BAND}"
@@ -61,6 +67,12 @@ def _doubt(table: Any) -> str:
     if offsets[0] == 0 and levels[1] <= levels[0] - _FAR_DOWN and offsets[1] <= span / 20:
         return (
             f"{name} falls at once, as if its offsets counted from the channel's edge. {_IN_BAND}"
+        )
+    rises_outward = np.diff(levels) * np.sign(offsets[1:]) > 0
+    if (turned := (np.diff(offsets) == 0) & rises_outward).any():
+        return (
+            f"{name} steps up, away from the carrier, at {offsets[1:][turned][0]:g} MHz. Check "
+            "the order of the two points there."
         )
     return ""
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -113,7 +113,7 @@ def _omm_number(fields: Mapping[str, str], key: str) -> float:
     if key not in fields:
         raise LinkcalcError(f"the OMM has no {key}. Fetch it again.")
     try:
-        number = float(fields[key])
+        number = float(fields[key].replace(",", "."))
     except ValueError:
         number = math.nan
     if not abs(number) < 1e9:
@@ -170,4 +170,5 @@ def nearest_set(first: str, second: str, day: float) -> ElementSet:
             "line1 and line2 hold different numbers of element sets. Fill it again."
         )
     sets = [element_set(*each) for each in zip(firsts, seconds, strict=True)]
-    return min(reversed(sets), key=lambda each: abs(each.epoch - day))
+    nearest = min(reversed(sets), key=lambda each: abs(each.epoch - day))
+    return replace(nearest, decay_day=min(each.decay_day for each in sets))
