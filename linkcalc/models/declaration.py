@@ -71,6 +71,8 @@ class Model:
     table_doubts: Callable[[Mapping[str, Any]], Iterable[str]] | None = None
     # Warnings about a whole run: (its first and last times, *arguments) -> cautions.
     caution: Callable[..., Iterable[Caution]] | None = None
+    # Where one member is chosen for the whole run, those warnings are of that member alone.
+    cautions_of_chosen: bool = False
     # For an orbit, its revolutions while the Earth turns once under it: (*arguments) -> number.
     revolutions: Callable[..., Any] | None = None
     # A kernel that draws afresh at each sample.

@@ -224,9 +224,14 @@ def _check_members(statistic: Statistic, fail: Callable[[Failure], None]) -> Non
 
 
 def _cautions(statistic: Statistic, clock: Clock) -> Iterator[Caution]:
-    """Of a list from which one member is chosen for the whole run, only that one counts."""
-    for node in descend(with_fixed_choices([statistic.subject, statistic.when])):
-        if node.operation == "kernel" and node.detail.caution:
+    roots = [statistic.subject, statistic.when]
+    whole, chosen = (
+        [each for each in descend(nodes) if each.operation == "kernel"]
+        for nodes in (roots, with_fixed_choices(roots))
+    )
+    kernels = [each for each in whole if not each.detail.cautions_of_chosen]
+    for node in kernels + [each for each in chosen if each.detail.cautions_of_chosen]:
+        if node.detail.caution:
             settings = node.arguments[1:-1]
             if not any(each.timed for each in settings):
                 ends = clock.samples(np.array([0, clock.duration]), None)

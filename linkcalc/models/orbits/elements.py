@@ -183,6 +183,7 @@ declare(
     timed=True,
     exists_if="in_orbit(result)",
     caution=_cautions,
+    cautions_of_chosen=True,
     source="SGP4 by the sgp4 package, turned by mean sidereal time; UT1 is taken as UTC",
     example="tle(line1, line2)",
 )
