@@ -43,7 +43,13 @@ FORMS = pytest.mark.parametrize(
 
 
 @pytest.mark.parametrize(
-    ("drag", "value"), [("-66000-10", -0.66e-10), ("87000-10", 0.87e-10), (" 12000-11", 0.12e-11)]
+    ("drag", "value"),
+    [
+        ("-66000-10", -0.66e-10),
+        ("87000-10", 0.87e-10),
+        (" 12000-11", 0.12e-11),
+        ("   120-3", 0.0012e-3),
+    ],
 )
 def test_a_drag_term_may_have_an_exponent_of_two_digits(drag, value):
     assert element_set(*tle(drag=drag)).record.bstar == pytest.approx(value)
@@ -221,3 +227,8 @@ def test_planes_tell_satellites_of_one_number_apart_and_a_long_history_keeps_its
     ((_, firsts, _),) = history.lines
     assert firsts.count("|") == 99 and "26200." in firsts and "26349." in firsts
     assert "only 100 of its sets" in history.notes[0]
+
+
+def test_a_decay_dated_long_before_the_epoch_does_not_stop_a_run():
+    fallen = OMM | {"NORAD_CAT_ID": 2, "BSTAR": -0.02, "DECAY_DATE": "2016-12-20"}
+    assert "before the start: 2" in view(json.dumps([OMM, fallen])).run().notes[0]

@@ -85,7 +85,7 @@ def _matched(line: str, number: int) -> re.Match[str]:
 def _in_eight_columns(power: str) -> str:
     """'-66000-10' is '-06600-9'."""
     if not (long := re.fullmatch(r"(.?)(\d{5})-(\d\d)", power)):
-        return power
+        return power[0] + power[1:6].replace(" ", "0") + power[6:]  # sgp4 reads a blank as NaN
     sign, exponent = "-" if long[1] == "-" else " ", int(long[3])
     return f"{sign}{int(long[2]) // 10 ** max(0, exponent - 9):05d}-{min(exponent, 9)}"
 
@@ -155,7 +155,8 @@ def omm_texts(fields: Mapping[str, str]) -> tuple[str, str]:
 @lru_cache(maxsize=2**17)
 def element_set(first: str, second: str) -> ElementSet:
     found = _from_omm(f"{first} {second}") if "=" in first else _from_tle(first, second)
-    if found.record.error or not found.record.no_kozai > 0:
+    error, position, _ = found.record.sgp4_tsince(0.0)
+    if error or not found.record.no_kozai > 0 or not math.isfinite(sum(position)):
         raise LinkcalcError(
             f"the elements describe no orbit: those of satellite {found.number}. Fetch them again."
         )

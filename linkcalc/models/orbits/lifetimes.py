@@ -66,4 +66,4 @@ def lifetime(elements: ElementSet, first_day: float, last_day: float) -> tuple[f
         return epoch, epoch
     begin = epoch - _days_sound(record, -1, epoch - first_day)
     end = epoch + _days_sound(record, 1, last_day - epoch)
-    return begin, max(begin, min(end, elements.decay_day))
+    return begin, min(end, max(epoch, elements.decay_day))
