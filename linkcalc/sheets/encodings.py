@@ -21,7 +21,7 @@ _MARKS = (
 # Each code page, with the bytes that its common letters and signs take. The first to fit a whole
 # file is supposed. Statistical detectors guess badly from the few names that a list holds.
 _CODE_PAGES = (
-    ("cp949", "Korean (code page 949)", rb"[\xa1-\xa7\xb0-\xc8][\xa1-\xfe]"),
+    ("cp949", "Korean (code page 949)", rb"\xa1[\xa1-\xe2]|[\xa2-\xa7\xb0-\xc8][\xa1-\xfe]"),
     ("gbk", "Simplified Chinese (GBK)", rb"[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]"),
     ("cp932", "Japanese (Shift JIS)", rb"[\x81-\x84\x87-\x9f][\x40-\x7e\x80-\xfc]"),
     (

@@ -87,7 +87,7 @@ def test_an_omm_and_a_repeated_satellite_are_kept_in_every_format(suffix):
         {"EPOCH": "2026-350T12:00:00.0000"},
         {"EPOCH": "2026-12-16 12:00:00Z"},
         {"MEAN_ELEMENT_THEORY": "TLE", "CENTER_NAME": "Earth", "REF_FRAME": "TEME"},
-        {"MEAN_MOTION": "15.1 [rev/day]", "TIME_SYSTEM": "UTC"},
+        {"MEAN_MOTION": "15.1 [rev/day]", "TIME_SYSTEM": "UTC", "EPHEMERIS_TYPE": "0.0"},
     ],
 )
 def test_what_ccsds_allows_is_read(fields):

@@ -56,7 +56,7 @@ class ElementSet:
 
 def refuse_other_theory(ephemeris_type: str) -> None:
     """Types 0 to 3 all stand for SGP4 or its forerunners."""
-    if (kind := ephemeris_type.strip()) not in ("", "0", "1", "2", "3"):
+    if (kind := ephemeris_type.strip().removesuffix(".0")) not in ("", "0", "1", "2", "3"):
         theory = _OTHER_THEORIES.get(kind, "another theory")
         raise LinkcalcError(
             f"ephemeris type {kind[:9]} is {theory}, which SGP4 would misread. Fetch SGP4 elements."
