@@ -151,6 +151,10 @@ def review(path: Path, quantities: Mapping[str, str]) -> dict[str, Any]:
         "results": found.results,
         "coverage": {"checked": found.checked, "steps": found.steps},
         "checks": found.checks,
-        "notes": [*found.notes, *[_SAVE_AS] * is_old],
+        "notes": [
+            *(e for sheet in book.sheets for e in sheet.notes),
+            *found.notes,
+            *[_SAVE_AS] * is_old,
+        ],
         "rows": found.rows,
     }

@@ -37,3 +37,9 @@ def test_a_list_says_what_was_supposed():
 def test_an_error_that_may_come_of_the_encoding_names_it():
     path = written("Name,Unit,Formula,A\np,дБВт,,1\n", encoding="koi8-r")
     refusal(lambda: linkcalc.load(path), "not UTF-8", "CSV UTF-8")
+
+
+def test_a_review_says_what_was_supposed(cli):
+    text = "Мощность,1,W\nTx power,10,dBW\nTx gain,5,dBi\nEIRP,15,dBW\n"
+    shown = cli("check", str(written(text, encoding="cp1251")))
+    assert "Windows-1251" in shown.stdout + shown.stderr
