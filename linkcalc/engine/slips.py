@@ -67,6 +67,11 @@ class FormulaSlips:
         for each in walk(whole):
             if isinstance(each, Number) and (doubt := spelling_doubt(each.unit)):
                 yield Slip(doubt)
+            if isinstance(each, Number) and each.value < 0 and each.unit in ("°S", "°W"):
+                yield Slip(
+                    f"{text_of(each)} has both a sign and a {each.unit[1]}, so it lies on the "
+                    "other side. Keep one of the two."
+                )
         for call in (each for each in calls if id(each) not in inner):
             if call.function in ("*", "/"):
                 yield from map(Slip, self._in_product(call))

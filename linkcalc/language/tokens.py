@@ -145,7 +145,8 @@ def tokenise(text: str) -> list[Token]:
             position += 1
             continue
         if (match := _ANGLE.match(text, position)) and (angle := read_angle(match[0])):
-            token = Token(position, match.end(), Number(angle.degrees, "deg"))
+            unit = f"°{angle.letter}" if angle.letter in ("S", "W") else "deg"
+            token = Token(position, match.end(), Number(abs(angle.degrees), unit))
         elif match := _NUMBER.match(text, position):
             token = _number_token(text, match)
         elif match := NAME.match(text, position):

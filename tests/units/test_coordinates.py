@@ -80,3 +80,10 @@ def test_a_latitude_is_no_longitude():
     refusal(linkcalc.load(written(SITES)).with_list("sites", sites).run, "cell B2", "swapped")
     refusal(lambda: budget("site_lat|deg||4.25 W"), "swapped")
     refusal(lambda: budget("latitude|deg||1").set(latitude="4°15'E"), "swapped")
+
+
+@pytest.mark.parametrize("angle", ["4.25°W", "4°15′W", "4°15′00″S"])
+def test_a_sign_and_a_letter_in_a_formula_are_warned_of(angle):
+    assert not budget(f"x|deg|10 deg - {angle}").run().notes
+    found = budget(f"x|deg|-{angle}").run()
+    assert found["x"] == [4.25] and "both a sign" in found.notes[0]
