@@ -9,29 +9,37 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.functions import AGGREGATES, ARITHMETIC, COMPARISONS, Value, number, rank
-from linkcalc.sheets.grid import BLANK, Cell, address
+from linkcalc.sheets.functions import (
+    AGGREGATES,
+    ARITHMETIC,
+    COMPARISONS,
+    Block,
+    UnknownFormulaError,
+    Value,
+    from_library,
+    number,
+    rank,
+)
+from linkcalc.sheets.grid import BLANK, LAST_LINE, Cell, address
 from linkcalc.sheets.references import Place, quoted_sheet
 from linkcalc.sheets.trees import Fixed, Op, Ref, Span, Tree, branches, parse_formula
 
 CHOICES = ("IF", "IFERROR", "CHOOSE", "INDEX", "VLOOKUP", "HLOOKUP", "LOOKUP")
 _FAILURES = (ArithmeticError, ValueError, TypeError, LookupError, RecursionError)
 Read = Callable[[Place], Value]
-
-
-class BeyondUsError(Exception):
-    """A formula uses something that is not worked out here."""
+_LARGEST_BLOCK = 50_000  # cells; a whole column would be a million, nearly all blank
 
 
 class Graph:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Book, is_settled: Callable[[Place], bool] = lambda _: False) -> None:
+        """A settled cell counts as typed, whatever its formula."""
         self.sheets = {sheet.name.casefold(): sheet for sheet in book.sheets}
         names = {name.casefold(): text for name, text in book.defined_names}
         self.trees: dict[Place, Tree] = {
             (name, position): parse_formula(cell.formula, name, names)
             for name, sheet in self.sheets.items()
             for position, cell in sheet.cells.items()
-            if cell.formula
+            if cell.formula and not is_settled((name, position))
         }
         self.frozen: set[Place] = set()  # whose stored values are used
         self._values: dict[Place, Value] = {}
@@ -129,7 +137,7 @@ class Graph:
             try:
                 value = self._evaluated(self.trees[place], read)
                 return 0.0 if value is None else value
-            except BeyondUsError:
+            except UnknownFormulaError:
                 self.frozen.add(place)
             except _FAILURES:
                 if read != self._known or not isinstance(self.cell(place).value, float):
@@ -152,14 +160,14 @@ class Graph:
         given = changes or {}
         try:
             return self._evaluated(tree, lambda at: given[at] if at in given else self.value(at))
-        except (BeyondUsError, *_FAILURES):
+        except (UnknownFormulaError, *_FAILURES):
             return None
 
     def _evaluated(self, tree: Tree, read: Read) -> Value:
         if isinstance(tree, Fixed | Ref):
             return tree.value if isinstance(tree, Fixed) else read(tree.place)
         if isinstance(tree, Span):
-            raise BeyondUsError
+            raise UnknownFormulaError
         name, parts = tree.name, tree.parts
         if name in ARITHMETIC:
             return float(ARITHMETIC[name](*(number(self._evaluated(each, read)) for each in parts)))
@@ -191,7 +199,20 @@ class Graph:
         if name in ("ISBLANK", "ISNUMBER"):
             value = self._evaluated(parts[0], read)
             return value is None if name == "ISBLANK" else isinstance(value, float)
-        raise BeyondUsError
+        return from_library(name, [self._argument(each, read) for each in parts])
+
+    def _argument(self, tree: Tree, read: Read) -> Value | Block:
+        if not isinstance(tree, Span):
+            return self._evaluated(tree, read)
+        top, left, bottom, right = tree.area
+        if tree.sheet in self.sheets and bottom == LAST_LINE:
+            bottom = max([top, *(line for line, _ in self.sheets[tree.sheet].cells)])
+        if (bottom - top + 1) * (right - left + 1) > _LARGEST_BLOCK:
+            raise UnknownFormulaError
+        columns = range(left, right + 1)
+        return [
+            [read((tree.sheet, (line, at))) for at in columns] for line in range(top, bottom + 1)
+        ]
 
     def _position(self, key: Value, span: Span, kind: float, read: Read) -> int:
         """From zero, along a line or a column. `kind` is as for MATCH."""
@@ -219,7 +240,7 @@ class Graph:
                 return parts[1]
         table = parts[name != "INDEX"]
         if not isinstance(table, Span):
-            raise BeyondUsError
+            raise UnknownFormulaError
         top, left, bottom, right = table.area
         if name == "INDEX":
             down, across = (max(0, int(given(at)) - 1) for at in (1, 2))
@@ -237,7 +258,7 @@ class Graph:
         """What a condition, menu or look-up now picks."""
         try:
             return self._chosen(choice, self.value)
-        except (BeyondUsError, *_FAILURES):
+        except (UnknownFormulaError, *_FAILURES):
             return None
 
 
@@ -245,11 +266,11 @@ def lookup_columns(choice: Op, given: Callable[[int, float], float]) -> tuple[Sp
     """A look-up's keys and results, and 0 if it wants an exact match."""
     table, last = choice.parts[1], choice.parts[-1]
     if not isinstance(table, Span):
-        raise BeyondUsError
+        raise UnknownFormulaError
     top, left, bottom, right = table.area
     if choice.name == "LOOKUP" and len(choice.parts) > 2:
         if not isinstance(last, Span):
-            raise BeyondUsError
+            raise UnknownFormulaError
         return table, last, 1.0
     is_wide = right - left > bottom - top if choice.name == "LOOKUP" else choice.name == "HLOOKUP"
     offset = int(given(2, 1.0 + (bottom - top if is_wide else right - left))) - 1

@@ -1,11 +1,10 @@
+import formualizer
 import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import linkcalc
-from linkcalc.sheets.evaluation import fresh_numbers
-from linkcalc.sheets.xlsx import XlsxFile
 from tests.support.budgets import refusal, written
 from tests.support.office import convert
 from tests.support.their_books import DOWNLINK, their_book
@@ -107,6 +106,9 @@ def test_any_formula_is_followed_whatever_its_label_claims(formula, unit):
         return their_book(B26=f"={formula}+B7", C26=unit, B7=power)
 
     ours = linkcalc.import_workbook(book(5), "B26").set(transmit_power=7)
-    place = "link", (26, 2)
-    theirs = fresh_numbers(XlsxFile(book(7).read_bytes()).book(), [place], lambda _: False)
-    assert ours.run()["margin"] == [pytest.approx(theirs[place], rel=1e-9)]
+    theirs = formualizer.Workbook()
+    theirs.add_sheet("Link")
+    for (cell,) in openpyxl.load_workbook(book(7))["Link"]["B1:B26"]:
+        enter = theirs.set_formula if cell.data_type == "f" else theirs.set_value
+        enter("Link", cell.row, 2, cell.value)
+    assert ours.run()["margin"] == [pytest.approx(theirs.evaluate_cell("Link", 26, 2), rel=1e-9)]

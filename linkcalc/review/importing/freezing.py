@@ -5,8 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import partial
 
-from linkcalc.sheets.functions import AGGREGATES, ARITHMETIC, COMPARISONS, number
-from linkcalc.sheets.graph import CHOICES, BeyondUsError, Graph, lookup_columns
+from linkcalc.sheets.functions import (
+    AGGREGATES,
+    ARITHMETIC,
+    COMPARISONS,
+    UnknownFormulaError,
+    number,
+)
+from linkcalc.sheets.graph import CHOICES, Graph, lookup_columns
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Fixed, Op, Ref, Span, Tree, branches
 
@@ -81,17 +87,17 @@ class Freezer:
             and graph.number(tree.place) is None
             and graph.value(tree.place) is not None
         ):
-            raise BeyondUsError
+            raise UnknownFormulaError
         if isinstance(tree, Span) or (
             isinstance(tree, Fixed) and not isinstance(tree.value, float)
         ):
-            raise BeyondUsError
+            raise UnknownFormulaError
         if not isinstance(tree, Op):
             return tree
         if tree.name == "IF" and len(tree.parts) == 3 and self._is_numeric(tree.parts[0]):
             try:
                 return Op("IF", tuple(self._reduced(each, menus) for each in tree.parts))
-            except BeyondUsError:  # the other branch is a message, or fails
+            except UnknownFormulaError:  # the other branch is a message, or fails
                 chosen = graph.chosen(tree)
                 if chosen is None:
                     raise
@@ -110,7 +116,7 @@ class Freezer:
             menus += [at for each in deciding for at in graph.cells_in(each)]
             return self._reduced(chosen, menus)
         if tree.name not in (*ARITHMETIC, *COMPARISONS, *AGGREGATES):
-            raise BeyondUsError
+            raise UnknownFormulaError
         parts: list[Tree] = []
         for each in tree.parts:
             if tree.name in AGGREGATES and isinstance(each, Span | Ref):
@@ -125,10 +131,10 @@ class Freezer:
             graph.value(place)
             try:
                 if place in graph.frozen:
-                    raise BeyondUsError
+                    raise UnknownFormulaError
                 tree = self._reduced(graph.trees[place], menus) if place in graph.trees else None
                 found = Reduced(tree if tree and graph.cells_in(tree) else None, menus)
-            except (BeyondUsError, RecursionError):
+            except (UnknownFormulaError, RecursionError):
                 found = Reduced(None, graph.precedents(place), is_frozen=True)
             self._found[place] = found
         return self._found[place]
