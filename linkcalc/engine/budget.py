@@ -264,6 +264,11 @@ class Budget:
     def by_name(self) -> dict[str, Row]:
         return {row.name: row for row in self.rows if row.name}
 
+    @property
+    def share_title(self) -> str:
+        """What the percentages of its exceedance curves are of."""
+        return str(self.report.get("share", "Percentage of time exceeded"))
+
     def labelled(self, text: str) -> list[Row]:
         """The rows with this label, with or without what follows its comma."""
         wanted = " ".join(text.split()).casefold()

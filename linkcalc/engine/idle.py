@@ -191,12 +191,16 @@ class Usage:
         described = sorted({self._in_words(way) for way in ways})
         if all(described) and len(described) <= _MOST_DESCRIBED:
             return f"it is used only where {', or where '.join(described)}"
-        rows = {node.detail for way in ways for node in _rows_in([test for test, _ in way])}
-        typed = self._plan.ancestors(rows)
-        steps = (self._plan.steps[each] for each in self._plan.budget.by_name if each in typed)
-        inputs = [s.row.name for s in steps if s.row.is_input or s.is_default or s.row.name in rows]
-        inputs.sort(key=lambda each: each not in rows or not self._plan.steps[each].row.is_input)
+        deciding = [self._typed_behind(way) - {name} for way in ways]
+        # Those that every way rests on are the switches; the others only refine one way.
+        chosen = set.intersection(*deciding) or set.union(*deciding) or {name}
+        inputs = [each for each in self._plan.budget.by_name if each in chosen]
         return f"whether it is used depends on {', '.join(map(self._named, inputs[:6]))}"
+
+    def _typed_behind(self, way: Way) -> set[str]:
+        tested = {node.detail for node in _rows_in([test for test, _ in way])}
+        steps = (self._plan.steps[each] for each in self._plan.ancestors(tested))
+        return {step.row.name for step in steps if step.row.is_input or step.is_default}
 
     def _named(self, name: str) -> str:
         label = self._plan.steps[name].row.label

@@ -15,7 +15,7 @@ PLOTS = ("waterfall", "curve", "pattern", "spectrum")
 _BUDGET_KEYS = {
     "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
     "case_names": bool, "intervals": list, "printed": bool, "headline": list, "folded": list,
-    "cited": str, "headings": dict,
+    "cited": str, "share": str, "headings": dict,
 }  # fmt: skip
 
 

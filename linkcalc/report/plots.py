@@ -162,7 +162,7 @@ def _curves(result: Result) -> Iterator[Titled]:
             shown = curves[first : first + len(_DASHES)]
             title, names = curve_labels(result, name)
             figure, axes = _axes(
-                title, "Percentage of time exceeded", 3.6 + 0.15 * (len(shown) + len(names))
+                title, result.budget.share_title, 3.6 + 0.15 * (len(shown) + len(names))
             )
             for index, (case, curve) in enumerate(shown):
                 _line(

@@ -13,6 +13,9 @@ from tests.support.budgets import shortened, written
 RESONANT = {"victim_altitude": 561, "interferer_altitude": 888.3, "duration": 365}
 DENSE = {"satellites": 4320, "altitude": 550, "inclination": 53, "station_gain": 35}
 ACROSS_A_BAND = {"service": "FSS non-GSO", "frequency": 18580, "bandwidth": 500}
+NGSO = {"service": "FSS non-GSO"}
+PAIRS = {"latitude": 45, "altitude": 550, "inclination": 53, "satellites": 1584}
+TOUCHING = {"victim_frequency": 8130, "interferer_frequency": 8280}
 APART = {"victim_frequency": 8100, "victim_rate": 50, "interferer_frequency": 8330}
 
 
@@ -71,6 +74,14 @@ def test_regular_passes_raise_a_doubt_only_within_one_pass_of_the_need():
         ("pfd-compliance", "1", ACROSS_A_BAND, "one_limit"),
         ("sfcg29-1", "1", {"spectrum": "flat", "interferer_frequency": 8308}, "not_narrow"),
         ("station-passes", "3", {"duration": 1.1}, "whole_day"),
+        # On average 323 of these are above the horizon, and 450 in a hemisphere.
+        ("pfd-compliance", "1", NGSO | {"frequency": 18200, "satellites": 7500}, "counts_all"),
+        ("pfd-compliance", "1", NGSO | {"frequency": 3800, "satellites": 900}, "counts_all"),
+        ("leo-downlink", "1", {"frequency": 1703.1, "data_rate": 6}, "one_limit"),
+        ("unwanted-emissions", "1", {"edge": 8450, "other_edge": 8450}, "has_edges"),
+        ("sfcg29-1", "1", TOUCHING | {"factor": "likeness", "spectrum": "srrc"}, "no_spill"),
+        # With no phasing, a separate sum over the sky gives 0.0035 % against 0.0004 %.
+        ("s1324-case2", "4", PAIRS | {"station_gain": 36, "power_density": -69.6}, "one_at_a_time"),
         ("rs2017-area", "1", {"count": 30, "deployment_area": 2e7, "seed": 25}, "is_typical"),
     ],
 )
@@ -84,6 +95,26 @@ def test_less_uplink_power_drives_a_transponder_as_a_fade_does():
     study = linkcalc.load("transponder")
     weaker, faded = (study.set(**each).run("1") for each in ({"up_eirp": 54}, {"up_fade": 6}))
     assert weaker["margin"] == pytest.approx(faded["margin"]) and weaker["closes"] == [False]
+
+
+def test_a_transponder_follows_its_contour_and_power_control():
+    def margin(**values):
+        return linkcalc.load("transponder").set(**values).run("1")["margin"]
+
+    assert margin(up_gt=-3) == pytest.approx(margin(up_eirp=54))
+    assert margin(up_eirp=66, up_fade=6) == pytest.approx(margin())
+
+
+def test_a_criterion_is_not_met_by_spreading_a_narrower_interferer():
+    study = linkcalc.Budget(shortened("sfcg29-1")).set(interferer_rate=30, duration=60, step=5)
+    found = study.run()
+    # 30 of 101 MHz hides 5.3 dB.
+    to_limit = found["short_limit"][0] - found["short_level"][0]
+    agrees = [
+        study.evaluate({"power_density": -63 + to_limit - below}, "1", ["peak_agrees"])
+        for below in (3, 40)
+    ]
+    assert [bool(each["peak_agrees"]) for each in agrees] == [False, True]
 
 
 def with_rows(*changed):
@@ -259,3 +290,8 @@ def test_a_premise_notices_the_change_and_its_remedy_works(name, values, premise
         return all(study.evaluate(values, case, [premise])[premise] == 1 for case in cases)
 
     assert not is_met(values) and is_met(values | cure)
+
+
+def test_an_idle_input_names_only_the_cells_that_switch_it_on():
+    notes = " ".join(linkcalc.load("pfd-compliance").set(satellites=5).run().notes)
+    assert 'depends on frequency ("Frequency"), service ("Service").' in notes

@@ -234,6 +234,13 @@ BANDS = {
     **{f"s1324-case{n}": ("frequency", 1000, "acceptable", [(10700, 14500)]) for n in "1234"},
 }  # fmt: skip
 
+# Inside a band, other premises may leave these undecided, so BANDS names the premise instead.
+VERDICTS = {
+    "unwanted-emissions": "protected",
+    "leo-downlink": "pfd_met",
+    "pfd-compliance": "complies",
+}
+
 
 @pytest.mark.parametrize("name", BANDS)
 def test_no_criterion_outlives_its_band(name):
@@ -246,7 +253,10 @@ def test_no_criterion_outlives_its_band(name):
             continue
         values, doubts = evaluator.judged(0, [verdict], settings)
         stands = not doubts if verdict in evaluator.plan.verdicts else values[verdict] == 1
-        assert stands == any(low <= frequency <= high for low, high in bands), frequency
+        is_inside = any(low <= frequency <= high for low, high in bands)
+        assert stands == is_inside, frequency
+        if name in VERDICTS and not is_inside:
+            assert evaluator.judged(0, [VERDICTS[name]], settings)[1], frequency
 
 
 PLAIN = (

@@ -25,7 +25,7 @@ _AT_A_GLANCE = 12  # rows; a table this short needs no headline
 # Field: its narrowest and widest column.
 _WIDTHS = {
     "name": (12, 26), "label": (24, 40), "unit": (8, 22), "formula": (24, 40),
-    "favourable": (12, 12), "adverse": (10, 10), "distribution": (14, 14), "limits": (11, 18),
+    "favourable": (12, 12), "adverse": (10, 10), "distribution": (14, 14), "limits": (11, 26),
     "source": (14, 28), "note": (14, 40), "status": (0, 0),
     "symbol": (9, 12), "checked": (14, 28),
 }  # fmt: skip
@@ -134,8 +134,6 @@ class BudgetSheet:
                 if look.fit == "wrap" and isinstance(content.value, str):
                     fit = self._widths[column] * {8: 1.3, 9: 1.22}.get(size, 1.02) - 2 * look.indent
                     wrapped = len(textwrap.wrap(content.value, int(fit)))
-                if column == self.layout.columns.get("limits"):
-                    wrapped = min(wrapped, 3)  # a long list of options is read in its drop-down
                 height = 2 + max(LINE_HEIGHT, LINE_HEIGHT * size / 10 * wrapped)
                 heights[line] = max(heights.get(line, 0), min(400, height))
         folded = {self.layout.lines.get(name) for name in _folded(self.result)}

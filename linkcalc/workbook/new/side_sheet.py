@@ -73,7 +73,7 @@ def _curve_charts(canvas: Canvas, sheet: Any, side: SideSheet, result: Result) -
         chart = canvas.line_chart(
             [*map(series, shown), criteria],
             {"name": _cell(side, title)},
-            {"name": "Percentage of time exceeded", "log_base": 10, "max": 100},
+            {"name": result.budget.share_title, "log_base": 10, "max": 100},
         )
         _insert(sheet, side, chart, index)
     sheet.print_area(0, 0, curves.CHART_LINES + 1, 9 * charts + 1)
