@@ -10,9 +10,9 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from linkcalc.review.audit.auditor import audit
-from linkcalc.review.audit.subject import LABEL, Subject
+from linkcalc.review.reviewer import audit
 from linkcalc.review.sources import read_grids
+from linkcalc.review.subject import LABEL, Subject
 from linkcalc.review.summary import book_findings
 from linkcalc.sheets.grid import Cell, address
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import re
 
-from linkcalc.review.audit.auditor import Audit
-from linkcalc.review.audit.subject import LABEL, Finding
 from linkcalc.review.findings import Findings, Item
+from linkcalc.review.reviewer import Audit
+from linkcalc.review.subject import LABEL, Finding
 from linkcalc.sheets.grid import address
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref

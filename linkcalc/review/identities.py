@@ -15,7 +15,7 @@ from linkcalc.engine.nodes import reference
 from linkcalc.engine.program import Program
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in
-from linkcalc.review.readings import Interval
+from linkcalc.review.by_value.readings import Interval
 from linkcalc.review.vocabulary import by_name, data_file
 from linkcalc.units.spelling import parse_unit
 

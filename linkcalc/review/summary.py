@@ -10,11 +10,11 @@ from typing import Any
 
 from linkcalc.errors import LinkcalcError, located, nearest, quoted
 from linkcalc.review import by_formula, by_value
-from linkcalc.review.audit.auditor import audit
-from linkcalc.review.audit.subject import STAGES, Subject
+from linkcalc.review.by_value.readings import IGNORE
 from linkcalc.review.findings import Findings, Item, ranked
-from linkcalc.review.readings import IGNORE
+from linkcalc.review.reviewer import audit
 from linkcalc.review.sources import read_grids
+from linkcalc.review.subject import STAGES, Subject
 from linkcalc.review.vocabulary import by_name, normalised
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Sheet, position_of

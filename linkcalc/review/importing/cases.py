@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from linkcalc.review.audit.subject import Subject
 from linkcalc.review.importing.freezing import Freezer
+from linkcalc.review.subject import Subject
 from linkcalc.sheets.grid import letters
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Op, Ref, branches

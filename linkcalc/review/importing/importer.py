@@ -21,13 +21,13 @@ from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in
 from linkcalc.language.tokens import KEYWORDS
-from linkcalc.review.audit.auditor import audit
-from linkcalc.review.audit.subject import LABEL, Subject
 from linkcalc.review.by_formula import finding_data
 from linkcalc.review.importing.cases import side_by_side
 from linkcalc.review.importing.freezing import Freezer, worksheet_form
 from linkcalc.review.importing.translation import Translator, guarded
+from linkcalc.review.reviewer import audit
 from linkcalc.review.sources import read_grids
+from linkcalc.review.subject import LABEL, Subject
 from linkcalc.review.vocabulary import by_name
 from linkcalc.sheets.grid import Cell, position_of
 from linkcalc.sheets.references import Place

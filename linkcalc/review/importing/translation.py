@@ -10,10 +10,10 @@ from functools import reduce
 
 from linkcalc.engine.budget import Row
 from linkcalc.language.syntax import Call, Expression, Name, Number, Text, text_of
-from linkcalc.review.audit.decibels import exponent_of
-from linkcalc.review.audit.dimensions import db_constant, physical_constant
-from linkcalc.review.audit.subject import constant_in, factors, terms
 from linkcalc.review.importing.freezing import STEPS
+from linkcalc.review.rules.decibels import exponent_of
+from linkcalc.review.rules.dimensions import db_constant, physical_constant
+from linkcalc.review.subject import constant_in, factors, terms
 from linkcalc.sheets.functions import COMPARISONS
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Fixed, Op, Ref, Tree, branches

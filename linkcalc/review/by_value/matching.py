@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from linkcalc.models.constants import BOLTZMANN
+from linkcalc.review.by_value.readings import Interval, Reading
 from linkcalc.review.identities import SUMS, Identity, terms_of
-from linkcalc.review.readings import Interval, Reading
 from linkcalc.units.spelling import parse_unit
 
 _RIVALS = 3

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from linkcalc.review.audit.decibels import exponent_of
-from linkcalc.review.audit.subject import (
+from linkcalc.review.rules.decibels import exponent_of
+from linkcalc.review.subject import (
     LABEL,
     STAGES,
     Finding,

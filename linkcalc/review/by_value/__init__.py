@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from linkcalc.review.by_value.cases import readings_of
+from linkcalc.review.by_value.judge import Verdict, judge_case
+from linkcalc.review.by_value.readings import Reading, read_case
 from linkcalc.review.cells import cleaned, split_label
 from linkcalc.review.findings import Findings
-from linkcalc.review.judge import Verdict, judge_case
-from linkcalc.review.readings import Reading, read_case
-from linkcalc.review.tables import readings_of
 from linkcalc.review.vocabulary import recognise
 from linkcalc.sheets.grid import Sheet
 

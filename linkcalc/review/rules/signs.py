@@ -6,8 +6,8 @@ import math
 import re
 from collections.abc import Iterator
 
-from linkcalc.review.audit.decibels import Decibels
-from linkcalc.review.audit.subject import STAGES, Finding, Subject, is_loss
+from linkcalc.review.rules.decibels import Decibels
+from linkcalc.review.subject import STAGES, Finding, Subject, is_loss
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref
 

@@ -7,13 +7,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from linkcalc.review.audit.decibels import Decibels
-from linkcalc.review.audit.dimensions import UNITS, UnitCheck
-from linkcalc.review.audit.omissions import LEFT_OUT, Omissions
-from linkcalc.review.audit.signs import SIGNS, Signs
-from linkcalc.review.audit.standards import Standards
-from linkcalc.review.audit.subject import LABEL, Finding, Subject
-from linkcalc.review.audit.wiring import Wiring
+from linkcalc.review.recompute import Standards
+from linkcalc.review.rules.decibels import Decibels
+from linkcalc.review.rules.dimensions import UNITS, UnitCheck
+from linkcalc.review.rules.omissions import LEFT_OUT, Omissions
+from linkcalc.review.rules.signs import SIGNS, Signs
+from linkcalc.review.rules.wiring import Wiring
+from linkcalc.review.subject import LABEL, Finding, Subject
 from linkcalc.review.vocabulary import by_name
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref

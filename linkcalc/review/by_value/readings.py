@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from linkcalc.review.tables import Entry
+from linkcalc.review.by_value.cases import Entry
 from linkcalc.review.vocabulary import Quantity, by_name, normalised, recognise
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, Unit, convert

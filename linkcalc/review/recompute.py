@@ -10,10 +10,10 @@ from functools import cached_property
 
 from linkcalc.errors import LinkcalcError
 from linkcalc.models.constants import BOLTZMANN, SPEED_OF_LIGHT
-from linkcalc.review.audit.decibels import DECIBELS, Decibels
-from linkcalc.review.audit.subject import Finding, Subject, constant_in, is_loss, terms
+from linkcalc.review.by_value.judge import gap_cause
 from linkcalc.review.identities import SUMS, Identity, applies, evaluate, identities, terms_of
-from linkcalc.review.judge import gap_cause
+from linkcalc.review.rules.decibels import DECIBELS, Decibels
+from linkcalc.review.subject import Finding, Subject, constant_in, is_loss, terms
 from linkcalc.review.vocabulary import by_name
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref, branches

@@ -6,9 +6,9 @@ import math
 import re
 from collections.abc import Iterator
 
-from linkcalc.review.audit.decibels import Decibels
-from linkcalc.review.audit.signs import GAINS
-from linkcalc.review.audit.subject import STAGES, Finding, Subject, constant_in, is_loss, terms
+from linkcalc.review.rules.decibels import Decibels
+from linkcalc.review.rules.signs import GAINS
+from linkcalc.review.subject import STAGES, Finding, Subject, constant_in, is_loss, terms
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Op, Ref, branches
 

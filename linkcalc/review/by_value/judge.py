@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from linkcalc.review.by_value.matching import Match, Matcher
+from linkcalc.review.by_value.readings import Interval, Reading
 from linkcalc.review.identities import Identity, applies, evaluate, identities, terms_of
-from linkcalc.review.matching import Match, Matcher
-from linkcalc.review.readings import Interval, Reading
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import Unit, convert
 

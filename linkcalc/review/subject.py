@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from linkcalc.review.audit.labels import Label, Labels
+from linkcalc.review.labels import Label, Labels
 from linkcalc.review.vocabulary import by_name
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.graph import CHOICES, Graph

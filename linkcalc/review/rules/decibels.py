@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from linkcalc.review.audit.subject import Finding, Subject, constant_in, factors, terms
+from linkcalc.review.subject import Finding, Subject, constant_in, factors, terms
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Fixed, Op, Ref, Tree, branches
 from linkcalc.units.unit import DEGREE
