@@ -1,6 +1,7 @@
-"""Plant one slip at a time in the formulas of real workbooks, and count those that check finds.
+"""Plant one slip at a time in the formulas of real workbooks, and see what check says of each.
 
-Usage: python -m benchmarks.planted_slips BOOK.xlsx ...
+Usage: python -m benchmarks.planted_slips [--list] BOOK.xlsx ...
+A false pass is a slip that moves a result, draws no new finding, and whose step counts as checked.
 """
 
 import random
@@ -10,14 +11,28 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from linkcalc.review.reviewer import audit
+from linkcalc.review.reviewer import INPUT, reviewed
 from linkcalc.review.sources import read_grids
-from linkcalc.review.subject import LABEL, Subject
-from linkcalc.review.summary import book_findings
-from linkcalc.sheets.grid import Cell, address
+from linkcalc.review.subject import Subject
+from linkcalc.sheets.graph import Graph
+from linkcalc.sheets.grid import Cell
 
 TRIES = 8  # of each kind, in each workbook
-CELL = r"(?:'[^']+'!|\w+!)?\$?[A-Z]{1,2}\$?(\d+)"
+LEAST_EFFECT = 0.1  # on a result. Rounded constants hide less than this
+CELL = r"(?:'[^']+'!|\w+!)?\$?\b[A-Z]{1,2}\$?(\d+)\b(?![(!])"
+OUTCOMES = ("found at its cell", "found elsewhere", "not checked", "now an input", "FALSE PASS")
+
+
+def mistyped(found):
+    """Its first two digits swapped, or one more zero, or one digit out."""
+    digits = re.sub(r"\D", "", found[0])
+    if digits.strip("0") == "1":
+        return found[0] + "0"
+    if len(digits) > 2 and digits[0] != digits[1] and found[0][:2].isdigit():
+        return found[0][1] + found[0][0] + found[0][2:]
+    return f"{float(found[0]) * 1.1:g}"
+
+
 KINDS = {
     "flipped sign": (r"(?<=[\w)])(?<!\dE)[-+](?![^'(]*'!)", lambda found: "+-"[found[0] == "+"]),
     "shifted reference": (
@@ -26,82 +41,75 @@ KINDS = {
     ),
     "dropped term": (rf"(?<=[\w)])[-+]{CELL}(?=[-+)]|$)", lambda _: ""),
     "wrong unit": (r"[*/]1000(000)?\b|[-+]30\b|\*PI\(\)/180|RADIANS|/10\b", lambda _: ""),
+    "mistyped constant": (r"(?<![\w$.])(?<!E[-+])\d+(\.\d+)?(?![^'(]*'!)", mistyped),
     "typed over": ("^.+$", None),
 }
 
 
-def planted(cell, kind, chance):
+def planted(cell, value, kind, chance):
     pattern, change = KINDS[kind]
     if not (places := list(re.finditer(pattern, cell.formula))):
         return None
     if not change:
-        return Cell(round(cell.value * 1.1, 1) or cell.value * 2, "", cell.number_format)
+        return Cell(round(value * 1.1, 1) or value * 2, "", cell.number_format)
     found = chance.choice(places)
-    return replace(
-        cell, formula=cell.formula[: found.start()] + change(found) + cell.formula[found.end() :]
-    )
+    formula = cell.formula[: found.start()] + change(found) + cell.formula[found.end() :]
+    return replace(cell, formula=formula)
 
 
-def recalculated(book):
-    graph = Subject(book, {}).graph
-    for place in graph.trees:
-        graph.sheets[place[0]].cells[place[1]] = replace(
-            graph.cell(place), value=graph.value(place)
-        )
-    return graph
+def with_cell(book, place, cell):
+    sheets = [
+        replace(each, cells=each.cells | {place[1]: cell})
+        if each.name.casefold() == place[0]
+        else each
+        for each in book.sheets
+    ]
+    return replace(book, sheets=sheets)
 
 
-def trials(path):
-    book, chance = read_grids(path), random.Random(path.name)
-    before = audit(Subject(book, {}))
-    graph, faulty = before.subject.graph, {each.place for each in before.findings}
+def outcome(book, place, faulty):
+    review = reviewed(Subject(book, {}))
+    found = {each.place for each in review.findings if each.is_fault} - faulty
+    if found:
+        return "found at its cell" if place in found else "found elsewhere"
+    if review.status.get(place, INPUT) == INPUT:
+        return "now an input"
+    return "FALSE PASS" if review.is_checked(place) else "not checked"
+
+
+def trials(book, chance, tries=TRIES):
+    before = reviewed(Subject(book, {}))
+    graph, faulty = before.subject.graph, {each.place for each in before.findings if each.is_fault}
     results = {place: graph.number(place) for place in before.subject.results}
-    chain = sorted(
-        place for place in before.behind_results() - faulty if before.subject.operands(place)
-    )
+    chain = [place for place in before.steps if place in graph.trees and place not in faulty]
     for kind in KINDS:
         done = 0
         for place in chance.sample(chain, len(chain)):
-            if done == TRIES or not (cell := planted(graph.cell(place), kind, chance)):
+            cell = planted(graph.cell(place), graph.number(place), kind, chance)
+            if done == tries or not cell:
                 continue
-            copy = replace(
-                book, sheets=[replace(each, cells=dict(each.cells)) for each in book.sheets]
-            )
-            sheet = next(each for each in copy.sheets if each.name.casefold() == place[0])
-            sheet.cells[place[1]] = cell
-            after = recalculated(copy)
+            copy = with_cell(book, place, cell)
+            after = Graph(copy)
+            now = {at: after.number(at) for at in results}
             # One that breaks the workbook, or moves no result, is no silent slip.
-            moves = [
-                abs(now - old)
-                for at, old in results.items()
-                if (now := after.number(at)) is not None
-            ]
-            if len(moves) == len(results) and max(moves) > 0.1:
+            if None in now.values() or place in after.frozen:
+                continue
+            if max(abs(now[at] - old) for at, old in results.items()) > LEAST_EFFECT:
                 done += 1
-                found = [
-                    each for each in book_findings(copy, {}).findings if each["identity"] != LABEL
-                ]
-                is_found = any(
-                    (each["sheet"], each["cell"]) == (sheet.name, address(place[1]))
-                    for each in found
-                )
-                yield (
-                    kind,
-                    is_found,
-                    f"{path.name} {graph.address(place)} {graph.cell(place).formula} -> "
-                    f"{cell.formula or cell.value}",
-                )
+                change = f"{graph.cell(place).formula} -> {cell.formula or cell.value}"
+                yield kind, outcome(copy, place, faulty), f"{graph.address(place)} {change}"
+
+
+def main(arguments):
+    counts = Counter()
+    for path in (Path(each) for each in arguments if each != "--list"):
+        for kind, result, what in trials(read_grids(path), random.Random(path.name)):
+            counts.update([(kind, result), ("all", result)])
+            if "--list" in arguments:
+                print(f"{result}: {path.name} {what}", flush=True)
+    for kind in (*KINDS, "all"):
+        print(f"{kind}: " + ", ".join(f"{counts[kind, each]} {each}" for each in OUTCOMES))
 
 
 if __name__ == "__main__":
-    counts = Counter()
-    for name in (each for each in sys.argv[1:] if each != "--missed"):
-        for kind, is_found, what in trials(Path(name)):
-            counts.update([(kind, is_found), ("all", is_found)])
-            if "--missed" in sys.argv and not is_found:
-                print(kind, what)
-    for kind in (*KINDS, "all"):
-        print(
-            f"{kind}: {counts[kind, True]} of {counts[kind, True] + counts[kind, False]} "
-            "found at their cell"
-        )
+    main(sys.argv[1:])

@@ -367,9 +367,9 @@ def load(source: PathLike, budget: str | None = None) -> Budget:
 
 def import_workbook(path: PathLike, results: Cases = None) -> Budget:
     """Someone else's workbook as a budget: all that feeds these cells, or else its margins."""
-    from linkcalc.review.importing import importer
+    from linkcalc.jobs import importing
 
-    imported = importer.import_workbook(Path(path), _listed(results))
+    imported = importing.imported(Path(path), _listed(results))
     origin = table.Origin(os.fspath(path), notes=tuple(imported.notes))
     return Budget(replace(imported.budget, origin=origin))
 

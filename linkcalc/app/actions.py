@@ -370,11 +370,11 @@ def save(request: Request) -> Data:
 @action
 def adopt(request: Request) -> Data:
     """Someone else's workbook, imported as a budget."""
-    from linkcalc.review.importing.importer import import_workbook
+    from linkcalc.jobs.importing import imported
 
     def draw(path: Path) -> list[str]:
         cells = list(filter(None, [request.text("cell")]))
-        found = import_workbook(request.desk.path(request.text("source")), cells)
+        found = imported(request.desk.path(request.text("source")), cells)
         _draw_workbook([evaluate(found.budget)], path)
         return list(found.notes)
 

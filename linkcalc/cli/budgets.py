@@ -309,8 +309,8 @@ def import_workbook(
 
     Example: linkcalc import theirs.xlsx --result "Downlink!B43" -o downlink.xlsx
     """
+    from linkcalc.jobs import importing
     from linkcalc.jobs.saving import save_budgets
-    from linkcalc.review.importing import importer
 
     path = output or Path(f"{file.stem}-linkcalc.xlsx")
     formats.refuse_to_overwrite(path, file)
@@ -318,7 +318,7 @@ def import_workbook(
         raise error_at(
             "it exists already. Choose another name with -o, or add --force.", file=str(path)
         )
-    imported = importer.import_workbook(file, results or [])
+    imported = importing.imported(file, results or [])
     written = save_budgets([imported.budget], path)
     console.note(imported.notes)
     console.wrote(written)

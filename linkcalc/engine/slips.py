@@ -19,6 +19,7 @@ from linkcalc.engine.nodes import Node, constant, descend, make
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, addends, factors, text_of, walk
 from linkcalc.models.declaration import catalogue
+from linkcalc.units.limits import parse_limits
 from linkcalc.units.spelling import parse_unit, spelling_doubt
 from linkcalc.units.unit import DEGREE, PERCENT, PLAIN
 
@@ -46,9 +47,23 @@ def row_slips(row: Row) -> Iterator[Slip]:
         return
     if doubt := spelling_doubt(row.unit):
         yield Slip(doubt)
-    is_loss = parse_unit(row.unit).is_ratio_in_db and _LOSS.search(f"{row.name} {row.label}")
-    if row.is_input and is_loss and any(isinstance(v, float) and v < 0 for v in row.values):
+    numbers = [value for value in row.values if isinstance(value, float)]
+    is_meant = parse_limits(row.limits).high <= 0  # as an imported budget's range says
+    if _is_loss(row) and min(numbers, default=0) < 0 and not is_meant:
         yield Slip(f"{row.name} is negative. Losses are positive and subtracted: check its sign.")
+
+
+def _is_loss(row: Row) -> bool:
+    words = f"{row.name} {row.label}"
+    is_signed = re.search(r"(?i)gain ?(/|or) ?loss", words)
+    is_named = bool(_LOSS.search(words)) and not is_signed
+    return row.is_input and parse_unit(row.unit).is_ratio_in_db and is_named
+
+
+def is_negative_loss(row: Row) -> bool:
+    """In some case, and positive in none."""
+    numbers = [value for value in row.values if isinstance(value, float)]
+    return _is_loss(row) and min(numbers, default=0) < 0 and max(numbers) <= 0
 
 
 class FormulaSlips:
@@ -161,8 +176,14 @@ class FormulaSlips:
                 f"{text_of(gains[0])}{fix}."
             )
         is_angle = self._term(call).unit.dimensions == DEGREE.dimensions
-        if is_angle and any(
-            math.isclose(abs(number), k, rel_tol=1e-3) for k in (math.pi / 180, 180 / math.pi)
+        # A bare number that is given its unit, as in x / 57.3 * 1 rad, is no angle yet.
+        is_given_a_unit = any(e == Number(1, "rad") for e, _ in others)
+        if (
+            is_angle
+            and not is_given_a_unit
+            and any(
+                math.isclose(abs(number), k, rel_tol=1e-3) for k in (math.pi / 180, 180 / math.pi)
+            )
         ):
             yield (
                 f"{text_of(call)} converts an angle by hand, but angles are converted for you. "

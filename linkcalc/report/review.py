@@ -30,7 +30,10 @@ def groups(data: dict[str, Any]) -> dict[str, list[Item]]:
 
 
 def _unchecked(data: dict[str, Any]) -> list[Item]:
-    reasons = ((row, row["status"].partition(": ")[2]) for row in data["rows"])
+    """The steps that lead to the results first."""
+    steps = {(row["sheet"], row["cell"]) for row in data["unchecked"]}
+    rows = sorted(data["rows"], key=lambda row: (row["sheet"], row["cell"]) not in steps)
+    reasons = ((row, row["status"].partition(": ")[2]) for row in rows)
     return [row | {"message": why + "."} for row, why in reasons if why]
 
 

@@ -51,24 +51,8 @@ def _may_be_in_a_unit(word: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     """A lone letter that is more often a symbol (B, d, h) is not taken for a unit."""
-    if (
-        len(text) > 40
-        or not re.search(r"[^\W\d]|[%°]", text)
-        or text.strip("()[] ")
-        in (
-            "B",
-            "b",
-            "d",
-            "D",
-            "h",
-            "H",
-            "g",
-            "G",
-            "S",
-            "k",
-            "count",
-        )
-    ):
+    is_symbol = text.strip("()[] ") in (*"BbdDhHgGSk", "count")
+    if len(text) > 40 or is_symbol or not re.search(r"[^\W\d]|[%°]", text):
         return False
     words = re.findall(r"[A-Za-z]{4,}", text)  # settled here, as a refusal seeks a hint, slowly
     if text.casefold() in ("n/a", "na") or not all(map(_may_be_in_a_unit, words)):
@@ -100,12 +84,10 @@ def _from_number(number_format: str, value: float) -> Figure:
         typed.resolution,
         10.0 ** -len(shown[1]) if shown else 1.0 if abs(value) < 1e12 else typed.resolution,
     )
-    unit = (
-        "%"
-        if kind == "percent"
-        else "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', code)).strip()
-    )
-    return Figure(typed.value, resolution, unit * is_unit(unit))
+    if kind == "percent":  # the cell holds the fraction, whatever stands beside it
+        return Figure(value, resolution / 100, "linear")
+    unit = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', code)).strip()
+    return Figure(typed.value, resolution, unit if is_unit(unit) else "")
 
 
 def figure_in(cell: Cell, mark: str | None) -> Figure | None:

@@ -1,49 +1,27 @@
-"""What a review has found, whether by formula or by value."""
+"""What a review has to say about one cell."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
-Item = dict[str, Any]
+from linkcalc.sheets.references import Place
 
-
-@dataclass
-class Findings:
-    findings: list[Item] = field(default_factory=list)
-    doubts: list[Item] = field(default_factory=list)
-    checks: list[Item] = field(default_factory=list)
-    rows: list[Item] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    results: list[Item] = field(default_factory=list)
-    checked: int = 0  # of the steps that lead to the results
-    steps: int = 0
-
-    def add(self, other: Findings) -> None:
-        for name, value in vars(other).items():
-            setattr(self, name, getattr(self, name) + value)
+LABEL = "unit"  # the identity of a finding that only a label is wrong
+BY_FORMULA, BY_VALUE = "recomputed", "by-value"  # the two rules that test identities
 
 
-def ranked(items: list[Item]) -> list[Item]:
-    """The largest effect first, wrong labels last, and one entry for each run of repeats."""
+@dataclass(frozen=True)
+class Finding:
+    place: Place
+    cause: str = ""  # or, where the figure agrees, a note
+    expected: float | None = None  # in the cell's own unit
+    sources: tuple[Place, ...] = ()
+    is_doubt: bool = False
+    agrees: bool = False
+    rule: str = ""
+    identity: str = ""
 
-    def weight(item: Item) -> tuple[bool, float, float]:
-        effect = item.get("effect")
-        return (
-            item["identity"] == "unit",
-            -abs(effect["shift"] if effect else item.get("size", 0.0)),
-            -abs(item.get("size", 0.0)),
-        )
-
-    groups: dict[tuple[Any, ...], Item] = {}
-    for item in sorted(items, key=weight):
-        key = item["sheet"], item["identity"], item.pop("pattern", (item["label"], item["cause"]))
-        groups.setdefault(key, item | {"cells": []})["cells"].append(item["cell"])
-    return [
-        {
-            key: value
-            for key, value in each.items()
-            if key != "size" and (key != "cells" or value[1:])
-        }
-        for each in groups.values()
-    ]
+    @property
+    def is_fault(self) -> bool:
+        """A figure is wrong, and not only its label."""
+        return not (self.agrees or self.is_doubt or self.identity == LABEL)

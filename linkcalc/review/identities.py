@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -15,12 +16,20 @@ from linkcalc.engine.nodes import reference
 from linkcalc.engine.program import Program
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in
-from linkcalc.review.by_value.readings import Interval
 from linkcalc.review.vocabulary import by_name, data_file
 from linkcalc.units.spelling import parse_unit
 
+Interval = tuple[float, float]
 # Names that stand for something other than one row, with their units.
 SUMS = {"losses": "dB", "temperatures": "K", "number": "dB", "k": "dB(J/K)"}
+_GAPS = {
+    30.0: "a factor of 1000: dBm for dBW, or a prefix such as kHz for Hz or km for m",
+    60.0: "km for m, or GHz for MHz, inside a 20 log; or MHz for Hz inside a 10 log",
+    90.0: "GHz for Hz inside a 10 log",
+    120.0: "MHz for Hz inside a 20 log",
+    3.0103: "a factor of two (3 dB): one polarization or sideband too many or too few",
+    6.0206: "a factor of two inside a 20 log, such as a radius for a diameter",
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,7 @@ class Identity:
     slack: float = 0.0
     excuse: bool = False
     not_for: str = ""
+    only_for: str = ""
     note: str = ""
 
 
@@ -91,3 +101,29 @@ def evaluate(
     if np.isnan(values[0]):
         return None
     return float(values[0]), (float(np.nanmin(values)), float(np.nanmax(values)))
+
+
+def overlap(a: Interval, b: Interval, slack_db: float, is_level: bool) -> bool:
+    slack = slack_db + 1e-9 if is_level else max(map(abs, b)) * (10 ** (slack_db / 10) - 1 + 1e-9)
+    return a[0] <= b[1] + slack and b[0] <= a[1] + slack
+
+
+def gap_cause(
+    printed: Interval, expected: Interval, slack: float, is_level: bool, is_squared: bool = True
+) -> str:
+    """Only one that fits closely. `is_squared` if the identity has a 20 log in it."""
+    if not is_level:
+        if min(*printed, *expected) <= 0:
+            return ""
+        printed, expected = (
+            (10 * math.log10(low), 10 * math.log10(high)) for low, high in (printed, expected)
+        )
+    gaps = (printed[0] - expected[1], printed[1] - expected[0])
+    fitting = (
+        cause
+        for gap, cause in _GAPS.items()
+        if (is_squared or gap not in (6.0206, 120.0)) and gaps[1] - gaps[0] < gap / 5
+        for sign in (1, -1)
+        if overlap(gaps, (sign * gap,) * 2, slack + 0.011, True)
+    )
+    return next(fitting, "")

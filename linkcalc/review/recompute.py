@@ -1,287 +1,358 @@
-"""Work a standard quantity out again from the cell's own precedents, and check constants."""
+"""Work each formula's value out again from the cell's own precedents, by our own identities."""
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
-from collections import Counter
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from linkcalc.errors import LinkcalcError
-from linkcalc.models.constants import BOLTZMANN, SPEED_OF_LIGHT
-from linkcalc.review.by_value.judge import gap_cause
-from linkcalc.review.identities import SUMS, Identity, applies, evaluate, identities, terms_of
-from linkcalc.review.rules.decibels import DECIBELS, Decibels
-from linkcalc.review.subject import Finding, Subject, constant_in, is_loss, terms
-from linkcalc.review.vocabulary import by_name
+from linkcalc.review.algebra import (
+    DB_CONSTANTS,
+    addends,
+    db_constant,
+    physical_constant,
+    terms,
+    typed_numbers,
+)
+from linkcalc.review.derivations import Derivation, derivations
+from linkcalc.review.findings import LABEL, Finding
+from linkcalc.review.identities import gap_cause
+from linkcalc.review.subject import Subject, convert_or_none, usual_units
+from linkcalc.review.vocabulary import LEAST_PATH_LOSS, STAGES, by_name, is_loss
 from linkcalc.sheets.references import Place
-from linkcalc.sheets.trees import Ref, branches
+from linkcalc.sheets.trees import Ref
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import PLAIN, Unit, convert
+from linkcalc.units.unit import Unit, convert
 
-_SLACK_DB = 0.12
-_WORKED_OUT = (
-    "wavelength", "distance", "path_loss", "spreading_loss", "tx_gain", "rx_gain", "gain",
-    "rx_temperature", "system_temperature", "temperature", "noise_density", "noise_power", "gt",
-)  # fmt: skip
-_TAKEN_AS = {"gain": "rx_gain", "tx_gain": "rx_gain", "temperature": "system_temperature"}
-_CONSTANTS = {
-    "boltzmann_constant": ("Boltzmann's constant", BOLTZMANN, 0.005),
-    "light_speed": ("the speed of light", SPEED_OF_LIGHT, 0.002),
-    "earth_radius": ("the Earth's radius", 6.371e6, 0.005),
+_SLACK = 0.02  # dB, beside each identity's own: 228.6, 1.38e-23 and 3e8 are all within it
+_MOST_TRIES = 64  # of names and of units. Past that, too little is known to say anything
+CONSTANTS = ("boltzmann_constant", "light_speed")
+# What else a label may stand for in an identity, the likeliest first.
+MAY_BE = {
+    "gain": ("tx_gain", "rx_gain"),
+    "temperature": ("system_temperature", "reference_temperature", "rx_temperature"),
+    "rx_temperature": ("rx_temperature", "system_temperature", "other_temperature"),
+    "system_temperature": ("system_temperature", "rx_temperature"),
+    "cn0": ("cn0", "cn0__up", "cn0__down"),
 }
-_USUAL_NUMBERS = (0.5, 1, 2, 4, 10, 16, 20, 22, 30, 60, 90, 180, 290, math.pi)
-_NO_SUMS = {"losses": 0.0, "temperatures": 0.0, "number": 0.0, "k": 10 * math.log10(BOLTZMANN)}
+_HELPING = ("amplifier_gain", "coding_gain")
+_PATHS = ("path_loss", "total_loss", "net_loss", "spreading_loss")
+_USUAL_NUMBERS = (0, 0.5, 1, 2, 4, 10, 16, 20, 22, 30, 60, 90, 180, 290, math.pi)
 
 
-def _gap_db(a: float, b: float, in_db: bool) -> float:
-    return a - b if in_db else 10 * math.log10(a / b) if a * b > 0 else math.inf
+@dataclass(frozen=True)
+class Way:
+    """One reading of a step: what each precedent is, and how they give the cell."""
 
+    derivation: Derivation
+    names: dict[Place, str]
 
-class Standards:
-    def __init__(self, subject: Subject, decibels: Decibels) -> None:
-        self._subject, self._graph, self._decibels = subject, subject.graph, decibels
-        self.agreeing: dict[Place, str] = {}
-
-    def _unit(self, place: Place) -> Unit | None:
-        label, in_db = self._subject.label(place), self._decibels.in_db(place)
-        own = parse_unit(by_name()[label.quantity].unit)
-        if label.quantity == "efficiency" and not in_db and (self._graph.number(place) or 0) <= 1:
-            return PLAIN
-        if (
-            label.unit
-            and label.unit.dimensions == own.dimensions
-            and label.unit.level == bool(in_db)
-        ):
-            return label.unit
-        return PLAIN if own.dimensionless and in_db is False else None
-
-    def _standard_value(self, place: Place) -> float | None:
-        """In the unit that identities use."""
-        quantity, value = self._subject.label(place).quantity, self._graph.number(place)
-        if not quantity or value is None or not (unit := self._unit(place)):
-            return None
-        try:
-            found = convert(value, unit, parse_unit(by_name()[quantity].unit))
-        except (LinkcalcError, ArithmeticError):
-            return None
-        return abs(found) if is_loss(quantity) else found
-
-    def _known_terms(self, place: Place) -> dict[str, float] | None:
-        found: dict[str, float] = {}
-        for at in self._subject.frontier(place):
-            label = self._subject.label(at)
-            name = _TAKEN_AS.get(label.quantity, label.quantity)
-            if name in ("boltzmann_constant", "light_speed") or math.isclose(
-                self._graph.number(at) or 0, math.pi, rel_tol=1e-3
-            ):
-                continue
-            if (value := self._standard_value(at)) is None or name in found:
-                return None
-            found[name] = value
+    def given(self, values: Mapping[Place, float]) -> dict[str, float]:
+        found = {"losses": 0.0, "temperatures": 0.0, "number": 0.0}
+        host = self.derivation.step_with("losses")
+        for place, name in self.names.items():
+            if name in self.derivation.used:
+                found[name] = values[place]
+            elif name == "other_temperature":
+                found["temperatures"] += values[place]
+            elif name == "count":
+                found["number"] += 10 * math.log10(max(values[place], 1e-30))
+            else:
+                adds_noise = name == "noise_figure" and host and host.gives == "noise_power"
+                found["losses"] += (
+                    -values[place] if name in _HELPING or adds_noise else values[place]
+                )
         return found
 
-    def _has_own_numbers(self, place: Place) -> bool:
-        """Such as a typed efficiency or loss, which no identity could know of."""
-        trees = [
-            self._subject.tree(each) for each in {place, *self._subject.frontier(place).values()}
-        ]
-        values = [
-            abs(v) for tree in trees if tree for each in branches(tree) if (v := constant_in(each))
-        ]
-        return (
-            any(v not in _USUAL_NUMBERS and v < 25 and math.log10(v) % 1 for v in values)
-            or not values
+
+def is_summed(name: str) -> bool:
+    """Whether an identity takes any number of these, or none."""
+    others = (*_HELPING, "noise_figure", "required_margin", "other_temperature", "count")
+    return name in others or (is_loss(name) and name not in _PATHS)
+
+
+def _has_room(derivation: Derivation, name: str) -> bool:
+    sum_name = {"other_temperature": "temperatures", "count": "number"}.get(name, "losses")
+    if not is_summed(name) or not (host := derivation.step_with(sum_name)):
+        return False
+    kinds = host.identity.counts + host.identity.may
+    is_listed = name in kinds or (name == "line_loss" and "rx_loss" in kinds)
+    return sum_name != "losses" or is_listed or host.gives in (*STAGES, "gt")
+
+
+def _names(subject: Subject, place: Place) -> tuple[str, ...]:
+    quantity = subject.quantity(place)
+    if quantity == "total_loss" and (subject.standard_value(place) or 0) < LEAST_PATH_LOSS:
+        return ("other_loss",)
+    if quantity in ("ebn0", "cn") and not subject.operands(place):
+        return quantity, f"required_{quantity}"  # a typed one is often the threshold
+    return MAY_BE.get(quantity, (quantity,))
+
+
+def ways(subject: Subject, place: Place, precedents: Sequence[Place]) -> Iterator[Way]:
+    """Those that account for every precedent."""
+    namings = itertools.product(*(_names(subject, at) for at in precedents))
+    goals = MAY_BE.get(subject.quantity(place), (subject.quantity(place),))
+    for naming in itertools.islice(namings, _MOST_TRIES):
+        alone = frozenset(name for name in naming if naming.count(name) == 1)
+        for derivation in (each for goal in goals for each in derivations(goal, alone)):
+            if all(name in derivation.used or _has_room(derivation, name) for name in naming):
+                yield Way(derivation, dict(zip(precedents, naming, strict=True)))
+
+
+def terms_of_step(subject: Subject, place: Place) -> list[Place]:
+    """Its precedents, less the constants: an identity has its own, and so tests them too."""
+
+    def is_constant(at: Place) -> bool:
+        value = abs(subject.number(at) or 0.0)
+        if subject.quantity(at):
+            return subject.quantity(at) in CONSTANTS
+        is_known = value and (physical_constant(value) or (value > 190 and db_constant(value)))
+        return bool(is_known) or math.isclose(value, math.pi, rel_tol=1e-3)
+
+    return [at for at in subject.precedents(place) if not is_constant(at)]
+
+
+def gap_in_db(value: float, expected: float, is_level: bool) -> float:
+    if is_level or value == expected:
+        return value - expected
+    return 10 * math.log10(value / expected) if value * expected > 0 else math.inf
+
+
+@dataclass(frozen=True)
+class Outcome:
+    finding: Finding | None = None
+    unchecked: str = ""  # why the step does not count as recomputed
+    true_unit: Unit | None = None  # the one that it agrees in, where that is not the stated one
+
+
+class Step:
+    def __init__(self, subject: Subject, place: Place) -> None:
+        self._subject, self._place, self._label = subject, place, subject.label(place)
+        self._terms = terms_of_step(subject, place)
+        self._trees = [subject.tree(at) for at in subject.working(place)]
+        self._stored = subject.graph.number(place) or 0.0
+        unrounded = subject.graph.evaluate(self._trees[0])
+        self._value = unrounded if isinstance(unrounded, float) else self._stored
+
+    def outcome(self) -> Outcome:
+        subject = self._subject
+        operands = subject.operands(self._place)
+        for sources in (operands, self._terms):
+            if len(sources) == 1 and self._restates(sources[0]):
+                return self._converted(sources[0])
+        if isinstance(self._trees[0], Ref) and operands == self._terms:
+            return Outcome(
+                unchecked=f"it copies {self._named(operands[0])}, which is labelled otherwise"
+            )
+        if not self._label.quantity:
+            return Outcome(unchecked="its label names no standard quantity")
+        if unknown := next((at for at in self._terms if not subject.quantity(at)), None):
+            return Outcome(unchecked=f"{self._named(unknown)} is not a standard quantity")
+        found = list(ways(subject, self._place, self._terms)) if self._terms else []
+        if not found:
+            return Outcome(unchecked="no identity gives it from the cells that it uses")
+        return self._agreement(found) or self._mismatch(found)
+
+    def _named(self, place: Place) -> str:
+        return self._subject.named(place, self._place)
+
+    def _restates(self, source: Place) -> bool:
+        """Whether it claims to be one other cell again, perhaps in another unit."""
+        subject, ours, theirs = self._subject, self._label, self._subject.label(source)
+        if ours.quantity:
+            is_alike = theirs.quantity in (ours.quantity, *MAY_BE.get(ours.quantity, ()))
+            return is_alike or ours.quantity in MAY_BE.get(theirs.quantity, ())
+        units = subject.stated_unit(self._place), subject.stated_unit(source)
+        return bool(ours.text) and ours.words == theirs.words and all(units)
+
+    def _units(self, place: Place) -> list[Unit]:
+        subject = self._subject
+        if subject.quantity(place):
+            return subject.units(place)
+        return [unit] if (unit := subject.stated_unit(place)) else []
+
+    def _converted(self, source: Place) -> Outcome:
+        subject, value, results = self._subject, self._subject.number(source) or 0.0, []
+        for theirs, ours in itertools.product(self._units(source), self._units(self._place)):
+            try:
+                results.append((convert(value, theirs, ours), theirs, ours))
+            except (LinkcalcError, ArithmeticError):
+                continue
+        if not results:
+            return Outcome(unchecked=f"its unit is not one that {self._named(source)} can have")
+        name = "copy" if isinstance(self._trees[0], Ref) else "the same figure in two units"
+        signs = (1, -1) if is_loss(self._label.quantity) else (1,)
+        for (expected, theirs, ours), sign in itertools.product(results, signs):
+            turned = expected * sign if ours.level or not expected else expected**sign
+            if abs(gap_in_db(self._value, turned, ours.level)) < _SLACK:
+                return self._agrees(name, (source,), {self._place: ours, source: theirs})
+        expected, theirs, ours = results[0]
+        gap = gap_in_db(self._value, expected, ours.level)
+        cause = gap_cause((gap, gap), (0, 0), _SLACK, True, is_squared=False)
+        is_stated = subject.stated_unit(source) and subject.stated_unit(self._place)
+        is_same_figure = self._label.words == subject.label(source).words
+        is_prefix = bool(cause) and abs(gap) > 29
+        if not is_stated or not (is_prefix or (is_same_figure and theirs != ours)):
+            return Outcome(unchecked=f"it is {self._named(source)} with a change of its own")
+        finding = Finding(self._place, cause, expected, (source,), identity=name)
+        others = usual_units(self._label.quantity) if self._label.quantity else []
+        fitting = (e for e in others if self._fits(convert_or_none(value, theirs, e), e, _SLACK))
+        return Outcome(finding, "it disagrees with the cell that it restates", next(fitting, None))
+
+    def _fits(self, expected: float | None, unit: Unit, slack: float) -> bool:
+        return expected is not None and abs(gap_in_db(self._value, expected, unit.level)) < slack
+
+    def _agrees(self, name: str, sources: Sequence[Place], units: dict[Place, Unit]) -> Outcome:
+        guessed = [at for at in units if len(self._units(at)) > 1]
+        if guessed:
+            which = (
+                "its unit"
+                if guessed[0] == self._place
+                else f"the unit of {self._named(guessed[0])}"
+            )
+            is_known = guessed == [self._place] or len(guessed) < len(units)
+            return Outcome(
+                unchecked=f"it agrees, but {which} is only guessed",
+                true_unit=units[self._place] if is_known else None,
+            )
+        return Outcome(
+            Finding(self._place, "", self._stored, tuple(sources), False, True, "", name)
         )
 
-    def recomputed(self, place: Place) -> Iterator[Finding]:
-        label = self._subject.label(place)
-        if label.quantity not in _WORKED_OUT or isinstance(self._subject.tree(place), Ref):
-            return
-        value, known = self._standard_value(place), self._known_terms(place)
-        if value is None or not known:
-            return
-        names = [_TAKEN_AS.get(label.quantity, label.quantity)] + ["rx_temperature"] * (
-            "temperature" in label.quantity
-        )
-        own = parse_unit(by_name()[label.quantity].unit)
-        given = {key: (each, each) for key, each in (_NO_SUMS | known).items()}
+    def _values(self) -> Iterator[tuple[dict[Place, Unit], dict[Place, float]]]:
+        """Of the terms, in each unit that they may be in."""
+        options = itertools.product(*map(self._subject.units, self._terms))
+        for units in itertools.islice(options, _MOST_TRIES):
+            chosen = dict(zip(self._terms, units, strict=True))
+            values = {at: self._subject.standard_value(at, unit) for at, unit in chosen.items()}
+            if None not in values.values():
+                yield chosen, {at: value or 0.0 for at, value in values.items()}
 
-        def outcome(formula: str, name: str, is_whole: bool = True) -> float | None:
-            needed = set(terms_of(formula)) - SUMS.keys()
-            fits = needed == known.keys() if is_whole else needed <= known.keys()
-            found = evaluate(formula, name, given) if fits and applies(formula, name) else None
-            return found[0] if found else None
+    def _in_unit(self, standard: float | None, unit: Unit) -> float | None:
+        """With the sign that the sheet gives its losses."""
+        if standard is None:
+            return None
+        is_negative = self._value < 0 if unit.level else self._value < 1
+        if is_loss(self._label.quantity) and is_negative:
+            standard = -standard
+        return convert_or_none(standard, parse_unit(by_name()[self._label.quantity].unit), unit)
 
-        tried: list[tuple[Identity, str, float]] = [
-            (identity, name, expected)
-            for name in names
-            for identity in identities()
-            if name in identity.gives.split()
-            for formula in identity.formulas
-            if (expected := outcome(formula, name)) is not None
-        ]
-        if fitting := [
-            i
-            for i, _, expected in tried
-            if abs(_gap_db(value, expected, own.level)) < _SLACK_DB / (1 if own.level else 5)
-        ]:
-            self.agreeing[place] = fitting[0].name
-            return
-        for identity, name, expected in [each for each in tried if not each[0].excuse][:1]:
-            slips = (
-                c
-                for f, c in identity.slips
-                if (o := outcome(f, name, False)) and abs(_gap_db(value, o, own.level)) < _SLACK_DB
-            )
-            cause = next(slips, "") or gap_cause(
-                (value, value), (expected, expected), 0.06, own.level
-            )
-            is_other_model = label.quantity == "path_loss" and not re.search(
-                r"free|\bfs", label.words
-            )
-            is_vague = "gain" in name and re.search(identity.not_for, label.words)
-            is_plain = label.quantity in ("wavelength", "path_loss") or not self._has_own_numbers(
-                place
-            )
-            unit, stored = self._unit(place), self._graph.number(place) or 0.0
-            assert unit
-            turned = is_loss(label.quantity) and (stored < 0 if unit.level else stored < 1)
-            right = convert(-expected if turned else expected, own, unit)
-            words = f"the formula is not that of the {identity.name}" + f": {cause}" * bool(cause)
-            is_doubt = bool(is_vague) or not (cause or (is_plain and not is_other_model))
-            yield Finding(
-                place, identity.name, words, right, tuple(self._subject.frontier(place)), is_doubt
-            )
-
-    def constant(self, place: Place) -> Iterator[Finding]:
-        """Of a typed cell."""
-        label, value = self._subject.label(place), self._graph.number(place)
-        if (
-            label.quantity not in _CONSTANTS
-            or not value
-            or re.search("effective|equivalent|4/3", label.words)
-        ):
-            return
-        name, right, share = _CONSTANTS[label.quantity]
-        in_db = label.quantity == "boltzmann_constant" and abs(value) > 100
-        gap = -abs(value) - 10 * math.log10(right) if in_db else 10 * math.log10(abs(value) / right)
-        rest = gap - 30 * round(gap / 30)  # a prefix is the unit check's business
-        if abs(rest) > (0.11 if in_db else 4.34 * share) and (len(label.text) > 2 or abs(gap) < 15):
-            expected = (
-                value + math.copysign(rest, rest * value) if in_db else value / 10 ** (rest / 10)
-            )
-            yield Finding(place, "constant", f"this is not {name}", expected)
-
-    def _restated(self, place: Place) -> Place | None:
-        """The cell to the left that gives the same quantity, linear for dB or the reverse."""
-        sheet, (line, column) = place
-        label, in_db = self._subject.label(place), self._decibels.in_db(place)
-        for at in ((sheet, (line, column - each)) for each in (1, 2, 3) if each < column):
-            if self._graph.number(at) is not None:
-                other = self._subject.label(at)
-                is_pair = label.text and other.text == label.text and not label.is_heading
-                return (
-                    at
-                    if is_pair
-                    and in_db is not None
-                    and self._decibels.in_db(at) in (not in_db, None if in_db else True)
-                    else None
-                )
+    def _agreement(self, found: list[Way]) -> Outcome | None:
+        for units, values in self._values():
+            for way in found:
+                standard = way.derivation.value(way.given(values))
+                for unit in self._subject.units(self._place):
+                    if self._fits(
+                        self._in_unit(standard, unit), unit, _SLACK + way.derivation.slack
+                    ):
+                        name = way.derivation.identity.name
+                        return self._agrees(name, self._terms, {self._place: unit} | units)
         return None
 
-    def _pair_gap(self, linear: Place, level: Place) -> float | None:
-        units = [self._subject.label(each).unit for each in (linear, level)]
-        value, printed = self._graph.number(linear) or 0.0, self._graph.number(level) or 0.0
-        if value <= 0:
-            return None
-        own = 10 * math.log10(value)
-        is_exact = (
-            all(units)
-            and units[0]
-            and units[1]
-            and units[0].dimensions == units[1].dimensions
-            and not units[1].dimensionless
+    def _mismatch(self, found: list[Way]) -> Outcome:
+        subject, way = self._subject, next((e for e in found if e.derivation.is_usual), None)
+        unit, values = subject.units(self._place)[0], next(self._values(), ({}, {}))[1]
+        standard = way.derivation.value(way.given(values)) if way and values else None
+        expected = self._in_unit(standard, unit)
+        if not way or expected is None:
+            return Outcome(unchecked="its formula is not one of the usual ones")
+        slack, gap = _SLACK + way.derivation.slack, gap_in_db(self._value, expected, unit.level)
+        cause, doubt = self._cause(way, way.given(values), unit, gap)
+        if guessed := next((at for at in (self._place, *self._terms) if self._is_guess(at)), None):
+            doubt = f"the unit of {self._named(guessed)} is only guessed"
+        name, sources = way.derivation.identity.name, tuple(self._terms)
+        finding = Finding(
+            self._place, doubt or cause, expected, sources, bool(doubt), identity=name
         )
-        if is_exact and units[0] and units[1]:
-            return printed - own - 10 * math.log10(abs(units[0].scale / units[1].scale))
-        is_ratio = parse_unit(
-            by_name()[self._subject.label(level).quantity or "count"].unit
-        ).dimensionless
-        prefixes = [0] if is_ratio and self._subject.label(level).quantity else range(-6, 7)
-        gaps = [printed - k * own - 30 * n for k in (1, -1, 2, -2) for n in prefixes]
-        return 0.0 if min(map(abs, gaps)) < _SLACK_DB else printed - own
+        others = usual_units(self._label.quantity)
+        fitting = (
+            each for each in others if self._fits(self._in_unit(standard, each), each, slack)
+        )
+        return Outcome(finding, doubt, next(fitting, None))
 
-    @cached_property
-    def _paired(self) -> Counter[tuple[str, int, int]]:
-        """On how many lines each two columns give one figure, linear and in dB."""
-        counts: Counter[tuple[str, int, int]] = Counter()
-        for place in {*self._graph.trees, *self._graph.readers}:
-            if self._graph.number(place) and (other := self._restated(place)):
-                gap = self._pair_gap(
-                    *((other, place) if self._decibels.in_db(place) else (place, other))
-                )
-                counts[place[0], other[1][1], place[1][1]] += (
-                    gap is not None and abs(gap) < _SLACK_DB
-                )
-        return counts
+    def _is_guess(self, place: Place) -> bool:
+        subject = self._subject
+        is_open = len(subject.units(place)) > 1 or subject.in_db(place) is None
+        return is_open and not subject.stated_unit(place)
 
-    def pair(self, place: Place, flagged: set[Place]) -> Iterator[Finding]:
-        """Two columns that work the same budget out, linear and in dB."""
-        other = self._restated(place)
-        if not other or not self._subject.label(place).quantity or not self._graph.number(place):
-            return
-        linear, level = (other, place) if self._decibels.in_db(place) else (place, other)
-        behind = [set(self._graph.ancestors(each)) for each in (linear, level)]
-        if (gap := self._pair_gap(linear, level)) is None or linear in flagged:
-            return
-        if abs(gap) < _SLACK_DB:
-            self.agreeing[place] = "linear against dB"
-            return
-        units = [self._subject.label(each).unit for each in (linear, level)]
-        if self._paired[place[0], other[1][1], place[1][1]] < 2 and not (
-            units[0]
-            and not units[0].dimensionless
-            and units[1]
-            and units[0].dimensions == units[1].dimensions
+    def _cause(self, way: Way, given: dict[str, float], unit: Unit, gap: float) -> tuple[str, str]:
+        """The likely cause of a mismatch, and any reason to think the author right after all."""
+        derivation, identity = way.derivation, way.derivation.identity
+        slack = _SLACK + derivation.slack
+        for formula, cause in identity.slips:
+            if self._fits(self._in_unit(derivation.value(given, formula), unit), unit, slack):
+                return cause, ""
+        for number in addends(self._trees[0]) if unit.level else ():
+            if abs(number - gap) < slack and number % 30:
+                if number > 0 and self._label.quantity == "margin":
+                    return f"a typed {number:g} is added, for which no line gives a reason", ""
+                return "", f"its typed {abs(number):g} may be a gain or loss that is not listed"
+            if abs(2 * number - gap) < 2 * slack:
+                return f"its {abs(number):g} has the wrong sign", ""
+            for right in (*DB_CONSTANTS, 30, 60, 90):
+                is_alike = number * (number - gap) > 0 and abs(abs(number) / right - 1) < 0.5
+                is_wrong = number % 30 and not db_constant(number)
+                if is_alike and is_wrong and abs(abs(number - gap) - right) < slack + 0.05:
+                    return f"{abs(number):g} is typed for {right:g}", ""
+        cause = gap_cause(
+            (gap, gap), (0, 0), slack, True, "fspl" in derivation.formula or slack > 0.06
+        )
+        if abs(gap) > 29 and cause:
+            return cause, ""
+        return cause, self._doubt(way, gap)
+
+    def _doubt(self, way: Way, gap: float) -> str:
+        identity, words = way.derivation.identity, self._label.words
+        numbers = [abs(each) for tree in self._trees for each in typed_numbers(tree)]
+        weights = {abs(w) for tree in self._trees for e, w in terms(tree) if isinstance(e, Ref)}
+        if self._label.quantity == "margin" and abs(gap - 2 * self._value) < _SLACK:
+            return "it may be a headroom, which has the other sign"
+        stage = STAGES.get(self._label.quantity, math.inf)
+        if any(STAGES.get(name, -1) >= stage for name in way.names.values()):
+            return "it may be worked backwards, from what is needed"
+        if re.search(identity.not_for or "$^", words) or not re.search(identity.only_for, words):
+            return "it may follow another model"
+        if own := next(filter(_is_own_number, numbers), None):
+            return f"its typed {own:g} may be a term that is not listed"
+        if weights - {1} and self._subject.in_db(self._place):
+            return "it may count a term more than once on purpose"
+        if (
+            any(each.gives.endswith("temperature") for each in way.derivation.steps())
+            and way.derivation.parts
         ):
-            return  # two numbers that only share a line
-        trees = [self._subject.tree(each) for each in (linear, level)]
-        if all(tree and len(list(terms(tree))) > 1 for tree in trees):
-            right = 10 ** ((self._graph.number(level) or 0.0) / 10)
-            is_ratio = self._subject.label(place).quantity in ("margin", "cn", "ebn0", "i_over_n")
-            if is_ratio:
-                yield Finding(
-                    linear,
-                    DECIBELS,
-                    "linear values are added or subtracted, where their ratio is meant",
-                    right,
-                    (level,),
-                )
-        elif not flagged & (behind[0] | behind[1]) and {linear, level} & self._graph.readers.keys():
-            lines = [{at[1][0] for at in each if at not in self._graph.trees} for each in behind]
-            blamed, sound = (linear, level) if lines[0] < lines[1] else (level, linear)
-            if level not in self._graph.trees or (
-                linear in self._graph.trees
-                and lines[0] != lines[1]
-                and len(lines[0]) == len(lines[1])
-            ):
-                blamed, sound = linear, level
-            lacking = [
-                at
-                for at in self._subject.operands(sound)
-                if at[1][0] in lines[sound == level] - lines[blamed == level]
-            ]
-            cause = f"it disagrees with {self._graph.address(sound, blamed)} by {abs(gap):.2f} dB"
-            cause += (
-                f", which alone has {self._subject.named(lacking[0], blamed)}" if lacking else ""
-            )
-            value = self._graph.number(blamed) or 0.0
-            yield Finding(
-                blamed,
-                "linear against dB",
-                cause,
-                value - gap if blamed == level else value * 10 ** (gap / 10),
-                (sound,),
-            )
+            return "noise can be referred to several points"
+        return ""
+
+
+def _is_own_number(value: float) -> bool:
+    """Such as a typed efficiency or loss, which no identity could know of."""
+    if value in _USUAL_NUMBERS or db_constant(value) or physical_constant(value):
+        return False
+    return abs(math.remainder(math.log10(value), 1)) > 1e-9 and not 3.14 <= value <= 3.1416
+
+
+def recompute(subject: Subject, place: Place) -> Outcome:
+    """To be asked of each formula after its precedents, whose true units it may note."""
+    outcome = Step(subject, place).outcome()
+    if not outcome.true_unit:
+        return outcome
+    before = _agreeing_readers(subject, place) if outcome.finding else 0
+    subject.true_units[place] = outcome.true_unit
+    if not outcome.finding:
+        return outcome
+    if _agreeing_readers(subject, place) > before:
+        label = subject.label(place).plain_spelling
+        cause = f"it is labelled {label}, but its formula and those that use it have another unit"
+        return Outcome(Finding(place, cause, identity=LABEL), "its unit is not the one it says")
+    del subject.true_units[place]
+    return outcome
+
+
+def _agreeing_readers(subject: Subject, place: Place) -> int:
+    readers = [at for at in subject.graph.readers.get(place, ()) if subject.is_worked_out(at)]
+    found = (Step(subject, at).outcome().finding for at in readers[:_MOST_TRIES])
+    return sum(bool(each and each.agrees) for each in found)

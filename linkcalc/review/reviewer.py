@@ -1,144 +1,166 @@
-"""Run every rule over a workbook, keep each slip once, and measure what it does."""
+"""The one pipeline: recompute every step, run every rule, and keep each slip once."""
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from linkcalc.review.recompute import Standards
-from linkcalc.review.rules.decibels import Decibels
-from linkcalc.review.rules.dimensions import UNITS, UnitCheck
-from linkcalc.review.rules.omissions import LEFT_OUT, Omissions
-from linkcalc.review.rules.signs import SIGNS, Signs
-from linkcalc.review.rules.wiring import Wiring
-from linkcalc.review.subject import LABEL, Finding, Subject
-from linkcalc.review.vocabulary import by_name
+from linkcalc.review.by_value.cases import cases_of
+from linkcalc.review.by_value.judge import judge_case, status_of
+from linkcalc.review.by_value.matching import RESULTS
+from linkcalc.review.coverage import Coverage
+from linkcalc.review.findings import BY_FORMULA, BY_VALUE, LABEL, Finding
+from linkcalc.review.recompute import CONSTANTS, recompute
+from linkcalc.review.rules import BOUNDS, RULES, SEEN_THROUGH_WORKING, Rule
+from linkcalc.review.subject import Subject
+from linkcalc.review.vocabulary import STAGES
 from linkcalc.sheets.references import Place
-from linkcalc.sheets.trees import Ref
 
-_MOST_RESULTS = 12
+INPUT, AGREES, DISAGREES, NOT_CHECKED = "input", "agrees", "DISAGREES", "not checked: "
+# Typed among formulas, these should still follow from the figures above them.
+_DERIVED = {*STAGES, "gt", "path_loss", "wavelength", "distance", "noise_power"}
 
 
-@dataclass(frozen=True)
-class Audit:
+@dataclass
+class Review:
     subject: Subject
-    findings: list[Finding]
-    agreeing: dict[Place, str]  # with the test that each cell passed
+    findings: list[Finding] = field(default_factory=list)  # those that agree too
+    status: dict[Place, str] = field(default_factory=dict)
+    steps: list[Place] = field(default_factory=list)  # that lead to the results
+    taken_as: dict[Place, str] = field(default_factory=dict)  # where position decides
+    cases: dict[Place, str] = field(default_factory=dict)
 
-    def behind_results(self) -> set[Place]:
-        """With the menus as they now stand."""
-        pending, seen = list(self.subject.results), set(self.subject.results)
-        for place in pending:
-            fresh = [each for each in self.subject.operands(place) if each not in seen]
-            seen.update(fresh)
-            pending += fresh
-        return seen
-
-    def chain(self) -> tuple[int, int]:
-        """How many of the formulas behind the results were checked, and how many there are."""
-        seen = self.behind_results()
-        steps = {
-            p
-            for p in seen
-            if self.subject.operands(p) and not isinstance(self.subject.tree(p), Ref)
-        }
-        judged = {each.place for each in self.findings if not each.is_doubt} | self.agreeing.keys()
-        return len(steps & judged), len(steps)
-
-    def effect(self, finding: Finding) -> tuple[Place, float] | None:
-        """The result that moves most if the cell is put right, and by how much."""
-        graph, shifts = self.subject.graph, []
-        fed = (each for each in self.subject.results if finding.place in graph.ancestors(each))
-        for result in itertools.islice(fed, _MOST_RESULTS) if finding.expected is not None else ():
-            after = graph.trial(result, {finding.place: finding.expected or 0.0})
-            if after is not None:
-                shifts.append((result, after - (graph.number(result) or 0.0)))
-        return max(shifts, key=lambda each: abs(each[1]), default=None)
+    def is_checked(self, place: Place) -> bool:
+        return self.status[place] in (AGREES, DISAGREES)
 
 
-def _once_each(subject: Subject, found: list[Finding]) -> Iterator[Finding]:
-    """A cell keeps its most telling finding. One that follows from an earlier slip is dropped."""
-    graph = subject.graph
-    best: dict[tuple[Place, object], Finding] = {}
-    for each in sorted(found, key=lambda e: (e.is_doubt, e.expected is None)):
-        best.setdefault(
-            (
-                each.place,
-                each.identity == LABEL
-                or (each.identity == LEFT_OUT and each.expected is not None and each.sources),
-            ),
-            each,
-        )
-    sure = [each for each in best.values() if not each.is_doubt and each.identity != LABEL]
-    for each in best.values():
-        behind = set(graph.ancestors(each.place)[:-1])
-        earlier = {
-            e.place: e.expected for e in sure if e.place in behind and e.expected is not None
-        }
-        mended = graph.trial(each.place, earlier) if earlier and each.expected is not None else None
-        is_changed = mended is not None and mended != graph.number(each.place)
-        is_repeat = (
-            each.expected is None
-            and each.identity != LABEL
-            and any(e.place == each.place and e.expected is not None for e in sure)
-        )
-        if not is_repeat and not (
-            is_changed and math.isclose(mended or 0.0, each.expected or 0.0, rel_tol=1e-3)
-        ):
-            yield each
+def _behind_results(subject: Subject) -> list[Place]:
+    """With the menus as they now stand."""
+    worked = {place[0] for place in subject.formulas}
+    margins = [at for at in subject.figures if at[0] in worked and subject.quantity(at) == "margin"]
+    found = dict.fromkeys([*subject.results, *margins])  # one that is typed is a step too
+    pending = list(found)
+    while pending:
+        fresh = [at for at in subject.operands(pending.pop()) if at not in found]
+        found |= dict.fromkeys(fresh)
+        pending += fresh
+    return [at for at in subject.figures if at in found]
 
 
-def audit(subject: Subject) -> Audit:
-    graph, decibels = subject.graph, Decibels(subject)
-    units, signs = UnitCheck(subject), Signs(subject, decibels)
-    standards, wiring = Standards(subject, decibels), Wiring(subject, decibels)
-    omissions, found = Omissions(subject, decibels), list[Finding]()
-    for place in subject.formulas:
-        found += [*decibels.findings(place), *signs.findings(place), *wiring.strays(place)]
-        found += [
-            *units.findings(place),
-            *standards.recomputed(place),
-            *wiring.typed_numbers(place),
-            *omissions.lacking(place),
-            *omissions.own_temperature(place),
-            *omissions.one_line_off(place),
-        ]
-    sheets = {place[0] for place in subject.formulas} | {
-        place[0] for place in graph.readers if place[0] in graph.sheets
-    }
-    numbers = [
-        (name, at)
-        for name in graph.sheets
-        if name in sheets
-        for at in sorted(graph.sheets[name].cells)
-    ]
-    for place in (each for each in numbers if graph.number(each) is not None):
-        found += [*omissions.left_out(place), *wiring.odd_one_out(place)]
-        if place in graph.readers and not subject.operands(place):
-            found += standards.constant(place)
-        is_used = place in graph.readers or place in graph.trees
-        if is_used and (label := subject.own_label(place)).wrong_unit:
-            cause = (
-                "a unit label of the wrong dimension: it should be like "
-                f"{by_name()[label.quantity].unit}"
+def _by_formula(review: Review) -> None:
+    subject = review.subject
+    outcomes = {place: recompute(subject, place) for place in subject.formulas}
+    coverage = Coverage(subject)
+    for place in filter(subject.is_worked_out, subject.graph.trees):
+        why = "it is worked out from typed numbers alone"
+        if place in subject.graph.frozen:
+            why = "its formula cannot be worked out here, so its stored value is used"
+        review.status[place] = NOT_CHECKED + why
+    for place, outcome in outcomes.items():
+        finding, why = outcome.finding, outcome.unchecked
+        if finding and finding.agrees and (why := coverage.gap_in(place)):
+            finding = None
+        if finding:
+            review.findings.append(replace(finding, rule=BY_FORMULA))
+        if finding and finding.agrees:
+            review.status |= dict.fromkeys(subject.working(place), AGREES)
+        else:
+            review.status[place] = NOT_CHECKED + why
+    for place in _behind_results(subject):
+        if place not in review.status:
+            why = coverage.gap_in_input(place)
+            review.status[place] = NOT_CHECKED + why if why else INPUT
+        if review.status[place] != INPUT:
+            review.steps.append(place)
+
+
+def _by_value(review: Review, sheet: str) -> None:
+    for case in cases_of(sheet, review.subject.labels[sheet]):
+        found = judge_case(case.readings)
+        review.findings += [replace(each, rule=BY_VALUE) for each in found]
+        own = [each for each in case.readings if not each.borrowed]
+        for each in own:
+            review.status[each.place] = status_of(each, found)
+            review.taken_as[each.place], review.cases[each.place] = each.name, case.name
+        results = [e for e in own if e.name in (*RESULTS, "noise_power") and not e.restates]
+        for at, each in enumerate(results):
+            # The first has nothing before it to be checked against, and these two may be given.
+            is_given = not at or each.name in ("eirp", "gt")
+            if review.is_checked(each.place) or not is_given:
+                review.steps.append(each.place)
+
+
+def _typed_among_formulas(review: Review, sheet: str) -> None:
+    subject = review.subject
+    figures = ((sheet, at) for at in subject.labels[sheet].page.figures)
+    typed = {at for at in figures if not subject.operands(at) and subject.quantity(at) in _DERIVED}
+    for case in cases_of(sheet, subject.labels[sheet]) if typed else ():
+        for each in judge_case(case.readings):
+            if each.place not in typed or each.is_doubt:
+                continue
+            # Sure only if it stands in line with its terms, and one of them leads nowhere.
+            is_cut_off = not all(map(subject.is_used, each.sources))
+            is_in_line = any(
+                all(at[1][axis] == each.place[1][axis] for at in each.sources) for axis in (0, 1)
             )
-            found.append(Finding(place, LABEL, cause))
-    flagged = {each.place for each in found if each.identity != LABEL and not each.is_doubt}
-    for place in dict.fromkeys(
-        [*(each for each in graph.readers if each not in graph.trees), *subject.formulas]
-    ):
-        for each in standards.pair(place, flagged):
-            found.append(each)
-            flagged.add(each.place)
-    agreeing = (
-        dict.fromkeys(units.agreeing, UNITS)
-        | dict.fromkeys(signs.agreeing, SIGNS)
-        | standards.agreeing
-    )
-    findings = list(_once_each(subject, found))
-    for each in findings:
-        if each.identity != LABEL:
-            agreeing.pop(each.place, None)
-    return Audit(subject, findings, agreeing)
+            is_doubt = not (each.agrees or (is_cut_off and is_in_line))
+            review.findings.append(replace(each, rule=BY_VALUE, is_doubt=is_doubt))
+            if each.agrees:
+                review.status[each.place] = AGREES
+
+
+def _by_rules(subject: Subject, rules: tuple[Rule, ...]) -> list[Finding]:
+    found = []
+    for rule in rules:
+        for place in subject.formulas if rule.of_formulas else subject.figures:
+            for each in rule.finds(subject, place):
+                found.append(replace(each, rule=rule.name, identity=rule.identity))
+    return [each for each in found if not subject.label(each.place).is_ignored]
+
+
+def _once_each(subject: Subject, findings: list[Finding]) -> list[Finding]:
+    """A cell keeps what its most telling rule finds. What follows from a slip is dropped."""
+    faulty = {each.place for each in findings if each.is_fault}
+
+    def follows_a_slip(finding: Finding) -> bool:
+        if finding.rule == "linear-against-db":
+            return not faulty.isdisjoint(finding.sources)
+        if finding.rule not in SEEN_THROUGH_WORKING:
+            return False
+        constants = [
+            at for at in subject.precedents(finding.place) if subject.quantity(at) in CONSTANTS
+        ]
+        return not faulty.isdisjoint([*subject.working(finding.place)[1:], *constants])
+
+    best: dict[tuple[Place, bool], list[Finding]] = {}
+    for each in sorted(findings, key=lambda finding: (finding.agrees, finding.is_doubt)):
+        kept = best.setdefault((each.place, each.identity == LABEL), [])
+        if not each.agrees and follows_a_slip(each):
+            continue
+        if not kept:
+            kept.append(each)
+        elif each.is_fault and kept[0].expected is None:
+            kept[0] = replace(kept[0], expected=each.expected)
+        elif each.rule == kept[0].rule and each.agrees == kept[0].agrees and each not in kept:
+            kept.append(each)
+    order = {place: at for at, place in enumerate(subject.figures)}
+    return sorted((e for kept in best.values() for e in kept), key=lambda e: order.get(e.place, 0))
+
+
+def reviewed(subject: Subject) -> Review:
+    review = Review(subject)
+    _by_formula(review)
+    worked = {place[0] for place in subject.formulas}
+    for sheet in subject.labels:
+        if sheet in worked:
+            _typed_among_formulas(review, sheet)
+        else:
+            _by_value(review, sheet)
+    found = [*_by_rules(subject, RULES), *review.findings, *_by_rules(subject, BOUNDS)]
+    review.findings = _once_each(subject, found)
+    for each in review.findings:
+        if each.is_fault:
+            review.status[each.place] = DISAGREES
+        elif each.is_doubt and review.status.get(each.place, AGREES) in (AGREES, INPUT):
+            review.status[each.place] = NOT_CHECKED + "it is in doubt"
+    review.steps = list(dict.fromkeys(review.steps))
+    return review

@@ -1,116 +1,222 @@
-"""The workbook under audit: its graph and labels together, and the questions that rules ask."""
+"""The file under review: its formulas and labels together, and the questions that rules ask."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, partial
 
+from linkcalc.errors import LinkcalcError
+from linkcalc.review.algebra import constant_in, exponent_of, factors, is_op, terms
 from linkcalc.review.labels import Label, Labels
-from linkcalc.review.vocabulary import by_name
+from linkcalc.review.page import Page
+from linkcalc.review.vocabulary import (
+    ANTENNA_GAINS,
+    STAGES,
+    by_name,
+    is_loss,
+    lacks_its_minus,
+    normalised,
+)
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.graph import CHOICES, Graph
+from linkcalc.sheets.grid import Position, address
 from linkcalc.sheets.references import Place
-from linkcalc.sheets.trees import Fixed, Op, Ref, Span, Tree
+from linkcalc.sheets.trees import Op, Ref, Span, Tree
+from linkcalc.units.spelling import parse_unit
+from linkcalc.units.unit import PERCENT, PLAIN, Unit, convert
 
-# The order in which a budget reaches its results.
-STAGES = {
-    "tx_power": 0, "eirp": 1, "eirp_density": 1, "pfd": 2, "spectral_pfd": 2, "isotropic_power": 2,
-    "rx_power": 3, "interference": 3, "ct": 4, "cn0": 4, "total_cn0": 4, "cn": 5, "i_over_n": 5,
-    "sinr": 5, "esn0": 6, "ebn0": 6, "margin": 7,
+_MOST_STEPS_BACK = 60  # unlabelled cells that one step is followed through; more is a model
+# The units that a figure with none could be in, by the unit that identities use.
+_USUAL_UNITS = {
+    "dBW": "dBW dBm W mW", "dB(W/Hz)": "dB(W/Hz) dB(mW/Hz) W/Hz mW/Hz", "m": "m km",
+    "Hz": "Hz kHz MHz GHz dBHz", "deg": "deg rad", "dB(W/m²)": "dB(W/m²) dB(mW/m²) W/m²",
 }  # fmt: skip
-LABEL = "unit"  # the identity of a finding that only a label is wrong
-_DEEPEST = 6
 
 
-@dataclass(frozen=True)
-class Finding:
-    place: Place
-    identity: str
-    cause: str
-    expected: float | None = None
-    sources: tuple[Place, ...] = ()
-    is_doubt: bool = False
+def usual_units(quantity: str) -> list[Unit]:
+    spelling = by_name()[quantity].unit
+    own = parse_unit(spelling)
+    listed = [parse_unit(each) for each in _USUAL_UNITS.get(spelling, "").split()]
+    return listed or [own.as_level(), own.as_linear()]
 
 
-def is_loss(quantity: str) -> bool:
-    return bool(quantity) and by_name()[quantity].unsigned
-
-
-def constant_in(tree: Tree) -> float | None:
-    """A typed number, or a plain product of them such as 10^6 or 4*PI()."""
-    if isinstance(tree, Fixed):
-        return tree.value if isinstance(tree.value, float) else None
-    if isinstance(tree, Op) and tree.name in ("PI", "^", "neg"):
-        values = [constant_in(each) for each in tree.parts]
-        match tree.name, values:
-            case "PI", _:
-                return math.pi
-            case "neg", [float(value)]:
-                return -value
-            case "^", [float(base), float(power)] if (
-                base > 0 and abs(power * math.log10(base)) < 99
-            ):
-                return math.pow(base, power)
-    return None
-
-
-def factors(tree: Tree, power: int = 1) -> Iterator[tuple[Tree, int]]:
-    if isinstance(tree, Op) and tree.name in ("*", "/", "PRODUCT"):
-        for at, each in enumerate(tree.parts):
-            yield from factors(each, -power if at and tree.name == "/" else power)
-    else:
-        yield tree, power
-
-
-def terms(tree: Tree, weight: float = 1.0) -> Iterator[tuple[Tree, float]]:
-    """The terms of a sum, each with the typed number that multiplies it."""
-    if isinstance(tree, Op) and tree.name in ("+", "-", "neg", "SUM"):
-        for at, each in enumerate(tree.parts):
-            is_subtracted = tree.name == "neg" or (tree.name == "-" and at)
-            yield from terms(each, -weight if is_subtracted else weight)
-        return
-    parts = [(each, power, constant_in(each)) for each, power in factors(tree)]
-    rest = [(each, power) for each, power, value in parts if not value]
-    if len(parts) > 1 and len(rest) == 1 and rest[0][1] > 0:
-        yield from terms(rest[0][0], weight * math.prod(v**power for _, power, v in parts if v))
-    else:
-        yield tree, weight
+def convert_or_none(value: float, source: Unit, target: Unit) -> float | None:
+    try:
+        return convert(value, source, target)
+    except (LinkcalcError, ArithmeticError):
+        return None
 
 
 class Subject:
     def __init__(self, book: Book, named: Mapping[str, str]) -> None:
-        self.graph = Graph(book)
-        self.labels = {name: Labels(sheet, named) for name, sheet in self.graph.sheets.items()}
+        """`named` has quantities by 'sheet!cell' or cell in lower case, or by standard words."""
+        self.graph, self._named = Graph(book), named
+        self.labels: dict[str, Labels] = {}
+        for name, sheet in self.graph.sheets.items():
+            worked_out = {
+                at: replace(cell, value=self.graph.value((name, at)))
+                for at, cell in sheet.cells.items()
+                if cell.formula
+            }
+            page = Page(replace(sheet, cells=sheet.cells | worked_out))
+            self.labels[name] = Labels(page, partial(self._chosen, name))
+        self.true_units: dict[Place, Unit] = {}  # as recomputing has shown them to be
         self._trees: dict[Place, Tree] = {}
         self._labels: dict[Place, Label] = {}
-        self._frontiers: dict[Place, dict[Place, Place]] = {}
+        self._in_db: dict[Place, bool | None] = {}
+        self._behind: dict[Place, tuple[list[Place], list[Place]]] = {}
+        self._feeding: dict[Place, set[Place]] = {}
+        for place in self.formulas:  # in order, so that a long chain does not recurse
+            self.in_db(place)
+
+    @staticmethod
+    def keys(place: Place, text: str) -> list[str]:
+        """By which the user can name a figure, the most exact first."""
+        cell = address(place[1]).casefold()
+        return [f"{place[0]}!{cell}", cell, normalised(text)]
+
+    def _chosen(self, sheet: str, position: Position, text: str) -> str:
+        keys = self.keys((sheet, position), text) if self._named else []
+        return next((self._named[key] for key in keys if key in self._named), "")
+
+    @cached_property
+    def figures(self) -> list[Place]:
+        """Sheet by sheet, and line by line."""
+        return [(name, at) for name, e in self.labels.items() for at in sorted(e.page.figures)]
+
+    @cached_property
+    def formulas(self) -> list[Place]:
+        """Those that give a number from other cells, each after its precedents."""
+        graph = self.graph
+        numbers = (at for at in graph.in_order(reversed(graph.trees)) if self.is_worked_out(at))
+        return [at for at in numbers if at not in graph.frozen and self.operands(at)]
+
+    def is_worked_out(self, place: Place) -> bool:
+        tree = self.tree(place)
+        if place not in self.graph.trees or self.graph.number(place) is None:
+            return False
+        return constant_in(tree) is None or constant_in(self.graph.trees[place]) is None
+
+    def number(self, place: Place) -> float | None:
+        """Also of a figure that is typed as text."""
+        labels = self.labels.get(place[0])
+        figure = labels.page.figures.get(place[1]) if labels else None
+        if figure and not figure.problem and self.graph.number(place) is None:
+            return figure.value
+        return self.graph.number(place)
 
     def own_label(self, place: Place) -> Label:
-        return (
-            self.labels[place[0]][place[1]]
-            if place[0] in self.labels and min(place[1]) > 0
-            else Label()
-        )
+        is_on_a_sheet = place[0] in self.labels and min(place[1]) > 0
+        return self.labels[place[0]][place[1]] if is_on_a_sheet else Label()
 
     def label(self, place: Place) -> Label:
-        """A cell that only points to another takes from it what its own label lacks."""
+        """As its formula bears it out."""
         if place not in self._labels:
-            self._labels[place] = label = self.own_label(place)
-            if not (label.quantity and label.unit) and isinstance(tree := self.tree(place), Ref):
-                other = self.label(tree.place)
-                unit = label if label.unit else other
-                fits = other.quantity and (
-                    not label.unit or by_name()[other.quantity].fits(label.unit)
-                )
-                base = other if fits and not label.quantity else label
-                self._labels[place] = replace(base, unit=unit.unit, spelling=unit.spelling)
+            self._labels[place] = label = self.own_label(place)  # in case it refers to itself
+            tree = self.tree(place)
+            if isinstance(tree, Ref) and tree.place != place and not label.is_ignored:
+                label = _as_copy(label, self.label(tree.place))
+            elif self._converts_its_neighbour(place):
+                label = replace(label, spelling="", unit=None, wrong_unit=False)
+            if label.quantity == "margin" and not self._follows_a_result(place):
+                label = replace(label, quantity="required_margin")  # an allowance
+            behind = {self.own_label(at).quantity for at in self.operands(place)}
+            if is_loss(label.quantity) and behind & {*ANTENNA_GAINS, "amplifier_gain"}:
+                label = replace(label, quantity="")  # a net figure, which may have either sign
+            self._labels[place] = label
         return self._labels[place]
 
+    def _converts_its_neighbour(self, place: Place) -> bool:
+        """Then the unit that their line gives is the neighbour's alone."""
+        own, operands = self.own_label(place), self.operands(place)
+        other = self.own_label(operands[0]) if len(operands) == 1 else Label()
+        is_on_its_line = bool(own.at) and not own.is_heading and other.at == own.at
+        is_shared = other.unit == own.unit and not self.labels[place[0]].page.unit_after(place[1])
+        return is_on_its_line and is_shared and operands[0][0] == place[0]
+
+    def _follows_a_result(self, place: Place) -> bool:
+        behind = (self.own_label(at).quantity for at in self.graph.ancestors(place)[:-1])
+        is_last = place not in self.graph.readers
+        return is_last or any(
+            STAGES.get(each, STAGES["margin"]) < STAGES["margin"] for each in behind
+        )
+
+    def quantity(self, place: Place) -> str:
+        return self.label(place).quantity
+
     def named(self, place: Place, seen_from: Place) -> str:
-        text = self.label(place).text
-        return self.graph.address(place, seen_from) + f" ({text[:50]})" * bool(text)
+        cell, text = self.graph.address(place, seen_from), self.label(place).text
+        return f"{cell} ({text[:50]})" if text else cell
+
+    def in_db(self, place: Place) -> bool | None:
+        """What a formula plainly makes counts for more than what its label says."""
+        if place in self.true_units:
+            return self.true_units[place].level
+        if place not in self._in_db:
+            label, tree = self.label(place), self.tree(place)
+            unit = PLAIN if label.is_linear else label.unit
+            self._in_db[place] = said = unit.level if unit and not unit.dimensions[-1] else None
+            if exponent_of(tree) or (
+                said is None and any(exponent_of(e) for e, _ in factors(tree))
+            ):
+                self._in_db[place] = False
+            elif said is None and self.operands(place):
+                self._in_db[place] = self._makes_db(tree)
+        return self._in_db[place]
+
+    def _makes_db(self, tree: Tree) -> bool | None:
+        found: set[bool | None] = set()
+        for each, weight in terms(tree):
+            if isinstance(each, Ref):
+                is_scaled_db = self.in_db(each.place) and abs(weight) != 1
+                found.add(None if is_scaled_db else self.in_db(each.place))
+            elif is_op(each, "LOG10"):
+                found.add(True if abs(weight) in (10, 20) else None)
+            elif constant_in(each) is None:
+                parts = [part for part, _ in factors(each) if constant_in(part) is None]
+                is_linear = all(isinstance(e, Ref) and self.in_db(e.place) is False for e in parts)
+                found.add(False if is_linear else None)
+        return found.pop() if len(found) == 1 else None
+
+    def stated_unit(self, place: Place) -> Unit | None:
+        """None where it could only be guessed."""
+        label = self.label(place)
+        if place in self.true_units:
+            return self.true_units[place]
+        if label.quantity == "efficiency" and not self.in_db(place):
+            return PLAIN if (self.number(place) or 0) <= 1 else PERCENT  # 0.55 "%" is 55 %
+        if label.is_guessed or label.wrong_unit or not label.unit:
+            return None
+        return label.unit if self.in_db(place) in (None, label.unit.level) else None
+
+    def units(self, place: Place) -> list[Unit]:
+        """Those that a known quantity may be in."""
+        if stated := self.stated_unit(place):
+            return [stated]
+        in_db = self.in_db(place)
+        if in_db is None:
+            is_level = parse_unit(by_name()[self.quantity(place)].unit).level
+            in_db = is_level and not self._is_a_factor(place)
+        return [each for each in usual_units(self.quantity(place)) if each.level == in_db]
+
+    def _is_a_factor(self, place: Place) -> bool:
+        trees = [self.tree(each) for each in self.graph.readers.get(place, ())]
+        if self.operands(place):
+            return len([e for e, _ in factors(self.tree(place)) if constant_in(e) is None]) > 1
+        added = (each for tree in trees for each, _ in terms(exponent_of(tree) or tree))
+        return bool(trees) and Ref(place) not in added
+
+    def standard_value(self, place: Place, unit: Unit | None = None) -> float | None:
+        """In the unit that identities use. None where that cannot be told."""
+        quantity, value = self.quantity(place), self.number(place)
+        units = [unit] if unit else self.units(place) if quantity else []
+        if value is None or len(units) != 1:
+            return None
+        if units[0].level and lacks_its_minus(quantity, value):
+            value = -value
+        found = convert_or_none(value, units[0], parse_unit(by_name()[quantity].unit))
+        return abs(found) if found and is_loss(quantity) else found
 
     def _settled(self, tree: Tree) -> Tree:
         if not isinstance(tree, Op):
@@ -120,81 +226,109 @@ class Subject:
         parts: list[Tree] = []
         for each in tree.parts:
             if isinstance(each, Span) and tree.name in ("SUM", "PRODUCT"):
-                parts += [
-                    Ref(at) for at in self.graph.members(each) if self.graph.number(at) is not None
-                ]
+                members = self.graph.members(each)
+                parts += [Ref(at) for at in members if self.graph.number(at) is not None]
             else:
                 parts.append(self._settled(each))
         return parts[0] if tree.name == "ROUND" and parts else Op(tree.name, tuple(parts))
 
-    def tree(self, place: Place) -> Tree | None:
-        """A cell's formula, with each condition and menu as it now falls."""
-        if place not in self._trees and place in self.graph.trees:
+    def tree(self, place: Place) -> Tree:
+        """A cell's formula, with each menu and condition as it now falls. An input is itself."""
+        if place not in self.graph.trees:
+            return Ref(place)
+        if place not in self._trees:
             self._trees[place] = self._settled(self.graph.trees[place])
-        return self._trees.get(place)
+        return self._trees[place]
 
     def operands(self, place: Place) -> list[Place]:
-        return self.graph.cells_in(tree) if (tree := self.tree(place)) else []
+        return self.graph.cells_in(self.tree(place)) if place in self.graph.trees else []
 
-    @cached_property
-    def formulas(self) -> list[Place]:
-        """Those that give a number from other cells, each after its precedents."""
-        graph = self.graph
-        return [
-            place
-            for place in graph.in_order(reversed(graph.trees))
-            if graph.number(place) is not None
-            and place not in graph.frozen
-            and self.operands(place)
-        ]
-
-    def frontier(self, place: Place) -> dict[Place, Place]:
-        """The nearest cells behind a formula that are known quantities or inputs.
-
-        Each has the cell whose formula names it.
-        """
-        if place not in self._frontiers:
-            found: dict[Place, Place] = {}
-            pending = [(place, 0)]
-            for reader, depth in pending:
+    def _walk_back(self, place: Place) -> tuple[list[Place], list[Place]]:
+        if place not in self._behind:
+            ends, through = list[Place](), [place]
+            for reader in through:  # grows as it goes
                 for each in self.operands(reader):
-                    is_end = (
-                        self.label(each).quantity or each in self.graph.frozen or depth > _DEEPEST
-                    )
-                    if is_end or not self.operands(each):
-                        found.setdefault(each, reader)
-                    elif len(pending) < 200 and (each, depth + 1) not in pending:
-                        pending.append((each, depth + 1))
-            self._frontiers[place] = found
-        return self._frontiers[place]
+                    is_end = self.quantity(each) or each in self.graph.frozen
+                    if is_end or not self.operands(each) or len(through) > _MOST_STEPS_BACK:
+                        ends.append(each)
+                    elif each not in through:
+                        through.append(each)
+            numbers = [at for at in dict.fromkeys(ends) if self.number(at) is not None]
+            self._behind[place] = numbers, through
+        return self._behind[place]
 
-    def slope(self, target: Place, cell: Place) -> float | None:
+    def precedents(self, place: Place) -> list[Place]:
+        """The nearest figures behind a formula that are known quantities, or else inputs."""
+        return self._walk_back(place)[0]
+
+    def working(self, place: Place) -> list[Place]:
+        """The cell itself, and the unlabelled steps between it and its precedents."""
+        return self._walk_back(place)[1]
+
+    def feeding(self, place: Place) -> set[Place]:
+        """All that is behind a cell, and the cell itself."""
+        if place not in self._feeding:
+            self._feeding[place] = set(self.graph.ancestors(place))
+        return self._feeding[place]
+
+    def along(self, place: Place, steps: range) -> list[Place]:
+        """The figures down its column, or along its line if its label is a heading."""
+        sheet, (line, column) = place
+        if self.own_label(place).is_heading:
+            positions = [(line, column + step) for step in steps]
+        else:
+            positions = [(line + step, column) for step in steps]
+        return [(sheet, at) for at in positions if self.number((sheet, at)) is not None]
+
+    def is_used(self, place: Place) -> bool:
+        """By more than a copy or conversion of it that is itself unused."""
+        pending = [place]
+        for each in pending:  # grows as it goes
+            for reader in self.graph.readers.get(each, ()):
+                if self.graph.precedents(reader) != [each]:
+                    return True
+                if reader not in pending:
+                    pending.append(reader)
+        return False
+
+    def slope(self, target: Place, cell: Place) -> float:
         """How much the target moves for each unit that a cell does."""
         before, value = self.graph.number(target), self.graph.number(cell) or 0.0
         step = abs(value) * 1e-6 or 1e-6
         after = self.graph.trial(target, {cell: value + step})
-        return None if before is None or after is None else (after - before) / step
+        return 0.0 if before is None or after is None else (after - before) / step
 
     def _restates(self, place: Place) -> bool:
-        return [self.label(each).quantity for each in self.operands(place)] == [
-            self.label(place).quantity
-        ]
+        return [self.quantity(each) for each in self.operands(place)] == [self.quantity(place)]
 
     @cached_property
     def results(self) -> list[Place]:
         """The margins; else the levels and ratios that lead to no other."""
-        staged = {
-            p: STAGES[q] for p in self.formulas if (q := self.own_label(p).quantity) in STAGES
-        }
-        staged = {p: at for p, at in staged.items() if not isinstance(self.tree(p), Ref)} or staged
-        found = [place for place, stage in staged.items() if stage == STAGES["margin"]]
+        staged = [at for at in self.formulas if self.quantity(at) in STAGES]
+        staged = [at for at in staged if not isinstance(self.tree(at), Ref)] or staged
+        found = [at for at in staged if self.quantity(at) == "margin"]
         if not found:
-            behind = set(
-                self.graph.in_order(
-                    p for each in staged for p in self.operands(each) if not self._restates(each)
-                )
-            )
-            found = [place for place in staged if place not in behind and not self._restates(place)]
-        in_db = [place for place in found if (unit := self.label(place).unit) and unit.level]
+            steps = [at for at in staged if not self._restates(at)]
+            behind = set(self.graph.in_order(each for at in steps for each in self.operands(at)))
+            found = [at for at in steps if at not in behind]
+        in_db = [at for at in found if self.in_db(at) is not False]
         order = list(self.graph.sheets)
         return sorted(in_db or found, key=lambda place: (order.index(place[0]), place[1]))
+
+    @cached_property
+    def results_fed(self) -> dict[Place, list[Place]]:
+        found: dict[Place, list[Place]] = {}
+        for result in self.results:
+            for each in self.graph.ancestors(result):
+                found.setdefault(each, []).append(result)
+        return found
+
+
+def _as_copy(own: Label, source: Label) -> Label:
+    """A cell that only points to another takes from it what its own label lacks."""
+    fits = source.quantity and (not own.unit or by_name()[source.quantity].fits(own.unit))
+    if fits and not own.quantity:
+        own = replace(own, quantity=source.quantity, text=own.text or source.text)
+    if not own.unit and (source.quantity == own.quantity or not own.quantity):
+        own = replace(own, unit=source.unit, spelling=source.spelling, is_guessed=source.is_guessed)
+    return own

@@ -14,15 +14,23 @@ from typing import Any
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import Unit
 
+# The order in which a budget reaches its results.
+STAGES = {
+    "tx_power": 0, "eirp": 1, "eirp_density": 1, "pfd": 2, "spectral_pfd": 2, "isotropic_power": 2,
+    "rx_power": 3, "interference": 3, "ct": 4, "cn0": 4, "total_cn0": 4, "cn": 5, "i_over_n": 5,
+    "sinr": 5, "esn0": 6, "ebn0": 6, "margin": 7,
+}  # fmt: skip
+ANTENNA_GAINS = ("tx_gain", "rx_gain", "gain")
+LEAST_PATH_LOSS = 60  # dB: a "total loss" below it is a subtotal without the path
 _RATIOS = (
-    (r"\b(eb ?[/ ]? ?n[o0])\b|energy per bit.*noise.*", "eb/n0"),
+    (r"\beb ?(/|over)? ?n[o0]\b|energy per bit.*noise.*", "eb/n0"),
     (r"\bes ?[/ ]? ?n[o0]\b", "es/n0"),
     (
         r"\b(c|s|p|pr|pt) ?[/ ] ?n ?[o0]\b|\bcn[o0]\b|(carrier|signal) to noise (power "
         r")?(spectral )?density",
         "c/n0",
     ),
-    (r"\b[cs] ?/ ?n\b|\b[cs]nr\b|(carrier|signal) to noise", "c/n"),
+    (r"\b[cs] ?/ ?n\b|\b[cs]nr(\b|(?=\d|min|req|db))|(carrier|signal) to noise", "c/n "),
     (r"\bi0? ?/ ?n0?\b|\binr\b|interference to noise", "i/n"),
     (r"\bg ?[/ ] ?t(?<!g t)(s|sys)?\b|gain to (noise )?temp\w*", "g/t"),
     (r"\be i r p\b", "eirp"),
@@ -77,6 +85,15 @@ def _vocabulary() -> tuple[list[Quantity], dict[str, str]]:
 @cache
 def by_name() -> dict[str, Quantity]:
     return {each.name: each for each in reversed(_vocabulary()[0])}
+
+
+def is_loss(quantity: str) -> bool:
+    return quantity in by_name() and by_name()[quantity].unsigned
+
+
+def lacks_its_minus(quantity: str, level: float) -> bool:
+    """No receiver needs 100 W, so a sensitivity of 100 dBm is −100 dBm, ready to be added."""
+    return quantity == "sensitivity" and level > 50
 
 
 @lru_cache(maxsize=8192)
@@ -136,6 +153,8 @@ def recognise(label: str, unit: Unit | None) -> tuple[Quantity | None, bool]:
         for each in _vocabulary()[0]
         if re.search(each.label, text) and not (each.unless and re.search(each.unless, text))
     ]
+    if unit is None:  # then only its words can make it a density
+        named.sort(key=lambda each: "/Hz" in each.unit)
     if fitting := next((each for each in named if unit is None or each.fits(unit)), None):
         return fitting, False
     # A power per hertz or per square metre is another quantity, not a slip.

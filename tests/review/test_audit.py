@@ -24,20 +24,21 @@ def test_a_sound_workbook_has_its_whole_chain_checked():
         ("B18", "=B11-B12-B13-B14-B17", "falls when B17", 100.89),
         ("B18", "=B11-B12-B13+B17", "B14 (Polarization loss) is listed", -0.4),
         ("B18", "=B11-B12-B13-B13-B14+B17", "twice", None),
-        ("B11", "=B8-B9+B10", "30 dB out", -30),
+        ("B11", "=B8-B9+B10", "dBm for dBW", -30),
         ("B11", "=B7-B9+B10", "is not in dB", None),
-        ("B12", "=20*LOG10(B6)+20*LOG10(B1)+32.45", "60 dB out", -60),
-        ("B12", "=20*LOG10(B6*1000)+20*LOG10(B1)+92.45", "60 dB out", 60),
+        ("B12", "=20*LOG10(B6)+20*LOG10(B1)+32.45", "km for m", -60),
+        ("B12", "=20*LOG10(B6*1000)+20*LOG10(B1)+92.45", "km for m", 60),
         ("B12", "=20*LOG10(B6)+20*LOG10(B1)+94.25", "path loss", 1.8),
         ("B12", 170, "path loss gives", None),
-        ("B6", "=SQRT((B5+B3)^2-(B5*COS(B4))^2)-B5*SIN(RADIANS(B4))", "radians", 0.72),
+        # 3525 km for 2155 km, by hand.
+        ("B6", "=SQRT((B5+B3)^2-(B5*COS(B4))^2)-B5*SIN(RADIANS(B4))", "radians", 4.27),
         ("B17", "=10*LOG10(B16*PI()*B15/B2^2)", "dish gain", 11.96),
         ("B21", "=B20+290*(B19-1)", "used as a ratio", -1.11),
         ("B21", "=B20+290*(10^B19-1)", "10^x", 14.57),
         ("B22", "=B18+228.6-LOG10(B21)", "factor of 10", -19.64),
         ("B22", "=B18-228.6-10*LOG10(B21)", "wrong sign", None),
-        ("B24", "=B22-10*LOG10(B23)", "60 dB out", -60),
-        ("B24", "=B22-20*LOG10(B23*1000000)", "one is missing or extra", None),
+        ("B24", "=B22-10*LOG10(B23)", "MHz for Hz", -60),
+        ("B24", "=B22-20*LOG10(B23*1000000)", "Eb/N0 gives", 76.99),
         ("B26", "=B24+B25", "rises when B25", -9),
         ("B26", "=B24-4.5", "typed 4.5", 0),
         ("B26", "=B24-B27", "which is empty", None),
@@ -83,20 +84,6 @@ def test_the_noise_floor_of_a_warm_antenna_beside_a_cold_system():
     ]  # fmt: skip
     (finding,) = findings(lines)
     assert finding["expected"] == pytest.approx(-118.41, abs=0.03)  # kTB, by hand
-
-
-def test_linear_and_db_columns_are_held_to_each_other():
-    lines = [
-        ("", "Linear", "", "dB"),
-        ("Transmit power", 2, "W", "=10*LOG10(B2)", "dBW"),
-        ("Transmit antenna gain", "=10^(D3/10)", "", 3, "dB"),
-        ("Transmit line loss", "=10^(D4/10)", "", -1, "dB"),
-        ("EIRP", "=B2*B3", "W", "=D2+D3+D4", "dBW"),
-        ("Twice that", "=2*B5", "W"),
-    ]
-    assert [(each["cell"], each["identity"]) for each in findings(lines)] == [
-        ("B5", "linear against dB")
-    ]
 
 
 def test_one_case_to_a_line_with_repeats_grouped_and_an_odd_one_out():

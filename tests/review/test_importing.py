@@ -26,7 +26,7 @@ def test_it_gives_the_authors_numbers_before_and_after_inputs_change(cli, cells)
         openpyxl.load_workbook(each, data_only=True)["Link"]["B26"].value
         for each in convert(["theirs.xlsx", changed], "xlsx")
     ]
-    moved = ours.set(frequency=2.2, elevation=45, transmit_power=0.5, noise_figure=3)
+    moved = ours.set(frequency=2.2, elevation=45, transmit_power_w=0.5, noise_figure=3)
     assert ours.run()["margin"] + moved.run()["margin"] == pytest.approx(theirs, abs=1e-9)
 
 
@@ -37,7 +37,7 @@ def test_rows_have_names_units_and_origins_and_lose_their_conversions():
         "Link!B11",
         "EIRP",
     )
-    assert rows["eirp"].formula == "transmit_power_2 - transmit_line_loss + transmit_antenna_gain"
+    assert rows["eirp"].formula == "transmit_power_dbm - transmit_line_loss + transmit_antenna_gain"
     assert rows["ebn0"].formula == "cn0 - dB(data_rate)"
     assert "cos(elevation)" in rows["slant_range"].formula
 
@@ -76,6 +76,37 @@ def test_cases_side_by_side_become_cases():
         assert ours.set(sensitivity=-150).run()["margin"] == [0, -6]
 
 
+def test_a_loss_that_the_author_adds_keeps_its_sign_and_draws_no_warning():
+    cells = {"B13": -2, "B18": "=B11-B12+B13-B14+B17", "B14": "=0.01/SIN(RADIANS(B4*B1)+B4/57.3)"}
+    ours = linkcalc.import_workbook(their_book(**cells))
+    assert [each for each in ours.run().notes if "Warning" in each] == []
+    refusal(lambda: ours.set(atmospheric_loss=2).run(), "at most 0")
+    # Subtracted, it is a slip, and the user must be able to mend it.
+    slipped = linkcalc.import_workbook(their_book(B13=-2))
+    assert slipped.set(atmospheric_loss=2).run()["margin"] < slipped.run()["margin"]
+
+
+def test_rows_with_one_label_are_told_apart_by_their_section():
+    lines = [("Ann Author, ann@example.org",), ("Sensitivity", -100, "dBm")]
+    for at, link in enumerate(("Uplink", "Downlink")):
+        lines += [(link,), ("Rx power", -90, "dBm"), ("Margin", f"=B{4 + 3 * at}-B2", "dB")]
+    rows = linkcalc.import_workbook(their_book(lines))._inner.rows
+    assert [(row.name, row.label) for row in rows] == [
+        ("sensitivity", "Sensitivity"),
+        ("", "Uplink"),
+        ("uplink_rx_power", "Rx power, Uplink"),
+        ("uplink_margin", "Margin, Uplink"),
+        ("", "Downlink"),
+        ("downlink_rx_power", "Rx power, Downlink"),
+        ("downlink_margin", "Margin, Downlink"),
+    ]
+
+
+def test_one_of_our_own_workbooks_is_not_imported(cli):
+    cli("new", "blank", "-o", "ours.xlsx")
+    assert "a linkcalc budget already" in cli("import", "ours.xlsx", status=2).stderr
+
+
 def test_refusals(cli):
     path = their_book()
     for result, words in (("Lnik!B26", "Link"), ("B1", "no formula"), ("margin", "Sheet1!B24")):
@@ -90,7 +121,7 @@ SHAPES = [
     "({}+{})", "({}-{})", "({}*{})", "({}/(1+ABS({})))", "MAX({},{})", "IF({}>B9,{},2)",
     "SUM({},B13:B14,{})",
     "(10*LOG10(1+ABS({}))-{})", "(10^(SIN({})/10)+{})", "(-{}^2/1000+{}%)",
-    "ATAN2(1+ABS({}),{})", "ROUND({}+{},2)",
+    "ATAN2(1+ABS({}),{})", "ROUND({}+{},2)", "(CEILING({}+0.01,0.7)-FLOOR({}+0.01,3))",
 ]  # fmt: skip
 FORMULAS = st.recursive(
     st.sampled_from(["B1", "B4", "B7", "B8", "B9", "B20", "30", "1000"]),
@@ -105,7 +136,9 @@ def test_any_formula_is_followed_whatever_its_label_claims(formula, unit):
     def book(power):
         return their_book(B26=f"={formula}+B7", C26=unit, B7=power)
 
-    ours = linkcalc.import_workbook(book(5), "B26").set(transmit_power=7)
+    ours = linkcalc.import_workbook(book(5), "B26")
+    name = next(row.name for row in ours._inner.rows if row.source == "Link!B7")
+    ours = ours.set(**{name: 7})
     theirs = formualizer.Workbook()
     theirs.add_sheet("Link")
     for (cell,) in openpyxl.load_workbook(book(7))["Link"]["B1:B26"]:

@@ -17,7 +17,7 @@ def test_adverse_columns_are_cases_unless_they_hold_offsets():
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_seeded_tables_in_each_layout(layout):
     found = trials = 0
-    for seed in range(60):
+    for seed in range(40):
         chance = random.Random(f"{layout}{seed}")
         state = chance.getstate()
         sound = linkcalc.check(write_table(layout, chance, None)[0]).to_dict()

@@ -3,148 +3,88 @@
 from __future__ import annotations
 
 import itertools
-import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from linkcalc.review.by_value.matching import Match, Matcher
-from linkcalc.review.by_value.readings import Interval, Reading
-from linkcalc.review.identities import Identity, applies, evaluate, identities, terms_of
+from linkcalc.review.by_value.matching import RESULTS, Match, Matcher
+from linkcalc.review.by_value.readings import Reading
+from linkcalc.review.findings import Finding
+from linkcalc.review.identities import (
+    Identity,
+    Interval,
+    applies,
+    evaluate,
+    gap_cause,
+    identities,
+    overlap,
+    terms_of,
+)
+from linkcalc.review.subject import convert_or_none
+from linkcalc.review.vocabulary import is_loss
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import Unit, convert
+from linkcalc.units.unit import Unit
 
-_MOST_TRIES = 1500
-_MOST_BITS_A_HERTZ = 20
+_MOST_TRIES = 1500  # for one formula: all the choices of an ordinary table, in well under a second
 _AFTER_THE_PATH = ("path_loss", "isotropic_power", "rx_power", "interference", "cn0", "cn", "ebn0")
-_GAPS = {
-    30.0: "a factor of 1000: dBm for dBW, or a prefix such as kHz for Hz or km for m",
-    60.0: "km for m, or GHz for MHz, inside a 20 log; or MHz for Hz inside a 10 log",
-    90.0: "GHz for Hz inside a 10 log",
-    120.0: "MHz for Hz inside a 20 log",
-    3.0103: "a factor of two (3 dB): one polarization or sideband too many or too few",
-    6.0206: "a factor of two inside a 20 log, such as a radius for a diameter",
-}
 
 
-@dataclass(frozen=True)
-class Verdict:
-    reading: Reading
-    identity: str
-    agrees: bool
-    expected: float | None  # in the row's own unit
-    sources: tuple[Reading, ...] = ()
-    remark: str = ""  # the likely cause of a mismatch, or a note on a row that agrees
-    statement: int = 0  # which of a row's clashing statements agrees
-    is_doubt: bool = False
+def _forms(first: Reading, second: Reading) -> list[tuple[float, Unit]]:
+    """The units that a restatement may be in, each with what multiplies its logarithm."""
+    assert first.unit and second.unit
+    is_bare = second.label.in_db_column and second.label.plain_spelling.casefold() == "db"
+    if not is_bare or first.unit.level:
+        return [(1.0, second.unit)]
+    # A bare dB column may be ±10 or ±20 log, of the figure as printed or in base units.
+    is_squared = first.name in ("distance", "frequency", "wavelength", "")
+    units = [first.unit.in_base_units().as_level(), replace(first.unit, offset=0.0).as_level()]
+    if first.name.endswith("power") or first.name == "eirp":
+        units.append(parse_unit("dBm"))
+    factors = (2.0, -2.0, 1.0, -1.0) if is_squared else (1.0, -1.0)
+    return [(factor, unit) for factor in factors for unit in units if unit.scale > 0]
 
 
-def _overlap(a: Interval, b: Interval, slack_db: float, is_level: bool) -> bool:
-    slack = slack_db + 1e-9 if is_level else max(map(abs, b)) * (10 ** (slack_db / 10) - 1 + 1e-9)
-    return a[0] <= b[1] + slack and b[0] <= a[1] + slack
-
-
-def gap_cause(
-    printed: Interval, expected: Interval, slack: float, is_level: bool, is_squared: bool = True
-) -> str:
-    """Only one that fits closely. `is_squared` if the identity has a 20 log in it."""
-    if not is_level:
-        if min(*printed, *expected) <= 0:
-            return ""
-        printed, expected = (
-            (10 * math.log10(low), 10 * math.log10(high)) for low, high in (printed, expected)
-        )
-    gaps = (printed[0] - expected[1], printed[1] - expected[0])
-    fitting = (
-        cause
-        for gap, cause in _GAPS.items()
-        if (is_squared or gap not in (6.0206, 120.0)) and gaps[1] - gaps[0] < gap / 5
-        for sign in (1, -1)
-        if _overlap(gaps, (sign * gap,) * 2, slack + 0.011, True)
-    )
-    return next(fitting, "")
-
-
-def _restatement(first: Reading, second: Reading) -> Verdict:
+def _restatement(first: Reading, second: Reading) -> Finding:
     """The same figure in two units, or linear and in dB."""
     assert first.unit and second.unit
-    forms: list[tuple[float, Unit]] = [(1.0, second.unit)]
-    bare = second.entry.in_db_column and not (
-        second.entry.unit and parse_unit(second.entry.unit).level
-    )
-    if bare and not first.unit.level:
-        # A bare dB column may be ±10 or ±20 log, of the figure as printed or in base units.
-        factors = (
-            (2.0, -2.0, 1.0, -1.0)
-            if first.name in ("distance", "frequency", "wavelength", "")
-            else (1.0, -1.0)
-        )
-        units = [first.unit.in_base_units().as_level(), replace(first.unit, offset=0.0).as_level()]
-        units += [parse_unit("dBm")] * (first.name.endswith("power") or first.name == "eirp")
-        forms = [(factor, unit) for factor in factors for unit in units if unit.scale > 0]
-    printed, options = second.printed(), []
+    printed, forms, options = second.printed(), _forms(first, second), []
     for factor, unit in forms:
         low, high = sorted(factor * each for each in first.interval_in(unit))
-        middle = sum(first.printed()) / 2
-        centre = (
-            factor * convert(middle, first.unit, unit)
-            if middle > 0 or first.unit.level or not unit.level
-            else low
-        )
+        middle = convert_or_none(sum(first.printed()) / 2, first.unit, unit)
+        if middle is not None and is_loss(first.name) and unit.level:
+            middle = abs(middle)
+        centre = low if middle is None else factor * middle
         # Where nothing fits, a range or a frequency was surely meant as 20 log.
-        unlikely = (
-            abs(factor) < abs(forms[0][0])
-            and first.name
-            and not _overlap(printed, (low, high), 0, True)
-        )
-        options.append(
-            (
-                abs(centre - sum(printed) / 2) + 1000 * bool(unlikely),
-                centre,
-                (low, high),
-                factor,
-                unit,
-            )
-        )
+        is_unlikely = abs(factor) < abs(forms[0][0]) and not overlap(printed, (low, high), 0, True)
+        nearness = bool(is_unlikely and first.name), abs(centre - sum(printed) / 2)
+        options.append((nearness, centre, (low, high), factor, unit))
     _, centre, expected, factor, unit = min(options, key=lambda each: each[0])
+    is_in_db = first.unit.level != second.unit.level
     # Two columns may each be worked out, one with a rounded constant for the path loss.
-    slack = 0.025 * (first.name in _AFTER_THE_PATH and first.unit.level != second.unit.level)
-    agrees = _overlap(printed, expected, slack, unit.level)
+    slack = 0.025 if first.name in _AFTER_THE_PATH and is_in_db else 0.0
+    agrees = overlap(printed, expected, slack, unit.level)
     if first.quantity and first.intervals:
         own = parse_unit(first.quantity.unit)
-        ends = sorted(
-            convert(
-                min(
-                    max(each / factor, -2999 if unit.level else 1e-300),
-                    2999 if unit.level else math.inf,
-                ),
-                unit,
-                own,
-            )
-            for each in printed
-        )
-        known = first.intervals[0]
-        narrowed = (max(known[0], ends[0]), min(known[1], ends[1]))
-        first.intervals = (
-            [narrowed, *first.intervals[1:]]
-            if agrees and narrowed[0] <= narrowed[1]
-            else [*first.intervals, (ends[0], ends[1])]
-        )
+        ends = [convert_or_none(each / factor, unit, own) for each in printed]
+        if ends[0] is not None and ends[1] is not None:
+            _restate(first, (min(ends[0], ends[1]), max(ends[0], ends[1])), agrees)
     cause = "" if agrees else gap_cause(printed, expected, 0.0, unit.level)
-    if (
-        not agrees
-        and not cause
-        and unit.level
-        and not first.unit.level
-        and _overlap(printed, (2 * expected[0], 2 * expected[1]), 0, True)
-    ):
+    is_doubled = overlap(printed, (2 * expected[0], 2 * expected[1]), 0, True)
+    if not (agrees or cause) and unit.level and is_in_db and is_doubled:
         cause = "20 log was used for 10 log"
-    name = (
-        "linear against dB"
-        if first.unit.level != second.unit.level
-        else "the same figure in two units"
-    )
-    return Verdict(second, name, agrees, centre, (first,), cause)
+    name = "linear against dB" if is_in_db else "the same figure in two units"
+    is_doubt = not agrees and (first.is_careless or second.is_careless)
+    return Finding(second.place, cause, centre, (first.place,), is_doubt, agrees, identity=name)
+
+
+def _restate(reading: Reading, interval: Interval, agrees: bool) -> None:
+    """Two statements that agree narrow a figure. Where they clash, later rows may follow either."""
+    known = reading.intervals[0]
+    narrowed = max(known[0], interval[0]), min(known[1], interval[1])
+    if agrees and narrowed[0] <= narrowed[1]:
+        reading.intervals[0] = narrowed
+    else:
+        reading.intervals.append(interval)
 
 
 def _restated(readings: list[Reading], index: int) -> Reading | None:
@@ -153,11 +93,11 @@ def _restated(readings: list[Reading], index: int) -> Reading | None:
     for before in reversed(readings[max(0, index - 3) : index]):
         if (
             before.name != each.name
-            or before.entry.qualifier != each.entry.qualifier
+            or before.label.qualifier != each.label.qualifier
             or before.link != each.link
         ):
             return None
-        if not (before.unit and each.unit) or before.wrong_unit or each.wrong_unit:
+        if not (before.unit and each.unit) or before.label.wrong_unit or each.label.wrong_unit:
             return None
         ours, theirs = set(each.words.split()), set(before.words.split())
         same_words = ours == theirs or bool(each.name and ours <= theirs)
@@ -190,7 +130,7 @@ def _cause(
     for formula, cause in identity.slips:
         for other in itertools.islice(matcher.matches(identity, formula), 20):
             outcome = evaluate(formula, target.name, other.terms)
-            if outcome and _overlap(printed, outcome[1], identity.slack + 0.02, is_level):
+            if outcome and overlap(printed, outcome[1], identity.slack + 0.02, is_level):
                 return cause
     if cause := gap_cause(printed, expected, identity.slack, is_level, identity.slack > 0.015):
         return cause
@@ -201,118 +141,120 @@ def _cause(
             (2, "has the wrong sign"),
             (-1, "is counted twice"),
         ):
-            if _overlap(
+            if overlap(
                 printed,
                 (expected[0] + times * size, expected[1] + times * size),
                 identity.slack,
                 True,
             ):
-                return f"'{loss.entry.label}' {what}"
+                return f"'{loss.label.text}' {what}"
     return ""
 
 
-def _judge(readings: list[Reading], target: Reading) -> Verdict | None:
+def _loss_that_explains(matcher: Matcher, match: Match, expected: Interval) -> Reading | None:
+    """One that is listed where the identity does not look for it."""
+    counted = match.losses.union(match.rows, *(each.absorbed or () for each in match.rows))
+    for each in matcher.others:
+        if is_loss(each.name) and each.intervals and each not in counted:
+            low, high = each.intervals[0]
+            less = expected[0] - high, expected[1] - low
+            if overlap(matcher.target.intervals[0], less, 0.01, True):
+                return each
+    return None
+
+
+def _judge(readings: list[Reading], target: Reading) -> tuple[Finding | None, int]:
+    """With which of the row's clashing statements agrees, if one does."""
     assert target.quantity and target.unit
     own, matcher = parse_unit(target.quantity.unit), Matcher(readings, target)
     failed = doubted = None
-    doubt = ""
-    tried = set()
-    plausible: dict[str, Interval] = {}
+    tried: dict[str, Interval] = {}
     for identity, formula, match in _attempts(matcher):
-        outcome = evaluate(formula, target.name, match.terms)
-        if not outcome:
+        if not (outcome := evaluate(formula, target.name, match.terms)):
             continue
         value, expected = outcome
-        slack = identity.slack + 0.06 * ("fspl" in formula and target.name != "path_loss")
-        slack += 0.025 * ("path_loss" in formula)  # a column beside it may use the exact constant
+        slack = identity.slack
+        if "fspl" in formula and target.name != "path_loss":
+            slack += 0.06  # 32.4 or 32.5
+        if "path_loss" in formula:
+            slack += 0.025  # a column beside it may use the exact constant
         content = match.losses.union(*(each.absorbed or () for each in match.rows))
         sources = (*match.rows, *sorted(match.losses, key=lambda each: each.line))
-        verdict = Verdict(
-            target, identity.name, True, _in_own_unit(target, value, own), sources, identity.note
-        )
-        fits = [_overlap(each, expected, slack, own.level) for each in target.intervals]
+        places, shown = tuple(e.place for e in sources), _in_own_unit(target, value, own)
+        finding = Finding(target.place, "", shown, places, identity=identity.name)
+        fits = [overlap(each, expected, slack, own.level) for each in target.intervals]
         if any(fits):
             target.absorbed = content
-            guessed = [f"'{each.entry.label}'" for each in sources if not each.quantity]
-            remark = f"agrees only if {' and '.join(guessed)} is a gain or loss in it"
-            return replace(
-                verdict, statement=fits.index(True), remark=remark if guessed else verdict.remark
-            )
-        other_gains = matcher.gains() if "dish_gain" in formula else []
-        if any(_overlap(each, expected, slack, True) for e in other_gains for each in e.intervals):
-            tried.add(formula)  # the dish is the other antenna
-        if formula not in tried and not identity.excuse:
-            doubt = doubt or match.doubt
-            if match.doubt and not doubted:
-                doubted = replace(verdict, agrees=False, is_doubt=True, remark=match.doubt)
-            if not failed and not match.doubt:
-                failed = verdict, identity, match, expected, content
-        tried.add(formula)
-        plausible.setdefault(formula, expected)
+            if careless := next((e for e in (target, *sources) if e.is_careless), None):
+                target.status = f"not checked: the unit of '{careless.label.text}' is only guessed"
+                return None, 0
+            guessed = " and ".join(f"'{e.label.text}'" for e in sources if not e.quantity)
+            note = f"agrees only if {guessed} is a gain or loss in it" if guessed else identity.note
+            return replace(finding, agrees=True, cause=note), fits.index(True)
+        gains = [e for each in matcher.gains() for e in each.intervals] if "dish" in formula else []
+        is_other_antenna = any(overlap(each, expected, slack, True) for each in gains)
+        if formula not in tried and not identity.excuse and not is_other_antenna:
+            doubt = match.doubt
+            is_sum = own.level and "losses" in formula and not doubt
+            if is_sum and (loss := _loss_that_explains(matcher, match, expected)):
+                doubt = f"it agrees if '{loss.label.text}' is taken off too"
+            if doubt:
+                doubted = doubted or replace(finding, is_doubt=True, cause=doubt)
+            else:
+                failed = failed or (finding, identity, match, expected, content)
+        tried.setdefault(formula, expected)
     if not failed:
-        target.status = f"not checked: {doubt}" * bool(doubt)
-        return doubted
-    verdict, identity, match, expected, target.absorbed = failed
+        target.status = f"not checked: {doubted.cause}" if doubted else ""
+        return doubted, 0
+    finding, identity, match, expected, target.absorbed = failed
     cause = _cause(matcher, identity, match, expected, own.level)
     # Later rows may follow the printed figure or the right one; neither is a fault of their own.
-    target.intervals = list(dict.fromkeys([*target.intervals, expected, *plausible.values()]))[:5]
-    return replace(verdict, agrees=False, remark=cause)
+    target.intervals = list(dict.fromkeys([*target.intervals, expected, *tried.values()]))[:5]
+    return replace(finding, cause=cause), 0
 
 
 def _in_own_unit(target: Reading, value: float, own: Unit) -> float | None:
     assert target.quantity and target.unit
-    if value <= 0 and target.unit.level and not own.level:
-        return None
-    shown = convert(min(value, 2999) if own.level else value, own, target.unit)
-    return -shown if target.quantity.unsigned and target.entry.figure.value < 0 else shown
-
-
-def _crowded(readings: list[Reading]) -> Iterator[Verdict]:
-    rates, widths = (
-        [e for e in readings if e.name == name and e.intervals]
-        for name in ("data_rate", "bandwidth")
+    is_negative = target.figure.value < (0 if target.unit.level else 1)
+    return convert_or_none(
+        -value if target.quantity.unsigned and is_negative else value, own, target.unit
     )
-    if (
-        rates
-        and widths
-        and (bits := min(e.intervals[0][0] for e in rates) / max(e.intervals[0][1] for e in widths))
-        > _MOST_BITS_A_HERTZ
-    ):
-        remark = f"'{rates[0].entry.label}' would need about {bits:.0f} bit/s in each hertz of it"
-        yield Verdict(widths[0], "bandwidth", False, None, (rates[0],), remark, is_doubt=True)
 
 
-def judge_case(readings: list[Reading]) -> list[Verdict]:
-    verdicts = list(_crowded(readings))
+def judge_case(readings: list[Reading]) -> list[Finding]:
+    found: list[Finding] = []
     for index, each in enumerate(readings):
         if before := _restated(readings, index):
-            each.restates = before.restates or before
-            if not each.entry.borrowed:
-                root = each.restates
-                verdicts.append(_restatement(root if root.unit != each.unit else before, each))
-                if (
-                    before is not root
-                    and not verdicts[-1].agrees
-                    and (again := _restatement(before, each)).agrees
-                ):
-                    verdicts[-1] = again
+            root = each.restates = before.restates or before
+            if not each.borrowed:
+                found.append(_restatement(root if root.unit != each.unit else before, each))
+                if before is not root and not found[-1].agrees:
+                    again = _restatement(before, each)
+                    found[-1] = again if again.agrees else found[-1]
     for each in readings:
-        if each.quantity and each.intervals and not each.restates and not each.entry.borrowed:
-            if each.wrong_unit:
-                cause = (
-                    f"a unit label of the wrong dimension: it should be like {each.quantity.unit}"
-                )
-                verdicts.append(Verdict(each, "unit", False, None, remark=cause))
-            verdict = _judge(readings, each)
-            if verdict:
-                verdicts.append(verdict)
-            if verdict and verdict.agrees and verdict.statement:
+        if each.quantity and each.intervals and not each.restates and not each.borrowed:
+            finding, statement = _judge(readings, each)
+            twins = [other.place for other in readings if other.restates is each]
+            clashes = [e for e in found if e.place in twins and not e.agrees] if statement else []
+            if finding and clashes:
                 # The identity bears out a later statement of the row, so the first is the slip.
-                clashes = [v for v in verdicts if v.reading.restates is each and not v.agrees]
-                verdicts = [v for v in verdicts if v not in clashes and v is not verdict]
-                verdicts.append(
-                    replace(verdict, agrees=not clashes, remark=clashes[0].remark)
-                    if clashes
-                    else verdict
-                )
-    return sorted(verdicts, key=lambda each: each.reading.line)
+                found = [e for e in found if e not in clashes]
+                finding = replace(finding, agrees=False, cause=clashes[0].cause)
+            if finding:
+                found.append(finding)
+    return found
+
+
+def status_of(reading: Reading, found: list[Finding]) -> str:
+    own = [each for each in found if each.place == reading.place and not each.is_doubt]
+    if own:
+        return "agrees" if all(each.agrees for each in own) else "DISAGREES"
+    if reading.status:
+        return reading.status
+    if any(reading.place in each.sources for each in found):
+        if reading.name in RESULTS and reading.name not in ("eirp", "gt"):
+            return "not checked: taken as given, since its terms are not all here"
+        return "input"
+    if not reading.quantity:
+        return "not checked: not recognised"
+    return f"not checked: {'nothing to test it against' if reading.unit else 'it has no unit'}"

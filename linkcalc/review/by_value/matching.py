@@ -9,27 +9,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from linkcalc.models.constants import BOLTZMANN
-from linkcalc.review.by_value.readings import Interval, Reading
-from linkcalc.review.identities import SUMS, Identity, terms_of
+from linkcalc.review.by_value.readings import Reading
+from linkcalc.review.identities import SUMS, Identity, Interval, terms_of
 from linkcalc.units.spelling import parse_unit
 
-_RIVALS = 3
-_MOST_OPTIONAL = 6
-_MOST_UNKNOWN = 2
+# Each further choice gives a wrong figure another chance to agree, and multiplies the tries.
+_RIVALS = 3  # rows of one quantity that are tried for a term
+_MOST_OPTIONAL = 6  # losses that may or may not be in a sum
+_MOST_UNKNOWN = 2  # unrecognised rows that may be a gain or a loss
 _EXACT_K = (10 * math.log10(BOLTZMANN),) * 2
 _WATTS = parse_unit("W").dimensions
-_RESULTS = (
-    "eirp",
-    "rx_power",
-    "interference",
-    "cn0",
-    "total_cn0",
-    "cn",
-    "ebn0",
-    "esn0",
+RESULTS = (
+    "eirp", "gt", "rx_power", "interference", "cn0", "total_cn0", "cn", "ebn0", "esn0", "i_over_n",
     "margin",
-    "gt",
-)
+)  # fmt: skip
 _GAINS = ("coding_gain", "amplifier_gain", "noise_figure")
 # Quantities that are given, not worked out, so that they may be listed below the row they feed.
 _GIVEN = {
@@ -67,9 +60,9 @@ class Matcher:
             if each.line != target.line
             and each.restates is None
             and (
-                not each.entry.qualifier
-                or each.entry.qualifier == target.entry.qualifier
-                or not target.entry.qualifier
+                not each.label.qualifier
+                or each.label.qualifier == target.label.qualifier
+                or not target.label.qualifier
             )
         ]
         # Rows above an earlier row of the same quantity belong to another link or stage.
@@ -78,7 +71,7 @@ class Matcher:
             for e in self.others
             if e.name == target.name
             and e.line < target.line
-            and e.entry.qualifier == target.entry.qualifier
+            and e.label.qualifier == target.label.qualifier
         ]
         self.fence = max(earlier, default=0)
 
@@ -126,21 +119,21 @@ class Matcher:
                 or each.side_guessed
                 or ("__" not in term and not self._same_link(each))
             ):
-                return f"'{each.entry.label}' is not read with certainty"
+                return f"'{each.label.text}' is not read with certainty"
             if each.line <= self.fence and (each.name not in _SHARED or is_dish):
-                return f"'{each.entry.label}' may belong to another link or stage"
+                return f"'{each.label.text}' may belong to another link or stage"
             if each.line > target.line and (len(rivals) > 1 or each.name == "system_temperature"):
-                return f"it is not clear which '{each.entry.label}' it uses"
+                return f"it is not clear which '{each.label.text}' it uses"
             if is_dish and not each.side and self._gain_after(each) is not target:
                 return "it is not clear which antenna the dish is"
         if self.has(identity.unsure):
             return "the table has details that this identity leaves out"
         if target.name == "total_cn0" and "cn0__up" not in rows and self.has(["cn0"]):
             return "it may combine several links"
-        return "its own reading is uncertain" * target.doubtful
+        return "its own reading is uncertain" if target.doubtful else ""
 
     def _is_last_result(self) -> bool:
-        return not any(e.line > self.target.line and e.name in _RESULTS for e in self.others)
+        return not any(e.line > self.target.line and e.name in RESULTS for e in self.others)
 
     def _losses(
         self, identity: Identity, rows: dict[str, Reading]
@@ -178,11 +171,13 @@ class Matcher:
                 continue
             if each.line > self.target.line:
                 # With no result after it, a loss can only be meant for one above it.
-                optional += [each] * (each.name.endswith("loss") and self._is_last_result())
+                if each.name.endswith("loss") and self._is_last_result():
+                    optional.append(each)
                 continue
             if not self._same_link(each):
                 # A transparent transponder passes an uplink fade on.
-                optional += [each] * (each.link == "up" and each.name == "medium_loss")
+                if each.link == "up" and each.name == "medium_loss":
+                    optional.append(each)
                 continue
             if identity.gives.startswith("eirp") and each.side == "rx":
                 continue
@@ -212,9 +207,7 @@ class Matcher:
         between = [
             e
             for e in self.others
-            if top < e.line < self.target.line
-            and not e.quantity
-            and e.status != "not checked: ignored as asked"
+            if top < e.line < self.target.line and not e.quantity and not e.label.is_ignored
         ]
         factors = [each for each in between if each.intervals]
         kinds = {
@@ -225,8 +218,7 @@ class Matcher:
         alike = [
             e
             for e in between
-            if not e.intervals
-            and (e.entry.figure.problem or (e.unit and e.unit.dimensions in kinds))
+            if not e.intervals and (e.figure.problem or (e.unit and e.unit.dimensions in kinds))
         ]
         unreadable = [
             e
@@ -241,7 +233,7 @@ class Matcher:
         culprit = next(iter([*alike, *unreadable, *factors[_MOST_UNKNOWN:]]), None)
         return factors[
             -_MOST_UNKNOWN - 1 :
-        ], f"'{culprit.entry.label}' is not understood, and may bear on it" if culprit else ""
+        ], f"'{culprit.label.text}' is not understood, and may bear on it" if culprit else ""
 
     def _sums(
         self, identity: Identity, names: list[str], rows: dict[str, Reading]

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from linkcalc.review.by_value.cases import Entry
-from linkcalc.review.vocabulary import Quantity, by_name, normalised, recognise
+from linkcalc.review.cells import Figure
+from linkcalc.review.identities import Interval
+from linkcalc.review.labels import Label
+from linkcalc.review.subject import usual_units
+from linkcalc.review.vocabulary import (
+    LEAST_PATH_LOSS,
+    Quantity,
+    by_name,
+    lacks_its_minus,
+    normalised,
+)
+from linkcalc.sheets.references import Place
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, Unit, convert
 
-Interval = tuple[float, float]
-IGNORE = "ignore"
 _ACHIEVED = ("rx_power", "interference", "cn0", "cn", "ebn0", "esn0", "i_over_n", "pfd")
 _PATHS = ("path_loss", "total_loss")
 _AFTER_THE_TRANSMITTER = ("eirp", "path_loss", "total_loss", "isotropic_power", "pfd")
@@ -21,10 +28,14 @@ _AFTER_THE_TRANSMITTER = ("eirp", "path_loss", "total_loss", "isotropic_power", 
 
 @dataclass(eq=False)
 class Reading:
-    entry: Entry
-    quantity: Quantity | None
-    unit: Unit | None  # None where the table gives none, and none can be supposed
-    wrong_unit: bool = False
+    place: Place
+    line: int  # or its column, where the table runs across
+    label: Label
+    figure: Figure
+    section: str = ""
+    borrowed: bool = False  # from the first case, as this one is blank
+    quantity: Quantity | None = None
+    unit: Unit | None = None  # None where the table gives none, and none can be supposed
     doubtful: bool = False
     side_guessed: bool = False
     link: str = ""  # 'up' or 'down'
@@ -40,17 +51,19 @@ class Reading:
         return self.quantity.name if self.quantity else ""
 
     @property
-    def line(self) -> int:
-        return self.entry.line
+    def words(self) -> str:
+        return self.label.words
 
     @property
-    def words(self) -> str:
-        return normalised(self.entry.label)
+    def is_careless(self) -> bool:
+        """Labelled "dB", which may be dBW or dBm."""
+        return self.label.is_guessed and not self.label.in_db_column
 
     def printed(self) -> Interval:
         """The values that round to the figure, in its own unit."""
-        figure = self.entry.figure
+        figure = self.figure
         value = abs(figure.value) if self.quantity and self.quantity.unsigned else figure.value
+        value = -value if lacks_its_minus(self.name, value) else value
         exact = (self.name == "count" and self.unit == PLAIN) or (
             not value and self.name.endswith("loss")
         )
@@ -65,25 +78,21 @@ class Reading:
             convert(min(max(each, floor), 2999 if source.level else math.inf), source, target)
             for each in self.printed()
         )
+        if self.quantity and self.quantity.unsigned and target.level and not source.level:
+            low, high = abs(low), abs(high)  # a loss as a factor may be above or below 1
         return min(low, high), max(low, high)
 
 
-def _unit_for(entry: Entry, quantity: Quantity | None) -> Unit | None:
-    """The figure's unit. In a dB column, a label's linear unit is that of the other column."""
-    unit = parse_unit(entry.unit) if entry.unit else None
-    if entry.in_db_column and not (unit and unit.level):
-        if unit and entry.figure.unit:
-            return unit
-        own = parse_unit(quantity.unit) if quantity else unit or PLAIN
-        return own.in_base_units().as_level()
-    if unit or not quantity:
+def _unit_for(reading: Reading) -> Unit | None:
+    unit, value = reading.label.unit, reading.figure.value
+    if reading.name == "efficiency" and not (unit and unit.level):
+        return PERCENT if value > 1 else PLAIN  # 0.55 labelled % means 55 %
+    if unit or not reading.quantity:
         return unit
-    own = parse_unit(quantity.unit)
-    if quantity.name == "boltzmann_constant":
-        return own.as_linear() if 0 < entry.figure.value < 1e-10 else own
-    if quantity.name == "efficiency":
-        return PERCENT if entry.figure.value > 1 else PLAIN
-    return own if own.dimensionless or quantity.name in ("gt", "cn0", "required_cn0") else None
+    own = parse_unit(reading.quantity.unit)
+    if reading.name == "boltzmann_constant":
+        return own.as_linear() if 0 < value < 1e-10 else own
+    return own if own.dimensionless or reading.name in ("gt", "cn0", "required_cn0") else None
 
 
 def _last(pattern: str, text: str) -> str:
@@ -91,49 +100,18 @@ def _last(pattern: str, text: str) -> str:
     return found[-1] if found else ""
 
 
-def _read(entry: Entry, named: Mapping[str, str]) -> Reading:
-    chosen = named.get(entry.cell.casefold()) or named.get(normalised(entry.label))
-    unit = parse_unit(entry.unit) if entry.unit else None
-    if entry.in_db_column and unit and unit.dimensionless and not unit.level:
-        unit = None
-    quantity, wrong = recognise(entry.label, unit)
-    size = abs(entry.figure.value)
-    if (
-        len(entry.label) < 3
-        and quantity
-        and quantity.name == "boltzmann_constant"
-        and not (unit and not unit.dimensionless)
-    ):
-        quantity = quantity if 0 < size < 1e-15 or 195 < size < 235 else None  # k is many things
-    if unit and unit.dimensions[-1]:  # a rate, such as dB/km
-        return Reading(entry, None, None)
-    if chosen:
-        quantity = by_name().get(chosen)
-        wrong = bool(quantity and unit and not quantity.fits(unit))
-    if (
-        not quantity
-        and not chosen
-        and unit
-        and entry.unit.strip("[]()").casefold().startswith("dbi")
-        and unit.dimensionless
-    ):
-        quantity = by_name()["gain"]
-    reading = Reading(entry, quantity, _unit_for(entry, quantity), wrong)
-    sections = " | ".join(normalised(each) for each in entry.section.split("|"))
-    reading.link = _last(r"\b(up|down)link", f"{sections} {reading.words}")
-    reading.side = _last(r"\b(tx|rx)\b", f"{sections.rpartition('|')[2]} {reading.words}")
-    if reading.name == "efficiency" and entry.figure.value <= 1:
-        reading.unit = PLAIN  # 0.55 labelled % means 55 %
-    supposed = (
-        not entry.unit
-        and not entry.in_db_column
-        and reading.name not in ("count", "efficiency", "boltzmann_constant")
-    )
-    reading.doubtful = entry.borrowed or (supposed and reading.name.endswith(("gain", "figure")))
-    if entry.figure.problem or chosen == IGNORE:
-        reading.quantity = reading.unit = None
-        reading.status = f"not checked: {entry.figure.problem or 'ignored as asked'}"
-    return reading
+def _read(reading: Reading) -> None:
+    label = reading.label
+    if reading.figure.problem or label.is_ignored:
+        reading.status = f"not checked: {reading.figure.problem or 'ignored as asked'}"
+        return
+    reading.quantity = by_name().get(label.quantity)
+    reading.unit = _unit_for(reading)
+    sections = [normalised(each) for each in reading.section.split("|")]
+    reading.link = _last(r"\b(up|down)link", " ".join([*sections, reading.words]))
+    reading.side = _last(r"\b(tx|rx)\b", f"{sections[-1]} {reading.words}")
+    may_be_linear = not label.unit and reading.name.endswith(("gain", "figure"))
+    reading.doubtful = reading.borrowed or may_be_linear or reading.is_careless
 
 
 def _settle_margin(margin: Reading, readings: list[Reading]) -> None:
@@ -166,8 +144,8 @@ def _settle_by_position(readings: list[Reading]) -> None:
             each.side = stated or ("rx" if second else side) or "tx"
             each.quantity = known[each.quantity.sides[each.side == "rx"]]
         elif each.name == "temperature":
-            is_ambient = 285 <= each.entry.figure.value <= 300 or (
-                each.entry.in_db_column and 24.5 < each.entry.figure.value < 24.8
+            is_ambient = 285 <= each.figure.value <= 300 or (
+                each.label.in_db_column and 24.5 < each.figure.value < 24.8
             )
             twin = next(
                 (
@@ -192,35 +170,31 @@ def _settle_by_position(readings: list[Reading]) -> None:
         }:
             each.quantity = known["system_temperature"]
             each.doubtful |= "rx" not in each.words.split()  # an LNA is not the whole system
-        elif each.name == "total_loss" and each.printed()[1] < 60:
+        elif each.name == "total_loss" and each.printed()[1] < LEAST_PATH_LOSS:
             each.quantity, each.doubtful = known["other_loss"], True  # a subtotal without the path
         elif each.name.endswith("_loss") and each.name not in _PATHS and "total" in each.words:
             each.doubtful = True  # it may repeat the rows above it
         elif each.name in ("margin", "required_margin"):
             _settle_margin(each, readings)
-        gains_so_far += [each] * (each.name == "tx_gain")
+        if each.name == "tx_gain":
+            gains_so_far.append(each)
         each.side = {"tx_gain": "tx", "rx_gain": "rx"}.get(each.name, each.side)
 
 
-def read_case(entries: list[Entry], named: Mapping[str, str]) -> list[Reading]:
-    readings = [_read(each, named) for each in entries]
-    _settle_by_position(readings)
+def settled(readings: list[Reading]) -> list[Reading]:
+    """Of one case, in the order of their lines."""
     for each in readings:
-        if each.quantity and each.wrong_unit:
-            own = parse_unit(each.quantity.unit).as_level()
-            units = [own, parse_unit("dBm")] if each.name == "eirp" else [own]
-            each.unit, each.intervals = (
-                own,
-                [each.interval_in(parse_unit(each.quantity.unit), u) for u in units],
-            )
-        elif each.quantity and each.unit:
-            each.intervals = [each.interval_in(parse_unit(each.quantity.unit))]
-        elif each.quantity:
-            continue
+        _read(each)
+    _settle_by_position(readings)
+    for each in (reading for reading in readings if not reading.status):
+        if each.quantity:
+            own, units = parse_unit(each.quantity.unit), [each.unit] if each.unit else []
+            if each.label.wrong_unit or each.is_careless:
+                units = [unit for unit in usual_units(each.name) if unit.level] or [own.as_level()]
+                each.unit = units[0]
+            each.intervals = [each.interval_in(own, unit) for unit in units]
         elif each.unit == DECIBEL or (
-            each.entry.figure.value > 0 and not each.status and (each.unit or PLAIN).dimensionless
+            each.unit in (None, PLAIN, PERCENT) and each.figure.value > 0
         ):
-            each.intervals = [
-                each.interval_in(DECIBEL, each.unit or PLAIN)
-            ]  # it may be some factor
+            each.intervals = [each.interval_in(DECIBEL, each.unit or PLAIN)]  # some factor, maybe
     return readings

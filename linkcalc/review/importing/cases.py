@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from linkcalc.review.by_value.cases import case_name
 from linkcalc.review.importing.freezing import Freezer
 from linkcalc.review.subject import Subject
 from linkcalc.sheets.grid import letters
@@ -45,8 +46,7 @@ def _twins(subject: Subject, freezer: Freezer, pairs: list[tuple[Place, Place]])
 
 
 def _name(subject: Subject, place: Place, axis: int) -> str:
-    labels = subject.labels[place[0]]
-    text = labels.heading(place[1]) if axis == 0 else next(labels.beside(place[1]), "")
+    text = case_name(subject.labels[place[0]], place[1])
     return text[:60] or (f"Column {letters(place[1][1])}" if axis == 0 else f"Line {place[1][0]}")
 
 

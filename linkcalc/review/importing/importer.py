@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,20 +13,20 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.budget import Budget, Row
-from linkcalc.engine.checker import BUILTINS
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
+from linkcalc.engine.slips import is_negative_loss
 from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in
-from linkcalc.language.tokens import KEYWORDS
-from linkcalc.review.by_formula import finding_data
 from linkcalc.review.importing.cases import side_by_side
 from linkcalc.review.importing.freezing import Freezer, worksheet_form
+from linkcalc.review.importing.names import names_and_labels
 from linkcalc.review.importing.translation import Translator, guarded
-from linkcalc.review.reviewer import audit
+from linkcalc.review.reviewer import reviewed
 from linkcalc.review.sources import read_grids
-from linkcalc.review.subject import LABEL, Subject
+from linkcalc.review.statements import finding_item
+from linkcalc.review.subject import Subject
 from linkcalc.review.vocabulary import by_name
 from linkcalc.sheets.grid import Cell, position_of
 from linkcalc.sheets.references import Place
@@ -35,9 +34,7 @@ from linkcalc.sheets.trees import Ref
 from linkcalc.table.layout import reserved_key
 from linkcalc.units.spelling import parse_unit, spelling_doubt
 
-_TAKEN = {*KEYWORDS, "none", "yes", "no", "true", "false", "pi", "when"}
-_TRIALS = 4
-_LONGEST_NAME = 28
+_TRIALS = 4  # nudged values, beside the present ones, at which a row must follow its cell
 
 
 @dataclass(frozen=True)
@@ -73,9 +70,32 @@ class _Builder:
         self.tables: dict[tuple[float, ...], Row] = {}
         self.frozen: list[Place] = []
         self.menus: list[Place] = []
-        self._names: dict[Place, str] = {}
-        self._taken = set(_TAKEN)
         self._chance = np.random.default_rng(1)
+        order = self._in_order()
+        own = [at for at in order if not self._is_copy(at) and not self._is_nothing(at)]
+        self._names = names_and_labels(subject, sorted(own, key=self._on_the_page))
+        for place in order:
+            if place in self._names:
+                self._add(place)
+            elif isinstance(tree := self.freezer[place].tree, Ref) and tree.place in self.rows:
+                self.rows[place] = self.rows[tree.place]
+
+    def _twins(self, place: Place) -> list[Place]:
+        return [each.get(place, place) for each in self.cases.values()]
+
+    def _is_nothing(self, place: Place) -> bool:
+        is_blank = all(self.graph.cell(each).is_blank for each in self._twins(place))
+        return is_blank and (
+            place[0] not in self.graph.sheets or not self.subject.label(place).text
+        )
+
+    def _is_copy(self, place: Place) -> bool:
+        """In every case, of a cell in the same unit."""
+        reduced, label = self.freezer[place], self.subject.label
+        if not isinstance(reduced.tree, Ref) or reduced.frozen_by or place in self.results:
+            return False
+        is_alike = label(place).unit in (None, label(reduced.tree.place).unit)
+        return is_alike and all(self.freezer[each].tree for each in self._twins(place))
 
     def _in_order(self) -> list[Place]:
         order, seen, pending = [], set(), [(each, False) for each in reversed(self.results)]
@@ -91,32 +111,6 @@ class _Builder:
                     *((e, False) for e in (self.graph.cells_in(tree) if tree else [])),
                 ]
         return order
-
-    def _title(self, place: Place) -> str:
-        """A line labelled only "in dBW" is the quantity that it converts."""
-        text, operands = self.subject.label(place).text.strip(" :="), self.subject.operands(place)
-        is_empty = text.casefold() in ("", "value", "values")
-        return (
-            self._title(operands[0])
-            if is_empty and len(operands) == 1 and operands[0] in self._names
-            else text
-        )
-
-    def _name(self, place: Place) -> str:
-        text = re.sub(r"\(.*?\)|[.'’]", "", self._title(place)).replace(
-            "/", "" if len(self._title(place)) < 20 else " "
-        )
-        plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-        words = re.findall("[a-z0-9]+", plain.lower()) or [
-            "cell",
-            self.graph.address(place, place).lower(),
-        ]
-        while len("_".join(words)) > _LONGEST_NAME and words[1:]:
-            words = words[1:] if self.subject.label(place).quantity else words[:-1]
-        stem = "_".join(words)[:_LONGEST_NAME]
-        stem = f"x_{stem}" if stem[0].isdigit() else stem
-        options = (stem + f"_{at}" * (at > 1) for at in range(1, 10**6))
-        return next(e for e in options if e not in self._taken and e not in BUILTINS)
 
     def _on_the_page(self, place: Place) -> tuple[int, tuple[int, int]]:
         return list(self.graph.sheets).index(place[0]), place[1]
@@ -180,55 +174,26 @@ class _Builder:
 
     def _add(self, place: Place) -> None:
         label, reduced = self.subject.label(place), self.freezer[place]
-        twins = [each.get(place, place) for each in self.cases.values()]
+        twins, tree = self._twins(place), reduced.tree
         unit = _usable(label.plain_spelling) if label.unit else ""
-        if (
-            self.graph.cell(place).is_blank
-            and not label.text
-            and all(self.graph.cell(e).is_blank for e in twins)
-        ):
-            return
-        self.menus += [place] * bool(reduced.frozen_by and not reduced.is_frozen)
+        if reduced.frozen_by and not reduced.is_frozen:
+            self.menus.append(place)
         typed = tuple(None if self.freezer[e].tree else self.graph.number(e) or 0.0 for e in twins)
-        tree = reduced.tree
-        is_copy = isinstance(tree, Ref) and tree.place in self.rows and not reduced.frozen_by
-        if (
-            isinstance(tree, Ref)
-            and is_copy
-            and place not in self.results
-            and typed.count(None) == len(typed)
-            and unit in ("", self.rows[tree.place].unit)
-        ):
-            self.rows[place] = self.rows[tree.place]
-            return
-        row = Row(
-            self._names[place],
-            self._title(place),
-            unit,
-            source=self.graph.address(place),
-        )
+        row = Row(*self._names[place], unit, source=self.graph.address(place))
         self.homes[row.name] = place
         cells = self.graph.cells_in(tree) if tree else []
-        for formula, own_unit in (
-            Translator(self.rows, self._table).candidates(
-                tree, self._units_to_try(place, unit, cells)
-            )
-            if tree
-            else ()
-        ):
+        units = self._units_to_try(place, unit, cells)
+        candidates = Translator(self.rows, self._table).candidates(tree, units) if tree else ()
+        for formula, own_unit in candidates:
             if self._follows(place, trial := replace(row, formula=formula, unit=own_unit), cells):
                 row = replace(trial, values=typed)
                 break
         else:
-            values = [self.graph.number(each) or 0.0 for each in twins]
-            row = replace(
-                row,
-                values=tuple(
-                    None if at and e == place else v
-                    for at, (e, v) in enumerate(zip(twins, values, strict=True))
-                ),
-            )
-            self.frozen += [place] * bool(tree or reduced.is_frozen)
+            first, *others = (self.graph.number(each) or 0.0 for each in twins)
+            rest = (None if at == place else e for at, e in zip(twins[1:], others, strict=True))
+            row = replace(row, values=(first, *rest))
+            if tree or reduced.is_frozen:
+                self.frozen.append(place)
         if label.plain_spelling and not row.unit:
             row = replace(row, label=f"{row.label} ({label.plain_spelling})".strip())
         self.rows[place] = row
@@ -253,7 +218,7 @@ class _Builder:
     def _headings(self, places: list[Place]) -> list[str]:
         """At each new sheet, and at each of its own headings that covers a few rows."""
         several, headings = len({place[0] for place in places}) > 1, list[str]()
-        sections = [(at[0], self.subject.labels[at[0]].section(at[1])) for at in places]
+        sections = [(at[0], self.subject.labels[at[0]].page.section(at[1])) for at in places]
         for at, (sheet, section) in enumerate(sections):
             is_own = (
                 sections[at : at + 2].count((sheet, section)) == 2
@@ -264,17 +229,8 @@ class _Builder:
             headings.append(": ".join(filter(None, parts)) * is_new)
         return headings
 
-    def built(self, remarks: dict[Place, list[str]]) -> list[Row]:
-        order = self._in_order()
-        self._names = dict.fromkeys(order, "")
-        copies = {at for at in order if isinstance(self.freezer[at].tree, Ref)}
-        for place in sorted(
-            order, key=lambda at: (at not in self.results, at in copies, self._on_the_page(at))
-        ):
-            self._names[place] = self._name(place)
-            self._taken.add(self._names[place])
-        for place in order:
-            self._add(place)
+    def built(self, remarks: dict[Place, list[str]], suspects: set[Place]) -> list[Row]:
+        """`suspects` are the cells that a finding rests on."""
         for place in self.frozen:
             remarks.setdefault(place, []).append(
                 f"Frozen at its stored value. It was ={self.graph.cell(place).formula}"[:500]
@@ -287,13 +243,14 @@ class _Builder:
             remarks.setdefault(place, []).append("Its menu is frozen at the present choice.")
         rows, places = list[Row](), sorted(self.homes.values(), key=self._on_the_page)
         for place, heading in zip(places, self._headings(places), strict=True):
-            rows += [Row(label=heading)] * bool(heading)
-            notes = [
-                text
-                for twins in self.cases.values()
-                for text in remarks.get(twins.get(place, place), [])
-            ]
-            rows.append(replace(self._guarded(place), note=" ".join(dict.fromkeys(notes))))
+            if heading:
+                rows.append(Row(label=heading))
+            row = self._guarded(place)
+            if is_negative_loss(row) and place not in suspects:
+                # The author's formulas add it, so a positive one would raise the margin.
+                row = replace(row, limits="<= 0")
+            notes = [text for twin in self._twins(place) for text in remarks.get(twin, [])]
+            rows.append(replace(row, note=" ".join(dict.fromkeys(notes))))
         named = {
             name for row in rows if row.formula for name in names_in(parse(row.formula).expression)
         }
@@ -355,40 +312,23 @@ def import_workbook(path: Path, chosen: Sequence[str] = ()) -> Imported:
             )
         if len(chosen) == 1:
             results = _with_neighbours(subject, Freezer(subject.graph), results[0])
-        found, remarks = audit(subject), dict[Place, list[str]]()
-        for each in found.findings:
+        review, remarks = reviewed(subject), dict[Place, list[str]]()
+        for each in (finding for finding in review.findings if not finding.agrees):
             lead = (
-                "Doubt"
-                if each.is_doubt
-                else "Label"
-                if each.identity == LABEL
-                else "Likely mistake, kept"
+                "Likely mistake, kept" if each.is_fault else "Doubt" if each.is_doubt else "Label"
             )
-            remarks.setdefault(each.place, []).append(
-                f"{lead}: {finding_data(found, each)['message']}"
-            )
+            message = finding_item(review, each)["message"]
+            remarks.setdefault(each.place, []).append(f"{lead}: {message}")
+        suspects = {at for e in review.findings if e.rule == "loss-as-gain" for at in e.sources}
         builder = _Builder(subject, results)
-        rows = builder.built(remarks)
+        rows = builder.built(remarks, suspects)
     notes = [f"{row.name} ({row.source}): {row.note}" for row in rows if row.note]
     cases = tuple(
-        f"{each} case"
-        if reserved_key(Cell(each)) or each.casefold() in ("symbol", "checked")
-        else each
-        for each in builder.cases
+        f"{e} case" if reserved_key(Cell(e)) or e.casefold() in ("symbol", "checked") else e
+        for e in builder.cases
     )
-    report = {
-        "headline": [builder.rows[each].name for each in builder.results if each in builder.rows]
-    }
+    headline = [builder.rows[each].name for each in builder.results if each in builder.rows]
     mistakes = tuple(each for each in notes if "Likely mistake" in each)
-    return Imported(
-        Budget(
-            path.stem,
-            tuple(rows),
-            cases,
-            path.stem,
-            f"Imported from {path.name}",
-            mistakes,
-            report=report,
-        ),
-        notes,
-    )
+    source, report = f"Imported from {path.name}", {"headline": headline}
+    budget = Budget(path.stem, tuple(rows), cases, path.stem, source, mistakes, report=report)
+    return Imported(budget, notes)

@@ -10,10 +10,15 @@ from functools import reduce
 
 from linkcalc.engine.budget import Row
 from linkcalc.language.syntax import Call, Expression, Name, Number, Text, text_of
+from linkcalc.review.algebra import (
+    constant_in,
+    db_constant,
+    exponent_of,
+    factors,
+    physical_constant,
+    terms,
+)
 from linkcalc.review.importing.freezing import STEPS
-from linkcalc.review.rules.decibels import exponent_of
-from linkcalc.review.rules.dimensions import db_constant, physical_constant
-from linkcalc.review.subject import constant_in, factors, terms
 from linkcalc.sheets.functions import COMPARISONS
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Fixed, Op, Ref, Tree, branches
@@ -102,6 +107,11 @@ class Translator:
                 return Name("pi")
             case "INT", [x]:
                 return call("floor", x)
+            case "CEILING" | "FLOOR", [x, *multiple]:
+                step = "ceil" if name == "CEILING" else "floor"
+                if not multiple:
+                    return call(step, x)
+                return call("*", call(step, call("/", x, *multiple)), *multiple)
             case "LOG", [x, base]:
                 return call("/", call("ln", x), call("ln", base))
             case "AVERAGE", _:
@@ -110,14 +120,10 @@ class Translator:
                 return _folded("+", [call("^", each, Number(2)) for each in given])
             case "ROUNDUP" | "ROUNDDOWN" | "TRUNC", [x, *digits]:
                 scale = call("^", Number(10), *digits or [Number(0)])
-                step = call(
-                    "ceil" if name == "ROUNDUP" else "floor", call("*", call("abs", x), scale)
-                )
-                return call(
-                    "/",
-                    call("*", step, call("if", call("<", x, Number(0)), _figure(-1), Number(1))),
-                    scale,
-                )
+                step = "ceil" if name == "ROUNDUP" else "floor"
+                size = call(step, call("*", call("abs", x), scale))
+                sign = call("if", call("<", x, Number(0)), _figure(-1), Number(1))
+                return call("/", call("*", size, sign), scale)
         raise _UnfitError
 
     def literal(self, tree: Tree) -> Expression:
@@ -127,7 +133,10 @@ class Translator:
             return plain_number(row) if row else _figure(constant_in(tree) or 0.0)
         assert isinstance(tree, Op)
         if tree.name in ("SIN", "COS", "TAN"):
-            return call(tree.name.lower(), call("*", self.literal(tree.parts[0]), _RADIAN))
+            angle, unit = tree.parts[0], _RADIAN
+            if isinstance(angle, Op) and angle.name == "RADIANS":
+                angle, unit = angle.parts[0], Number(1, "deg")
+            return call(tree.name.lower(), call("*", self.literal(angle), unit))
         if tree.name in ("ASIN", "ACOS", "ATAN", "ATAN2"):
             return call("/", call(tree.name.lower(), *map(self.literal, tree.parts[::-1])), _RADIAN)
         if tree.name in ("RADIANS", "DEGREES"):

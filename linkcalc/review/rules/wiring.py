@@ -1,4 +1,4 @@
-"""Faults in how cells are joined: a stray reference, a number typed in."""
+"""Faults in how cells are joined. These rules need no label to be understood."""
 
 from __future__ import annotations
 
@@ -6,166 +6,101 @@ import math
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
-from linkcalc.review.rules.decibels import Decibels
-from linkcalc.review.rules.signs import DIRECTIONS
-from linkcalc.review.subject import STAGES, Finding, Subject, constant_in, is_loss, terms
+from linkcalc.review.algebra import calls
+from linkcalc.review.findings import Finding
+from linkcalc.review.subject import Subject
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Fixed, Op, Ref, Span, Tree, branches
 
-STRAY, TYPED, ODD = (
-    "stray reference",
-    "typed number",
-    "unlike its neighbours",
-)
-_COMMON = (0, 0.5, 1, 2, 4, 10, 20, 30, 60, 100, 180, 290, 1000, 1e6, 1e9)
+_ALIKE = 0.7  # share of its parts that a slipped formula keeps; with fewer it is another model
 
 
-def shifted(tree: Tree, other: Tree, times: float) -> Tree:
-    """The formula `times` of the way from one copy of it to another; a blank if they are unlike."""
-    if (
-        isinstance(tree, Op)
-        and isinstance(other, Op)
-        and (tree.name, len(tree.parts)) == (other.name, len(other.parts))
-    ):
-        return Op(
-            tree.name,
-            tuple(shifted(a, b, times) for a, b in zip(tree.parts, other.parts, strict=True)),
-        )
-    if isinstance(tree, Ref) and isinstance(other, Ref) and tree.place[0] == other.place[0]:
-        ends = [a + (b - a) * times for a, b in zip(tree.place[1], other.place[1], strict=True)]
-        if all(abs(b - a) in (0, 2) for a, b in zip(tree.place[1], other.place[1], strict=True)):
-            return Ref((tree.place[0], (int(ends[0]), int(ends[1]))))
-    if isinstance(tree, Span) and isinstance(other, Span) and tree.sheet == other.sheet:
+def _has_error(subject: Subject, place: Place) -> bool:
+    graph = subject.graph
+    cell, value = graph.cell(place), graph.value(place)
+    fails_here = cell.value in (None, "") and place not in graph.frozen
+    return isinstance(value, str) and value.startswith("#") and (cell.is_error or fails_here)
+
+
+def error_value(subject: Subject, place: Place) -> Iterator[Finding]:
+    graph = subject.graph
+    if not graph.trees or not _has_error(subject, place) or calls(subject.tree(place), "NA"):
+        return
+    operands = subject.operands(place)
+    if any(isinstance(value := graph.value(at), str) and value.startswith("#") for at in operands):
+        return  # it starts further back
+    reached = [at for at in graph.readers.get(place, ()) if _has_error(subject, at)]
+    if reached or subject.quantity(place):
+        shown = graph.cell(place).text or "an error"
+        # A case that is not filled in yet divides by zero too.
+        is_unfilled = shown != "#REF!" and any(not graph.value(at) for at in operands)
+        cause = f"it gives {shown}"
+        if reached:
+            cause += f", which goes on into {subject.named(reached[0], place)}"
+        yield Finding(place, cause, is_doubt=is_unfilled)
+
+
+def empty_cell(subject: Subject, place: Place) -> Iterator[Finding]:
+    graph = subject.graph
+    if place in subject.operands(place):
+        yield Finding(place, "it refers to itself", is_doubt=not subject.quantity(place))
+    # What a menu picks may well be blank.
+    written = [each.place for each in branches(graph.trees[place]) if isinstance(each, Ref)]
+    is_live = subject.number(place) or (place in subject.results_fed and len(written) == 1)
+    for at in dict.fromkeys(written) if is_live else ():
+        if at[0] in graph.sheets and graph.cell(at).is_blank and at in subject.operands(place):
+            label = subject.own_label(at)
+            is_elsewhere = label.is_heading and at[1][0] != place[1][0]
+            if not (label.spelling or label.quantity) or is_elsewhere:  # else it is a spare line
+                cause = f"it refers to {graph.address(at, place)}, which is empty"
+                is_doubt = bool(label.text and not is_elsewhere) or not subject.quantity(place)
+                yield Finding(place, cause, None, (at,), is_doubt)
+
+
+def _midway(first: Tree, last: Tree) -> Tree:
+    """The formula between two copies of it, with a blank wherever they are unlike."""
+    if isinstance(first, Op) and isinstance(last, Op):
+        if (first.name, len(first.parts)) == (last.name, len(last.parts)):
+            return Op(first.name, tuple(map(_midway, first.parts, last.parts)))
+    elif isinstance(first, Ref) and isinstance(last, Ref) and first.place[0] == last.place[0]:
+        ends = list(zip(first.place[1], last.place[1], strict=True))
+        if all(b - a in (0, 2) for a, b in ends):
+            return Ref((first.place[0], (sum(ends[0]) // 2, sum(ends[1]) // 2)))
+    elif isinstance(first, Span) and isinstance(last, Span) and first.sheet == last.sheet:
         top, left, bottom, right = (
-            int(a + (b - a) * times) for a, b in zip(tree.area, other.area, strict=True)
+            (a + b) // 2 for a, b in zip(first.area, last.area, strict=True)
         )
-        return Span(tree.sheet, (top, left, bottom, right))
-    return tree if tree == other else Fixed(None)
+        return Span(first.sheet, (top, left, bottom, right))
+    return first if first == last else Fixed(None)
 
 
-def _leaves(tree: Tree) -> list[object]:
-    return [each.name if isinstance(each, Op) else each for each in branches(tree)]
+def _parts(tree: Tree, with_numbers: bool = True) -> list[object]:
+    kept = (each for each in branches(tree) if with_numbers or not isinstance(each, Fixed))
+    return [each.name if isinstance(each, Op) else each for each in kept]
 
 
-class Wiring:
-    def __init__(self, subject: Subject, decibels: Decibels) -> None:
-        self._subject, self._graph, self._decibels = subject, subject.graph, decibels
-
-    def strays(self, place: Place) -> Iterator[Finding]:
-        tree, label = self._subject.tree(place), self._subject.label(place)
-        if not tree or not label.quantity:
-            return
-        if place in self._subject.operands(place):
-            yield Finding(place, STRAY, "it refers to itself")
-        # What a menu picks may well be blank.
-        written = [
-            each.place for each in branches(self._graph.trees[place]) if isinstance(each, Ref)
-        ]
-        for at in dict.fromkeys(written):
-            if at[0] not in self._graph.sheets or not self._graph.cell(at).is_blank:
-                continue
-            own = self._subject.own_label(at)
-            is_spare_line = (own.spelling or own.quantity) and not (
-                own.is_heading and at[1][0] != place[1][0]
-            )
-            is_copy = isinstance(tree, Ref) and place in self._graph.readers
-            is_live = is_copy or self._graph.number(place)
-            if not is_spare_line and is_live and at in self._subject.operands(place):
-                yield Finding(
-                    place,
-                    STRAY,
-                    f"it refers to {self._graph.address(at, place)}, which is empty",
-                    None,
-                    (at,),
-                )
-        weights: dict[Place, float] = {}
-        for each, weight in terms(tree) if label.quantity in (*STAGES, "gt") else ():
-            if isinstance(each, Ref) and abs(weight) == 1 and self._decibels.in_db(each.place):
-                quantity = self._subject.label(each.place).quantity
-                # One cell may stand for both ends' antennas or cables.
-                if weights.get(each.place) == -weight or (
-                    each.place in weights
-                    and quantity not in ("gain", "line_loss", "")
-                    and not quantity.endswith("gain")
-                ):
-                    yield Finding(
-                        place,
-                        STRAY,
-                        f"it has {self._subject.named(each.place, place)} twice",
-                        None,
-                        (each.place,),
-                    )
-                weights[each.place] = weight
-
-    def typed_numbers(self, place: Place) -> Iterator[Finding]:
-        """A number in a formula, where the sheet has a cell for it."""
-        tree, quantity = self._subject.tree(place), self._subject.label(place).quantity
-        if not tree or quantity not in DIRECTIONS:
-            return
-        added = {abs(v) for each, _ in terms(tree) if (v := constant_in(each))} - {30.0}
-        numbers = added | (
-            {abs(v) for each in branches(tree) if (v := constant_in(each))} - set(_COMMON)
-        )
-        sheet, (line, column) = place
-        for at in (
-            (sheet, (each, column)) for each in range(line - 1, max(0, line - 40), -1) if numbers
-        ):
-            value, name = self._graph.number(at), self._subject.label(at).quantity
-            if not value or abs(value) not in numbers or at in self._graph.ancestors(place):
-                continue
-            is_term = name in DIRECTIONS[quantity] or (is_loss(name) and quantity in STAGES)
-            if is_term and not any(
-                reader[1][1] == column for reader in self._graph.readers.get(at, ())
-            ):
-                cause = (
-                    f"it has a typed {abs(value):g} in place of {self._subject.named(at, place)}"
-                    ", and will not follow that cell"
-                )
-                yield Finding(place, TYPED, cause, self._graph.number(place), (at,))
-
-    def odd_one_out(self, place: Place) -> Iterator[Finding]:
-        """Of a cell between two cases that share a formula."""
-        sheet, (line, column) = place
-        value, trees = self._graph.number(place), self._graph.trees
-        for down, across in ((0, 1), (1, 0)):
-            sides = [(sheet, (line + at * down, column + at * across)) for at in (-1, 1)]
-            if value is None or not all(each in trees for each in sides):
-                continue
-            expected = shifted(trees[sides[0]], trees[sides[1]], 0.5)
-            if (
-                expected == trees.get(place)
-                or Fixed(None) in branches(expected)
-                or trees[sides[0]] == trees[sides[1]]
-            ):
-                continue
-            label = self._subject.label(place)
-            if (
-                label.is_heading != bool(down)
-                or not label.quantity
-                or any(self._subject.label(e).text != label.text for e in sides)
-            ):
-                continue
-            right = self._graph.evaluate(expected)
-            is_alike = (
-                place not in trees
-                or SequenceMatcher(None, _leaves(trees[place]), _leaves(expected)).ratio() > 0.7
-            )
-            if isinstance(right, float) and is_alike and not isinstance(expected, Ref):
-                between = " and ".join(self._graph.address(each, place) for each in sides)
-                is_same = math.isclose(right, value, rel_tol=1e-3)
-                if place not in trees:
-                    yield Finding(
-                        place,
-                        TYPED,
-                        f"a number is typed over the formula that {between} have",
-                        right,
-                        tuple(sides),
-                    )
-                elif not is_same:
-                    yield Finding(
-                        place,
-                        ODD,
-                        f"its formula is not the one that {between} share",
-                        right,
-                        tuple(sides),
-                    )
+def odd_one_out(subject: Subject, place: Place) -> Iterator[Finding]:
+    sheet, (line, column) = place
+    value, trees = subject.graph.number(place), subject.graph.trees
+    for down, across in ((0, 1), (1, 0)):
+        sides = tuple((sheet, (line + at * down, column + at * across)) for at in (-1, 1))
+        if value is None or not all(each in trees for each in sides):
+            continue
+        shared, own = _midway(trees[sides[0]], trees[sides[1]]), trees.get(place)
+        is_filled = Fixed(None) not in branches(shared) and trees[sides[0]] != trees[sides[1]]
+        if shared == own or not is_filled or isinstance(shared, Ref):
+            continue
+        # Lines with labels of their own are different things, however alike two of them are.
+        if any(subject.own_label(at).text != subject.own_label(place).text for at in sides):
+            continue
+        right = subject.graph.evaluate(shared)
+        if not isinstance(right, float) or math.isclose(right, value, rel_tol=1e-3):
+            continue
+        between = " and ".join(subject.graph.address(each, place) for each in sides)
+        if not own:
+            cause = f"a number is typed over the formula that {between} have"
+            yield Finding(place, cause, right, sides)
+        elif SequenceMatcher(None, _parts(own), _parts(shared)).ratio() > _ALIKE:
+            has_own_number = _parts(own, False) == _parts(shared, False)  # as a case may have
+            cause = f"its formula is not the one that {between} share"
+            yield Finding(place, cause, right, sides, has_own_number)
