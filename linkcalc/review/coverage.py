@@ -5,6 +5,8 @@ Recomputing from a cell's own precedents cannot see that one was dropped, or is 
 
 from __future__ import annotations
 
+from functools import cache
+
 from linkcalc.review.algebra import calls
 from linkcalc.review.identities import identities, terms_of
 from linkcalc.review.recompute import MAY_BE, is_summed
@@ -17,15 +19,15 @@ from linkcalc.units.unit import DECIBEL
 
 _BESIDE = range(-2, 3)  # lines about a term, where its fellows are listed
 _MOST_RESULTS = 3  # that a term is looked for in: more are the same result for other cases
-_SUMS_IN_DB = (
-    *STAGES,
-    *ANTENNA_GAINS,
-    "gt",
-    "noise_power",
-    "noise_density",
-    "sensitivity",
-    "total_loss",
-)
+_SUMS_IN_DB = (*STAGES, *ANTENNA_GAINS, "gt", "noise_power", "sensitivity", "total_loss")
+
+
+@cache
+def _sources_of(quantity: str) -> set[str]:
+    """The quantities that an identity works it out from."""
+    goals = {quantity, *MAY_BE.get(quantity, ())}
+    giving = [each for each in identities() if not goals.isdisjoint(each.gives.split())]
+    return {name for each in giving for formula in each.formulas for name in terms_of(formula)}
 
 
 def is_counted(subject: Subject, term: Place, result: Place) -> bool:
@@ -55,10 +57,16 @@ class Coverage:
     def __init__(self, subject: Subject) -> None:
         self._subject = subject
         worked = {place[0] for place in subject.graph.readers}
-        known = (at for at in subject.figures if at[0] in worked and subject.quantity(at))
-        known = (at for at in known if not isinstance(subject.graph.trees.get(at), Ref))
-        self._idle = [at for at in known if subject.number(at) and at not in subject.results_fed]
-        self._unused = dict.fromkeys(at for at in self._idle if not subject.is_used(at))
+        # One figure that no result rests on, for each sheet and quantity, and whether it is read.
+        self._idle: dict[tuple[str, str, bool], Place] = {}
+        for at in subject.figures:
+            is_copy = isinstance(subject.graph.trees.get(at), Ref)
+            if (
+                at[0] in worked
+                and subject.number(at)
+                and not (is_copy or at in subject.results_fed)
+            ):
+                self._idle.setdefault((at[0], subject.quantity(at), subject.is_used(at)), at)
 
     def gap_in(self, place: Place) -> str:
         """Of a formula that agrees."""
@@ -67,9 +75,7 @@ class Coverage:
             for choice in calls(subject.graph.trees[each], *CHOICES):
                 has_one_branch = sum(not isinstance(e, Fixed) for e in choice.parts[1:]) == 1
                 if choice.name != "IFERROR" and not (choice.name == "IF" and has_one_branch):
-                    return (
-                        "it agrees, but the choice that its menu or condition makes is not tested"
-                    )
+                    return "it agrees, but what its menu or condition chooses is not tested"
         if rival := self._rival(place):
             return f"it agrees, but {subject.named(rival, place)} may be the cell that is meant"
         if term := self._uncounted(place):
@@ -82,9 +88,8 @@ class Coverage:
         is_copy = isinstance(subject.tree(place), Ref)
         for each in precedents:
             label, (sheet, (line, column)) = subject.label(each), each
-            if (each[0], line) == (place[0], place[1][0]) or (
-                is_summed(label.quantity) and not is_copy
-            ):
+            is_on_its_line = (sheet, line) == (place[0], place[1][0])
+            if is_on_its_line or (is_summed(label.quantity) and not is_copy):
                 continue
             for at in ((sheet, (line - 1, column)), (sheet, (line + 1, column))):
                 if at in (place, *precedents) or subject.number(at) in (None, subject.number(each)):
@@ -102,25 +107,25 @@ class Coverage:
         is_sum = ours in _SUMS_IN_DB or ours.startswith("required") or is_summed(ours)
         if not is_sum or not theirs:
             return is_sum and subject.label(term).unit == DECIBEL
-        return (
-            theirs in ANTENNA_GAINS
-            or is_loss(theirs)
-            or (is_summed(theirs) and theirs != "other_temperature")
-        )
+        is_in_db = is_summed(theirs) and theirs != "other_temperature"
+        return is_in_db or theirs in ANTENNA_GAINS or is_loss(theirs)
 
     def _uncounted(self, place: Place) -> Place | None:
         subject = self._subject
-        if len(subject.precedents(place)) == 1 and not self._may_have_lost_a_term(place):
+        words = [subject.label(at).words for at in subject.precedents(place)]
+        if words == [subject.label(place).words]:  # a change of unit has lost no term
             return None
         terms = [at for each in subject.working(place) for at in subject.operands(each)]
         nearby = [at for each in terms for at in subject.along(each, _BESIDE)]
         before = subject.along(place, range(-1, -40, -1))
         inside = [index for index, at in enumerate(before) if at in terms]
         nearby += before[: max(inside, default=2)]
-        sheets = {
-            at[0] for at in (place, *terms) if len(terms) > 1 or at[0] == place[0] == terms[0][0]
-        }
-        nearby += [at for at in self._unused if at[0] in sheets and is_summed(subject.quantity(at))]
+        sheets = {at[0] for at in (place, *terms)}
+        for (sheet, name, is_used), at in (
+            self._idle.items() if terms[1:] or len(sheets) == 1 else ()
+        ):
+            if sheet in sheets and is_summed(name) and not is_used:
+                nearby.append(at)
         results = subject.results_fed.get(place, [place])[:_MOST_RESULTS]
         for term in dict.fromkeys(nearby):
             if term == place or not subject.number(term) or not self._could_be_a_term(term, place):
@@ -131,28 +136,16 @@ class Coverage:
                 return term
         return None
 
-    def _may_have_lost_a_term(self, place: Place) -> bool:
-        """A change of unit has not; what now looks like a copy or one term alone may have."""
-        subject = self._subject
-        return subject.label(subject.precedents(place)[0]).words != subject.label(place).words
-
     def gap_in_input(self, place: Place) -> str:
         """Of a typed figure that feeds a result: whether it looks typed over a formula."""
         subject, quantity = self._subject, self._subject.quantity(place)
         if STAGES.get(quantity, 0) > STAGES["eirp"]:
             return "it is typed, and not worked out"
-        goals = {quantity, *MAY_BE.get(quantity, ())}
-        giving = [each for each in identities() if not goals.isdisjoint(each.gives.split())]
-        sources = {
-            name for each in giving for formula in each.formulas for name in terms_of(formula)
-        }
         is_total = is_loss(quantity) and "total" in subject.label(place).words
-        for each in self._idle:
-            name = subject.quantity(each)
-            is_source = not sources.isdisjoint(MAY_BE.get(name, (name,))) and each[0] == place[0]
-            is_cut_off = name in (quantity, *sources) or (is_total and is_loss(name))
-            if (
-                is_source or (is_cut_off and each in self._unused)
-            ) and place not in subject.feeding(each):
+        for (sheet, name, is_used), each in self._idle.items() if quantity else ():
+            is_source = not _sources_of(quantity).isdisjoint(MAY_BE.get(name, (name,)))
+            is_part = is_source or name == quantity or (is_total and is_loss(name))
+            is_cut_off = (is_source and sheet == place[0]) or (is_part and not is_used)
+            if is_cut_off and place not in subject.feeding(each):
                 return f"it is typed, while no result rests on {subject.named(each, place)}"
         return ""

@@ -30,10 +30,7 @@ def marked_copy(data: bytes, review: dict[str, Any]) -> bytes:
     for kind, item in items:
         cells = item.get("cells") or [item["cell"]]
         lines.append(
-            (
-                [kind, item["sheet"], ", ".join(cells)[:2000], item["label"], item["message"]],
-                Look(),
-            )
+            ([kind, item["sheet"], ", ".join(cells)[:2000], item["label"], item["message"]], Look())
         )
         own, mine = (
             notes.setdefault(item["sheet"], {}),

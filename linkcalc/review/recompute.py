@@ -6,17 +6,9 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from linkcalc.errors import LinkcalcError
-from linkcalc.review.algebra import (
-    DB_CONSTANTS,
-    addends,
-    db_constant,
-    physical_constant,
-    terms,
-    typed_numbers,
-)
+from linkcalc.review import algebra
 from linkcalc.review.derivations import Derivation, derivations
 from linkcalc.review.findings import LABEL, Finding
 from linkcalc.review.identities import gap_cause
@@ -25,10 +17,11 @@ from linkcalc.review.vocabulary import LEAST_PATH_LOSS, STAGES, by_name, is_loss
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import Unit, convert
+from linkcalc.units.unit import Unit
 
 _SLACK = 0.02  # dB, beside each identity's own: 228.6, 1.38e-23 and 3e8 are all within it
 _MOST_TRIES = 64  # of names and of units. Past that, too little is known to say anything
+_LEAST_PREFIX = 29  # dB: no gain or loss that an author leaves unlisted is so large
 CONSTANTS = ("boltzmann_constant", "light_speed")
 # What else a label may stand for in an identity, the likeliest first.
 MAY_BE = {
@@ -53,6 +46,7 @@ class Way:
     def given(self, values: Mapping[Place, float]) -> dict[str, float]:
         found = {"losses": 0.0, "temperatures": 0.0, "number": 0.0}
         host = self.derivation.step_with("losses")
+        is_of_noise = host and host.gives == "noise_power"
         for place, name in self.names.items():
             if name in self.derivation.used:
                 found[name] = values[place]
@@ -60,11 +54,10 @@ class Way:
                 found["temperatures"] += values[place]
             elif name == "count":
                 found["number"] += 10 * math.log10(max(values[place], 1e-30))
+            elif name in _HELPING or (name == "noise_figure" and is_of_noise):
+                found["losses"] -= values[place]
             else:
-                adds_noise = name == "noise_figure" and host and host.gives == "noise_power"
-                found["losses"] += (
-                    -values[place] if name in _HELPING or adds_noise else values[place]
-                )
+                found["losses"] += values[place]
         return found
 
 
@@ -110,7 +103,9 @@ def terms_of_step(subject: Subject, place: Place) -> list[Place]:
         value = abs(subject.number(at) or 0.0)
         if subject.quantity(at):
             return subject.quantity(at) in CONSTANTS
-        is_known = value and (physical_constant(value) or (value > 190 and db_constant(value)))
+        is_known = value and (
+            algebra.physical_constant(value) or (value > 190 and algebra.db_constant(value))
+        )
         return bool(is_known) or math.isclose(value, math.pi, rel_tol=1e-3)
 
     return [at for at in subject.precedents(place) if not is_constant(at)]
@@ -145,9 +140,7 @@ class Step:
             if len(sources) == 1 and self._restates(sources[0]):
                 return self._converted(sources[0])
         if isinstance(self._trees[0], Ref) and operands == self._terms:
-            return Outcome(
-                unchecked=f"it copies {self._named(operands[0])}, which is labelled otherwise"
-            )
+            return Outcome(unchecked=f"it copies {self._named(operands[0])} under another label")
         if not self._label.quantity:
             return Outcome(unchecked="its label names no standard quantity")
         if unknown := next((at for at in self._terms if not subject.quantity(at)), None):
@@ -176,52 +169,37 @@ class Step:
         return [unit] if (unit := subject.stated_unit(place)) else []
 
     def _converted(self, source: Place) -> Outcome:
-        subject, value, results = self._subject, self._subject.number(source) or 0.0, []
-        for theirs, ours in itertools.product(self._units(source), self._units(self._place)):
-            try:
-                results.append((convert(value, theirs, ours), theirs, ours))
-            except (LinkcalcError, ArithmeticError):
-                continue
-        if not results:
-            return Outcome(unchecked=f"its unit is not one that {self._named(source)} can have")
+        subject, value = self._subject, self._subject.number(source) or 0.0
         name = "copy" if isinstance(self._trees[0], Ref) else "the same figure in two units"
-        signs = (1, -1) if is_loss(self._label.quantity) else (1,)
-        for (expected, theirs, ours), sign in itertools.product(results, signs):
-            turned = expected * sign if ours.level or not expected else expected**sign
-            if abs(gap_in_db(self._value, turned, ours.level)) < _SLACK:
-                return self._agrees(name, (source,), {self._place: ours, source: theirs})
-        expected, theirs, ours = results[0]
-        gap = gap_in_db(self._value, expected, ours.level)
+        for theirs, ours in itertools.product(self._units(source), self._units(self._place)):
+            turned = -value if theirs.level or not value else 1 / value  # a loss may be either
+            for each in (value, turned) if is_loss(self._label.quantity) else (value,):
+                if self._fits(convert_or_none(each, theirs, ours), ours, _SLACK):
+                    return self._agrees(name, (source,), {self._place: ours, source: theirs})
+        changed = Outcome(unchecked=f"it is {self._named(source)} with a change of its own")
+        stated, unit = subject.stated_unit(source), subject.stated_unit(self._place)
+        if not (stated and unit) or (expected := convert_or_none(value, stated, unit)) is None:
+            return changed
+        gap = gap_in_db(self._value, expected, unit.level)
         cause = gap_cause((gap, gap), (0, 0), _SLACK, True, is_squared=False)
-        is_stated = subject.stated_unit(source) and subject.stated_unit(self._place)
-        is_same_figure = self._label.words == subject.label(source).words
-        is_prefix = bool(cause) and abs(gap) > 29
-        if not is_stated or not (is_prefix or (is_same_figure and theirs != ours)):
-            return Outcome(unchecked=f"it is {self._named(source)} with a change of its own")
+        is_same_figure = self._label.words == subject.label(source).words and stated != unit
+        if not (is_same_figure or (cause and abs(gap) > _LEAST_PREFIX)):
+            return changed
         finding = Finding(self._place, cause, expected, (source,), identity=name)
         others = usual_units(self._label.quantity) if self._label.quantity else []
-        fitting = (e for e in others if self._fits(convert_or_none(value, theirs, e), e, _SLACK))
-        return Outcome(finding, "it disagrees with the cell that it restates", next(fitting, None))
+        fitting = (e for e in others if self._fits(convert_or_none(value, stated, e), e, _SLACK))
+        return Outcome(finding, changed.unchecked, next(fitting, None))
 
     def _fits(self, expected: float | None, unit: Unit, slack: float) -> bool:
         return expected is not None and abs(gap_in_db(self._value, expected, unit.level)) < slack
 
     def _agrees(self, name: str, sources: Sequence[Place], units: dict[Place, Unit]) -> Outcome:
         guessed = [at for at in units if len(self._units(at)) > 1]
-        if guessed:
-            which = (
-                "its unit"
-                if guessed[0] == self._place
-                else f"the unit of {self._named(guessed[0])}"
-            )
-            is_known = guessed == [self._place] or len(guessed) < len(units)
-            return Outcome(
-                unchecked=f"it agrees, but {which} is only guessed",
-                true_unit=units[self._place] if is_known else None,
-            )
-        return Outcome(
-            Finding(self._place, "", self._stored, tuple(sources), False, True, "", name)
-        )
+        if not guessed:
+            found = Finding(self._place, "", self._stored, tuple(sources), agrees=True)
+            return Outcome(replace(found, identity=name))
+        why = f"it agrees, but the unit of {self._named(guessed[0])} is only guessed"
+        return Outcome(None, why, units[self._place] if len(guessed) < len(units) else None)
 
     def _values(self) -> Iterator[tuple[dict[Place, Unit], dict[Place, float]]]:
         """Of the terms, in each unit that they may be in."""
@@ -242,37 +220,30 @@ class Step:
         return convert_or_none(standard, parse_unit(by_name()[self._label.quantity].unit), unit)
 
     def _agreement(self, found: list[Way]) -> Outcome | None:
-        for units, values in self._values():
-            for way in found:
-                standard = way.derivation.value(way.given(values))
-                for unit in self._subject.units(self._place):
-                    if self._fits(
-                        self._in_unit(standard, unit), unit, _SLACK + way.derivation.slack
-                    ):
-                        name = way.derivation.identity.name
-                        return self._agrees(name, self._terms, {self._place: unit} | units)
+        for (units, values), way in itertools.product(self._values(), found):
+            standard = way.derivation.value(way.given(values))
+            if unit := self._unit_that_fits(standard, self._units(self._place), way):
+                name = way.derivation.identity.name
+                return self._agrees(name, self._terms, {self._place: unit} | units)
         return None
 
+    def _unit_that_fits(self, standard: float | None, units: list[Unit], way: Way) -> Unit | None:
+        slack = _SLACK + way.derivation.slack
+        return next((e for e in units if self._fits(self._in_unit(standard, e), e, slack)), None)
+
     def _mismatch(self, found: list[Way]) -> Outcome:
-        subject, way = self._subject, next((e for e in found if e.derivation.is_usual), None)
-        unit, values = subject.units(self._place)[0], next(self._values(), ({}, {}))[1]
+        way = next((each for each in found if each.derivation.is_usual), None)
+        unit, values = self._units(self._place)[0], next(self._values(), ({}, {}))[1]
         standard = way.derivation.value(way.given(values)) if way and values else None
-        expected = self._in_unit(standard, unit)
-        if not way or expected is None:
+        if not way or (expected := self._in_unit(standard, unit)) is None:
             return Outcome(unchecked="its formula is not one of the usual ones")
-        slack, gap = _SLACK + way.derivation.slack, gap_in_db(self._value, expected, unit.level)
+        gap = gap_in_db(self._value, expected, unit.level)
         cause, doubt = self._cause(way, way.given(values), unit, gap)
         if guessed := next((at for at in (self._place, *self._terms) if self._is_guess(at)), None):
             doubt = f"the unit of {self._named(guessed)} is only guessed"
-        name, sources = way.derivation.identity.name, tuple(self._terms)
-        finding = Finding(
-            self._place, doubt or cause, expected, sources, bool(doubt), identity=name
-        )
-        others = usual_units(self._label.quantity)
-        fitting = (
-            each for each in others if self._fits(self._in_unit(standard, each), each, slack)
-        )
-        return Outcome(finding, doubt, next(fitting, None))
+        finding = Finding(self._place, doubt or cause, expected, tuple(self._terms), bool(doubt))
+        true_unit = self._unit_that_fits(standard, usual_units(self._label.quantity), way)
+        return Outcome(replace(finding, identity=way.derivation.identity.name), doubt, true_unit)
 
     def _is_guess(self, place: Place) -> bool:
         subject = self._subject
@@ -284,31 +255,30 @@ class Step:
         derivation, identity = way.derivation, way.derivation.identity
         slack = _SLACK + derivation.slack
         for formula, cause in identity.slips:
-            if self._fits(self._in_unit(derivation.value(given, formula), unit), unit, slack):
+            if self._unit_that_fits(derivation.value(given, formula), [unit], way):
                 return cause, ""
-        for number in addends(self._trees[0]) if unit.level else ():
+        for number in algebra.addends(self._trees[0]) if unit.level else ():
             if abs(number - gap) < slack and number % 30:
                 if number > 0 and self._label.quantity == "margin":
                     return f"a typed {number:g} is added, for which no line gives a reason", ""
                 return "", f"its typed {abs(number):g} may be a gain or loss that is not listed"
             if abs(2 * number - gap) < 2 * slack:
                 return f"its {abs(number):g} has the wrong sign", ""
-            for right in (*DB_CONSTANTS, 30, 60, 90):
+            for right in (*algebra.DB_CONSTANTS, 30, 60, 90):
                 is_alike = number * (number - gap) > 0 and abs(abs(number) / right - 1) < 0.5
-                is_wrong = number % 30 and not db_constant(number)
+                is_wrong = number % 30 and not algebra.db_constant(number)
                 if is_alike and is_wrong and abs(abs(number - gap) - right) < slack + 0.05:
                     return f"{abs(number):g} is typed for {right:g}", ""
-        cause = gap_cause(
-            (gap, gap), (0, 0), slack, True, "fspl" in derivation.formula or slack > 0.06
-        )
-        if abs(gap) > 29 and cause:
-            return cause, ""
-        return cause, self._doubt(way, gap)
+        is_squared = any(each.gives == "path_loss" for each in derivation.steps())
+        cause = gap_cause((gap, gap), (0, 0), slack, True, is_squared)
+        return cause, "" if cause and abs(gap) > _LEAST_PREFIX else self._doubt(way, gap)
 
     def _doubt(self, way: Way, gap: float) -> str:
         identity, words = way.derivation.identity, self._label.words
-        numbers = [abs(each) for tree in self._trees for each in typed_numbers(tree)]
-        weights = {abs(w) for tree in self._trees for e, w in terms(tree) if isinstance(e, Ref)}
+        numbers = [abs(each) for tree in self._trees for each in algebra.typed_numbers(tree)]
+        weights = {
+            abs(w) for tree in self._trees for e, w in algebra.terms(tree) if isinstance(e, Ref)
+        }
         if self._label.quantity == "margin" and abs(gap - 2 * self._value) < _SLACK:
             return "it may be a headroom, which has the other sign"
         stage = STAGES.get(self._label.quantity, math.inf)
@@ -320,17 +290,14 @@ class Step:
             return f"its typed {own:g} may be a term that is not listed"
         if weights - {1} and self._subject.in_db(self._place):
             return "it may count a term more than once on purpose"
-        if (
-            any(each.gives.endswith("temperature") for each in way.derivation.steps())
-            and way.derivation.parts
-        ):
+        if any(each.gives.endswith("temperature") for each in list(way.derivation.steps())[1:]):
             return "noise can be referred to several points"
         return ""
 
 
 def _is_own_number(value: float) -> bool:
     """Such as a typed efficiency or loss, which no identity could know of."""
-    if value in _USUAL_NUMBERS or db_constant(value) or physical_constant(value):
+    if value in _USUAL_NUMBERS or algebra.db_constant(value) or algebra.physical_constant(value):
         return False
     return abs(math.remainder(math.log10(value), 1)) > 1e-9 and not 3.14 <= value <= 3.1416
 

@@ -79,7 +79,9 @@ def _by_value(review: Review, sheet: str) -> None:
         review.findings += [replace(each, rule=BY_VALUE) for each in found]
         own = [each for each in case.readings if not each.borrowed]
         for each in own:
-            review.status[each.place] = status_of(each, found)
+            status = status_of(each, found)
+            if status in (AGREES, DISAGREES) or each.place not in review.status:
+                review.status[each.place] = status
             review.taken_as[each.place], review.cases[each.place] = each.name, case.name
         results = [e for e in own if e.name in (*RESULTS, "noise_power") and not e.restates]
         for at, each in enumerate(results):
@@ -126,9 +128,8 @@ def _once_each(subject: Subject, findings: list[Finding]) -> list[Finding]:
             return not faulty.isdisjoint(finding.sources)
         if finding.rule not in SEEN_THROUGH_WORKING:
             return False
-        constants = [
-            at for at in subject.precedents(finding.place) if subject.quantity(at) in CONSTANTS
-        ]
+        precedents = subject.precedents(finding.place)
+        constants = [at for at in precedents if subject.quantity(at) in CONSTANTS]
         return not faulty.isdisjoint([*subject.working(finding.place)[1:], *constants])
 
     best: dict[tuple[Place, bool], list[Finding]] = {}

@@ -63,6 +63,7 @@ class Subject:
             self.labels[name] = Labels(page, partial(self._chosen, name))
         self.true_units: dict[Place, Unit] = {}  # as recomputing has shown them to be
         self._trees: dict[Place, Tree] = {}
+        self._operands: dict[Place, list[Place]] = {}
         self._labels: dict[Place, Label] = {}
         self._in_db: dict[Place, bool | None] = {}
         self._behind: dict[Place, tuple[list[Place], list[Place]]] = {}
@@ -241,7 +242,9 @@ class Subject:
         return self._trees[place]
 
     def operands(self, place: Place) -> list[Place]:
-        return self.graph.cells_in(self.tree(place)) if place in self.graph.trees else []
+        if place not in self._operands and place in self.graph.trees:
+            self._operands[place] = self.graph.cells_in(self.tree(place))
+        return self._operands.get(place, [])
 
     def _walk_back(self, place: Place) -> tuple[list[Place], list[Place]]:
         if place not in self._behind:

@@ -23,6 +23,8 @@ RESULTS = (
     "eirp", "gt", "rx_power", "interference", "cn0", "total_cn0", "cn", "ebn0", "esn0", "i_over_n",
     "margin",
 )  # fmt: skip
+# A ratio such as C/(N + I) is no gain or loss: it may stand in for one of the terms.
+_NO_FACTOR = re.compile(r"/|ratio|total|required|margin|\bnet\b|power")
 _GAINS = ("coding_gain", "amplifier_gain", "noise_figure")
 # Quantities that are given, not worked out, so that they may be listed below the row they feed.
 _GIVEN = {
@@ -54,26 +56,12 @@ def _negated(interval: Interval) -> Interval:
 class Matcher:
     def __init__(self, readings: list[Reading], target: Reading) -> None:
         self.target = target
-        self.others = [
-            each
-            for each in readings
-            if each.line != target.line
-            and each.restates is None
-            and (
-                not each.label.qualifier
-                or each.label.qualifier == target.label.qualifier
-                or not target.label.qualifier
-            )
-        ]
+        own = target.label.qualifier
+        rows = [each for each in readings if each.line != target.line and not each.restates]
+        self.others = [each for each in rows if not own or each.label.qualifier in ("", own)]
         # Rows above an earlier row of the same quantity belong to another link or stage.
-        earlier = [
-            e.line
-            for e in self.others
-            if e.name == target.name
-            and e.line < target.line
-            and e.label.qualifier == target.label.qualifier
-        ]
-        self.fence = max(earlier, default=0)
+        alike = [e.line for e in self.others if (e.name, e.label.qualifier) == (target.name, own)]
+        self.fence = max((line for line in alike if line < target.line), default=0)
 
     def _same_link(self, each: Reading) -> bool:
         return not each.link or not self.target.link or each.link == self.target.link
@@ -84,13 +72,11 @@ class Matcher:
     def _candidates(self, term: str) -> list[Reading]:
         name, _, link = term.partition("__")
         target = self.target
-        found = [
-            e
-            for e in self.others
-            if e.name == name
-            and e.intervals
-            and (e.link == link if link else self._same_link(e) or name in _SHARED)
-        ]
+        found = [each for each in self.others if each.name == name and each.intervals]
+        if link:
+            found = [each for each in found if each.link == link]
+        elif name not in _SHARED:
+            found = list(filter(self._same_link, found))
         if name in ("diameter", "efficiency"):
             found = [each for each in found if not each.side or each.side == target.side]
         # Another link's row stands in only where this link has none of its own.
@@ -114,11 +100,8 @@ class Matcher:
         for term, each in rows.items():
             rivals = self._candidates(term)
             is_dish = each.name in ("diameter", "efficiency")
-            if (
-                each.doubtful
-                or each.side_guessed
-                or ("__" not in term and not self._same_link(each))
-            ):
+            is_of_another_link = "__" not in term and not self._same_link(each)
+            if each.doubtful or each.side_guessed or is_of_another_link:
                 return f"'{each.label.text}' is not read with certainty"
             if each.line <= self.fence and (each.name not in _SHARED or is_dish):
                 return f"'{each.label.text}' may belong to another link or stage"
@@ -135,105 +118,74 @@ class Matcher:
     def _is_last_result(self) -> bool:
         return not any(e.line > self.target.line and e.name in RESULTS for e in self.others)
 
+    def _start_of_sum(self, identity: Identity, rows: dict[str, Reading]) -> int:
+        """The line above which a loss may already be in one of the rows."""
+        lines = [self.fence]
+        for each in (rows[name] for name in identity.after if name in rows):
+            # A loss above an e.i.r.p. is a listed input. Above a later row, it may be in that row.
+            is_open = each.absorbed is None or self.target.name != "margin"
+            if is_open and not each.name.startswith(("eirp", "tx_")):
+                lines.append(each.line)
+        if power := rows.get("tx_power"):
+            before = [e for e in self.others if self.fence < e.line < power.line - 1]
+            units = [e.unit.dimensions for e in before if e.unit and e.name in ("", "tx_power")]
+            if _WATTS in units:
+                lines.append(power.line)  # a later stage of the transmitter
+        if "total_loss" in rows:
+            lines.append(rows["total_loss"].line)
+        return max(lines)
+
     def _losses(
         self, identity: Identity, rows: dict[str, Reading]
     ) -> tuple[list[Reading], list[Reading]]:
         """Those that must count, and those that may."""
-        anchors = [rows[name] for name in identity.after if name in rows]
-        start = max((each.line for each in anchors), default=0)
-        absorbed = frozenset[Reading]().union(*(each.absorbed or () for each in rows.values()))
-        # A loss above an e.i.r.p. is a listed input. Above a later row, it may be in that row.
-        opaque = [
-            each.line
-            for each in anchors
-            if not each.name.startswith(("eirp", "tx_"))
-            and (each.absorbed is None or self.target.name != "margin")
-        ]
-        power = rows.get("tx_power")
-        if power and any(
-            e.unit and e.unit.dimensions == _WATTS and e.line < power.line - 1
-            for e in self.others
-            if e.line > self.fence and e.name in ("", "tx_power")
-        ):
-            opaque.append(power.line)  # a later stage of the transmitter
-        opaque += [rows["total_loss"].line] if "total_loss" in rows else []
-        sure: list[Reading] = []
-        optional: list[Reading] = []
+        anchors = ["total_loss"] if "total_loss" in rows else identity.after
+        top = max((rows[name].line for name in anchors if name in rows), default=0)
+        start, end = self._start_of_sum(identity, rows), self.target.line
+        counted = {*rows.values()}.union(*(each.absorbed or () for each in rows.values()))
+        totals = [e for e in self.others if "total" in e.words and e.name.endswith("loss")]
+        subtotals = [each.line for each in totals if each.name != "total_loss" and each.line < end]
+        sure, optional = list[Reading](), list[Reading]()
         for each in self.others:
-            if (
-                each.name not in identity.counts + identity.may
-                or not each.intervals
-                or each in absorbed
-                or each in rows.values()
-            ):
+            if each.name not in identity.counts + identity.may or not each.intervals:
                 continue
-            if each.name == "tx_loss" and "eirp" in rows:
+            if each in counted or (each.name == "tx_loss" and "eirp" in rows):
                 continue
-            if each.line > self.target.line:
+            if each.line > end:
                 # With no result after it, a loss can only be meant for one above it.
                 if each.name.endswith("loss") and self._is_last_result():
                     optional.append(each)
-                continue
-            if not self._same_link(each):
+            elif not self._same_link(each):
                 # A transparent transponder passes an uplink fade on.
                 if each.link == "up" and each.name == "medium_loss":
                     optional.append(each)
-                continue
-            if identity.gives.startswith("eirp") and each.side == "rx":
-                continue
-            total = rows.get("total_loss")
-            is_above = each.line < (total.line if total else start)
-            certain = each.name in identity.counts and each.line > max([self.fence, *opaque])
-            subtotal = any(
-                "total" in e.words
-                and e.name.endswith("loss")
-                and e.name != "total_loss"
-                and each.line < e.line < self.target.line
-                for e in self.others
-            )
-            vague = (
-                (is_above and each.name in ("other_loss", "pointing_loss"))
-                or each.doubtful
-                or each.side_guessed
-                or subtotal
-            )
-            (sure if certain and not vague else optional).append(each)
+            elif not (identity.gives.startswith("eirp") and each.side == "rx"):
+                is_vague = (
+                    each.doubtful or each.side_guessed or each.line < max(subtotals, default=0)
+                )
+                is_vague |= each.line < top and each.name in ("other_loss", "pointing_loss")
+                is_sure = each.name in identity.counts and each.line > start and not is_vague
+                (sure if is_sure else optional).append(each)
         return sure, optional
 
     def _unknown(self, rows: dict[str, Reading]) -> tuple[list[Reading], str]:
         """Unrecognised rows among the terms, any of which may be a gain or a loss."""
         derived = [each.line for each in rows.values() if each.name not in _GIVEN]
         top = min(derived or [each.line for each in rows.values()], default=self.target.line)
-        between = [
-            e
-            for e in self.others
-            if top < e.line < self.target.line and not e.quantity and not e.label.is_ignored
-        ]
-        factors = [each for each in between if each.intervals]
-        kinds = {
-            each.unit.dimensions
-            for each in rows.values()
-            if each.unit and not each.unit.dimensionless
-        }
-        alike = [
-            e
-            for e in between
-            if not e.intervals and (e.figure.problem or (e.unit and e.unit.dimensions in kinds))
-        ]
-        unreadable = [
-            e
-            for e in self.others
-            if top < e.line < self.target.line and e.quantity and not e.intervals
-        ]
-        # A ratio such as C/(N + I) is no gain or loss: it may stand in for one of the terms.
-        alike += [
-            e for e in factors if re.search(r"/|ratio|total|required|margin|\bnet\b|power", e.words)
-        ]
-        factors = [each for each in factors if each not in alike]
-        culprit = next(iter([*alike, *unreadable, *factors[_MOST_UNKNOWN:]]), None)
-        return factors[
-            -_MOST_UNKNOWN - 1 :
-        ], f"'{culprit.label.text}' is not understood, and may bear on it" if culprit else ""
+        kinds = {e.unit.dimensions for e in rows.values() if e.unit and not e.unit.dimensionless}
+        factors, obstacles = list[Reading](), list[Reading]()
+        for each in self.others:
+            if not top < each.line < self.target.line or each.label.is_ignored:
+                continue
+            if not each.intervals:
+                is_alike = each.unit and each.unit.dimensions in kinds
+                if each.quantity or each.figure.problem or is_alike:
+                    obstacles.append(each)
+            elif not each.quantity:
+                (obstacles if _NO_FACTOR.search(each.words) else factors).append(each)
+        obstacles += factors[_MOST_UNKNOWN:]
+        doubts = (f"'{e.label.text}' is not understood, and may bear on it" for e in obstacles)
+        return factors[-_MOST_UNKNOWN - 1 :], next(doubts, "")
 
     def _sums(
         self, identity: Identity, names: list[str], rows: dict[str, Reading]

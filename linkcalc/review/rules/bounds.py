@@ -17,6 +17,7 @@ _ONE_TABLE = range(-40, 41)  # lines: about a printed page either way
 _LEAST_EBN0 = -1.6  # dB: ln 2, Shannon's limit for any bandwidth
 _MOST_BITS_A_HERTZ = 12  # 4096-QAM, uncoded
 _TWO_RAYS = 6.1  # dB that a ground reflection can add to free space
+_NOT_OF_THE_PATH = re.compile(r"max|allow|excess|exponent|reference|\bat\b")
 _ROUNDING = 0.2  # dB, for figures that are typed to one decimal
 
 
@@ -29,14 +30,13 @@ class Term:
 
 def _term(subject: Subject, place: Place, *names: str) -> Term | None:
     """The one such figure behind a cell, or else the one in its own column."""
-    behind = [at for at in subject.graph.ancestors(place) if at != place]
+    behind = dict.fromkeys(subject.graph.ancestors(place)[:-1])
     for places in (subject.precedents(place), behind, subject.along(place, _ONE_TABLE)):
         values = {at: subject.standard_value(at) for at in places if subject.quantity(at) in names}
         found = [Term(at, v, at in behind) for at, v in values.items() if v is not None]
         if values:
-            is_one = found and all(
-                math.isclose(e.value, found[0].value, rel_tol=1e-3) for e in found
-            )
+            sizes = [each.value for each in found]
+            is_one = found and math.isclose(min(sizes), max(sizes), rel_tol=1e-3)
             return found[0] if is_one else None
     return None
 
@@ -92,9 +92,8 @@ def quieter_than_first_stage(subject: Subject, place: Place) -> Iterator[Finding
     if (figure := _value(subject, place, "noise_figure")) is None:
         return
     if figure < 0 and subject.operands(place):
-        yield Finding(
-            place, "a noise figure cannot be below 0 dB", is_doubt=not subject.in_db(place)
-        )
+        is_doubt = not subject.in_db(place)
+        yield Finding(place, "a noise figure cannot be below 0 dB", is_doubt=is_doubt)
         return
     behind = sorted(at for at in subject.feeding(place) if at != place and not subject.operands(at))
     is_total = re.search("total|system|cascad|cumul", subject.label(place).words)
@@ -139,9 +138,7 @@ def beyond_aperture(subject: Subject, place: Place) -> Iterator[Finding]:
 
 def below_free_space(subject: Subject, place: Place) -> Iterator[Finding]:
     loss = _value(subject, place, "path_loss")
-    if not loss or re.search(
-        r"max|allow|excess|exponent|reference|\bat\b", subject.label(place).words
-    ):
+    if not loss or _NOT_OF_THE_PATH.search(subject.label(place).words):
         return
     distance, wavelength = _term(subject, place, "distance"), _wavelength(subject, place)
     if distance and wavelength and distance.value > wavelength.value:

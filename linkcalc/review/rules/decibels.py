@@ -5,16 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from linkcalc.review.algebra import (
-    TEN,
-    calls,
-    constant_in,
-    exponent_of,
-    factors,
-    is_op,
-    swapped,
-    terms,
-)
+from linkcalc.review.algebra import TEN, calls, constant_in, exponent_of, factors, swapped, terms
 from linkcalc.review.findings import Finding
 from linkcalc.review.subject import Subject
 from linkcalc.sheets.references import Place
@@ -58,18 +49,10 @@ def _is_said_to_be_db(subject: Subject, place: Place) -> bool:
 def bare_exponent(subject: Subject, place: Place) -> Iterator[Finding]:
     whole = right = subject.tree(place)
     for power in calls(whole, "^"):
-        exponent = exponent_of(power)
-        parts = [(e, w) for e, w in terms(exponent) if constant_in(e) is None] if exponent else []
-        if (
-            exponent
-            and parts
-            and all(
-                isinstance(each, Ref)
-                and abs(weight) == 1
-                and _is_said_to_be_db(subject, each.place)
-                for each, weight in parts
-            )
-        ):
+        exponent = exponent_of(power) or TEN
+        parts = [(each, weight) for each, weight in terms(exponent) if constant_in(each) is None]
+        cells = [each.place for each, weight in parts if isinstance(each, Ref) and abs(weight) == 1]
+        if parts and sum(_is_said_to_be_db(subject, at) for at in cells) == len(parts):
             right = swapped(right, power, _linear(exponent))
     if right != whole:
         cause = "a figure in dB is made linear with 10^x, in place of 10^(x/10)"
@@ -79,11 +62,8 @@ def bare_exponent(subject: Subject, place: Place) -> Iterator[Finding]:
 def linear_twice(subject: Subject, place: Place) -> Iterator[Finding]:
     for power in calls(subject.tree(place), "^"):
         for each, weight in terms(exponent_of(power) or TEN):
-            if (
-                isinstance(each, Ref)
-                and math.isclose(abs(weight), 0.1)
-                and _is_physical(subject, each)
-            ):
+            is_tenth = math.isclose(abs(weight), 0.1)
+            if isinstance(each, Ref) and is_tenth and _is_physical(subject, each):
                 named = subject.named(each.place, place)
                 yield Finding(place, f"{named} is not in dB, but is made linear as if it were")
 
@@ -128,14 +108,10 @@ def ratio_in_sum(subject: Subject, place: Place) -> Iterator[Finding]:
             if _is_physical(subject, each) or exponent_of(subject.tree(each.place)):
                 named = subject.named(each.place, place)
                 yield Finding(place, f"{named} is not in dB, but is added to figures that are")
-    elif (
-        subject.quantity(place) in _RATIOS
-        and any(weight < 0 for _, weight in parts)
-        and any(
-            subject.quantity(each.place) and subject.in_db(each.place) is False for each in cells
-        )
-    ):
-        yield Finding(place, "linear values are subtracted, where their ratio is meant")
+    elif subject.quantity(place) in _RATIOS and any(weight < 0 for _, weight in parts):
+        known = [each.place for each in cells if subject.quantity(each.place)]
+        if any(subject.in_db(at) is False for at in known):
+            yield Finding(place, "linear values are subtracted, where their ratio is meant")
 
 
 def log_factor(subject: Subject, place: Place) -> Iterator[Finding]:
@@ -143,11 +119,13 @@ def log_factor(subject: Subject, place: Place) -> Iterator[Finding]:
     is_level = subject.quantity(place) and _is_said_to_be_db(subject, place)
     for each, weight in terms(whole) if is_level else ():
         right: Tree
-        if is_op(each, "LOG10") and abs(weight) == 1:
+        if not isinstance(each, Op):
+            continue
+        if each.name == "LOG10" and abs(weight) == 1:
             cause, right = "LOG10 lacks its factor of 10", Op("*", (TEN, each))
-        elif isinstance(each, Op) and each.name == "LN" and abs(weight) in (10, 20):
+        elif each.name == "LN" and abs(weight) in (10, 20):
             cause, right = "LN is used for LOG10", Op("LOG10", each.parts)
-        elif is_op(each, "LOG10") and abs(weight) == 20 and _is_of_a_power(subject, each):
+        elif each.name == "LOG10" and abs(weight) == 20 and _is_of_a_power(subject, each):
             cause, right = "20 log is used for a power", Op("/", (each, Fixed(2.0)))
         else:
             continue

@@ -21,7 +21,7 @@ _WARM_FLOORS = (174, 204, 114, 144)  # kT at 290 K, in dBm or dBW for a hertz or
 
 
 def _sum_around(subject: Subject, term: Place) -> Place | None:
-    """The result below it that has other terms both above and below it, or just above."""
+    """The first result below it that takes a figure from above it."""
     above = subject.along(term, range(-1, -_LISTED_WITHIN, -1))
     for at in subject.along(term, range(1, _LISTED_WITHIN)):
         is_sum = subject.quantity(at) in (*STAGES, "total_loss") and subject.in_db(at)
@@ -47,9 +47,8 @@ def left_out(subject: Subject, place: Place) -> Iterator[Finding]:
     names = [subject.quantity(at) for at in behind if subject.number(at) is not None]
     # What the budget starts from may hold it already.
     is_held = label.quantity in ("tx_gain", "tx_loss") and "tx_power" not in names
-    is_held |= (
-        is_gain and sum(map(names.count, (*ANTENNA_GAINS, "gt"))) + ("tx_power" not in names) > 1
-    )
+    antennas = sum(map(names.count, (*ANTENNA_GAINS, "gt")))
+    is_held |= is_gain and antennas >= (2 if "tx_power" in names else 1)
     typed = [at for at in behind if not subject.operands(at)]
     if is_held or is_counted(subject, place, result) or is_repeated(subject, place, result):
         return
@@ -98,9 +97,8 @@ def missing_term(subject: Subject, place: Place) -> Iterator[Finding]:
             if abs(value) in map(abs, typed_numbers(subject.tree(place))):
                 yield _typed_in_place(subject, place, at)
             else:
-                yield Finding(
-                    place, f"it does not move with {named}", None, (at,), subject.is_used(at)
-                )
+                cause = f"it does not move with {named}"
+                yield Finding(place, cause, None, (at,), is_doubt=subject.is_used(at))
             return
         for taken in set(terms).intersection(subject.along(at, range(-1, 2))):
             if not subject.is_used(at) and fits([at if each == taken else each for each in terms]):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -45,10 +46,9 @@ def degrees_as_radians(subject: Subject, place: Place) -> Iterator[Finding]:
             is_unconverted = abs(weight) in (0.5, 1, 2)
             if isinstance(each, Ref) and is_unconverted and _in_degrees(subject, each.place):
                 named = subject.named(each.place, place)
+                cause = f"{named} is in degrees, but {call.name} takes radians"
                 right = swapped(whole, call, Op(call.name, (Op("RADIANS", call.parts),)))
-                yield mended(
-                    subject, place, f"{named} is in degrees, but {call.name} takes radians", right
-                )
+                yield mended(subject, place, cause, right)
                 return
 
 
@@ -60,38 +60,31 @@ def _in_words(subject: Subject, place: Place, unit: Unit, seen_from: Place) -> s
     return f"{subject.named(place, seen_from)} in {spelling}"
 
 
-def unlike_terms(subject: Subject, place: Place) -> Iterator[Finding]:
-    whole, found = subject.tree(place), []
-    for each, weight in terms(whole):
-        if isinstance(each, Ref) and abs(weight) == 1 and subject.number(each.place):
-            unit = subject.stated_unit(each.place)
-            is_turned = lacks_its_minus(
-                subject.quantity(each.place), subject.number(each.place) or 0
-            )
+def _terms_with_units(subject: Subject, place: Place) -> Iterator[tuple[Place, Unit, float]]:
+    for each, weight in terms(subject.tree(place)):
+        if isinstance(each, Ref) and abs(weight) == 1 and (value := subject.number(each.place)):
+            unit, quantity = subject.stated_unit(each.place), subject.quantity(each.place)
             if unit and not unit.dimensionless and not unit.offset:
-                found.append((each.place, unit, -weight if is_turned else weight))
-    for at, (second, unit, weight) in enumerate(found):
-        for first, other, other_weight in found[:at]:
-            is_alike = unit.dimensions == other.dimensions
-            if unit.level and other.level:  # unlike levels are added all the time
-                is_power = is_alike and unit.dimensions[0] and len(found) == 2
-                if not is_power or addends(whole) or (unit == other and weight != other_weight):
-                    continue
-            elif unit == other or unit.level != other.level:
+                yield each.place, unit, -weight if lacks_its_minus(quantity, value) else weight
+
+
+def unlike_terms(subject: Subject, place: Place) -> Iterator[Finding]:
+    found = list(_terms_with_units(subject, place))
+    for (first, unit, sign), (second, other, other_sign) in itertools.pairwise(found):
+        is_alike, is_sum = unit.dimensions == other.dimensions, sign == other_sign
+        if unit.level and other.level:  # unlike levels are added all the time, but not two powers
+            is_power = is_alike and unit.dimensions[0] and len(found) == 2
+            if not is_power or addends(subject.tree(place)) or (unit == other and not is_sum):
                 continue
-            both = " and ".join(
-                _in_words(subject, e, u, place) for e, u in ((first, other), (second, unit))
-            )
-            if unit.level and weight == other_weight:
-                yield Finding(
-                    place, f"it adds {both}, which multiplies the powers", None, (first, second)
-                )
-            else:
-                # Labels alone may be careless where neither is a quantity that we know.
-                is_doubt = is_alike and not (subject.quantity(first) or subject.quantity(second))
-                cause = f"it combines {both}, with no conversion"
-                yield Finding(place, cause, None, (first, second), is_doubt)
-            return
+        elif unit == other or unit.level != other.level:
+            continue
+        both = [_in_words(subject, first, unit, place), _in_words(subject, second, other, place)]
+        how = "which multiplies the powers" if unit.level and is_sum else "with no conversion"
+        # Labels alone may be careless where neither is a quantity that we know.
+        is_doubt = is_alike and not (subject.quantity(first) or subject.quantity(second))
+        cause = f"it combines {' and '.join(both)}, {how}"
+        yield Finding(place, cause, None, (first, second), is_doubt)
+        return
 
 
 def _is_a_rounding(typed: float, right: float, share: float) -> bool:
@@ -123,22 +116,13 @@ def mistyped_constant(subject: Subject, place: Place) -> Iterator[Finding]:
     elif not _is_a_rounding(abs(value), right, share):
         expected = right * 1000.0 ** round(math.log10(abs(value) / right) / 3)
         # Far from it, the figure may be in other units, or be something else.
-        yield Finding(
-            place,
-            f"this is not {name}",
-            expected,
-            (),
-            abs(value / expected - 1) > 0.35 and value > 1e-15,
-        )
+        is_doubt = abs(value / expected - 1) > 0.35 and value > 1e-15
+        yield Finding(place, f"this is not {name}", expected, (), is_doubt)
 
 
 def _column_gap(subject: Subject, level: Place) -> tuple[Place, float] | None:
     """The linear figure beside one in dB, and how many dB the latter is above it."""
-    before = (
-        subject.labels[level[0]].page.figure_before(level[1])
-        if level[0] in subject.labels
-        else None
-    )
+    before = subject.labels[level[0]].page.figure_before(level[1])
     if not before or not subject.label(level).in_db_column:
         return None
     linear = level[0], before
@@ -150,9 +134,8 @@ def _column_gap(subject: Subject, level: Place) -> tuple[Place, float] | None:
     if units[0] and units[1] and not units[1].dimensionless:
         exact = convert_or_none(value, units[0], units[1])
         return None if exact is None else (linear, printed - exact)
-    is_other_form = any(
-        abs(math.remainder(printed - k * in_db, 30)) < _COLUMN_SLACK for k in (1, -1, 2, -2)
-    )
+    gaps = (math.remainder(printed - factor * in_db, 30) for factor in (1, -1, 2, -2))
+    is_other_form = min(map(abs, gaps)) < _COLUMN_SLACK
     return linear, 0.0 if is_other_form else printed - in_db
 
 
@@ -160,11 +143,8 @@ def linear_against_db(subject: Subject, place: Place) -> Iterator[Finding]:
     def disagrees(level: Place) -> bool:
         return abs((_column_gap(subject, level) or (level, 0))[1]) > _COLUMN_SLACK
 
-    if (
-        not subject.quantity(place)
-        or not (found := _column_gap(subject, place))
-        or not disagrees(place)
-    ):
+    found = _column_gap(subject, place) if subject.quantity(place) else None
+    if not found or not disagrees(place):
         return
     (linear, gap), graph = found, subject.graph
     if not {linear, place} & {*graph.readers, *graph.trees}:
