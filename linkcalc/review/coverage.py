@@ -5,10 +5,11 @@ Recomputing from a cell's own precedents cannot see that one was dropped, or is 
 
 from __future__ import annotations
 
+import re
 from functools import cache
 
 from linkcalc.review.algebra import calls
-from linkcalc.review.identities import identities, terms_of
+from linkcalc.review.identities import applies, identities, terms_of
 from linkcalc.review.recompute import MAY_BE, is_summed
 from linkcalc.review.subject import Subject
 from linkcalc.review.vocabulary import ANTENNA_GAINS, STAGES, is_loss
@@ -18,7 +19,13 @@ from linkcalc.sheets.trees import Fixed, Ref
 from linkcalc.units.unit import DECIBEL
 
 _BESIDE = range(-2, 3)  # lines about a term, where its fellows are listed
+_ONE_PAGE = 40  # lines
 _MOST_RESULTS = 3  # that a term is looked for in: more are the same result for other cases
+FOR_INFORMATION = re.compile(
+    r"\bmax|cross|isolation|return|\bper\b|rate|example|of which|\b(not|old|spare|optional)\b"
+)
+_ON_THE_WAY = ("medium_loss", "polarization_loss")
+_IN_THE_RECEIVER = ("rx_loss", "line_loss", "amplifier_gain", "pointing_loss")
 _SUMS_IN_DB = (*STAGES, *ANTENNA_GAINS, "gt", "noise_power", "sensitivity", "total_loss")
 
 
@@ -27,7 +34,10 @@ def _sources_of(quantity: str) -> set[str]:
     """The quantities that an identity works it out from."""
     goals = {quantity, *MAY_BE.get(quantity, ())}
     giving = [each for each in identities() if not goals.isdisjoint(each.gives.split())]
-    return {name for each in giving for formula in each.formulas for name in terms_of(formula)}
+    formulas = [(goal, e) for each in giving for e in each.formulas for goal in each.gives.split()]
+    return {
+        name for goal, e in formulas if goal in goals and applies(e, goal) for name in terms_of(e)
+    }
 
 
 def is_counted(subject: Subject, term: Place, result: Place) -> bool:
@@ -78,7 +88,7 @@ class Coverage:
                     return "it agrees, but what its menu or condition chooses is not tested"
         if rival := self._rival(place):
             return f"it agrees, but {subject.named(rival, place)} may be the cell that is meant"
-        if term := self._uncounted(place):
+        if term := self._uncounted(place) or self._feed_loss(place):
             return f"it agrees, but {subject.named(term, place)} is listed and is not in it"
         return ""
 
@@ -99,16 +109,41 @@ class Coverage:
                     return at
         return None
 
+    def _feed_loss(self, place: Place) -> Place | None:
+        """One that is in a G/T's noise and not in its gain, as is right only at the antenna."""
+        subject, kinds = self._subject, ("rx_loss", "line_loss")
+        is_merit = subject.quantity(place) == "gt"
+        if not is_merit or any(subject.quantity(at) in kinds for at in subject.precedents(place)):
+            return None
+        return next(
+            (e for e in subject.graph.ancestors(place) if subject.quantity(e) in kinds), None
+        )
+
     def _could_be_a_term(self, term: Place, place: Place) -> bool:
         subject = self._subject
         ours, theirs = subject.quantity(place), subject.quantity(term)
         if ours.endswith("temperature"):
             return theirs.endswith("temperature") and theirs != "reference_temperature"
         is_sum = ours in _SUMS_IN_DB or ours.startswith("required") or is_summed(ours)
-        if not is_sum or not theirs:
-            return is_sum and subject.label(term).unit == DECIBEL
-        is_in_db = is_summed(theirs) and theirs != "other_temperature"
-        return is_in_db or theirs in ANTENNA_GAINS or is_loss(theirs)
+        if not is_sum or FOR_INFORMATION.search(subject.label(term).words):
+            return False
+        if theirs in ("", "count", "other_temperature"):
+            return subject.label(term).unit == DECIBEL or (theirs, ours) == (
+                "count",
+                "interference",
+            )
+        if theirs in ANTENNA_GAINS:
+            return ours not in ("noise_power", "sensitivity")
+        return is_summed(theirs) or is_loss(theirs)
+
+    def _must_be_in_it(self, term: Place, place: Place) -> bool:
+        """One among its terms that it should take itself, though another step takes it too."""
+        ours, theirs = self._subject.quantity(place), self._subject.quantity(term)
+        if ours == "total_loss":
+            return is_loss(theirs) and not is_counted(self._subject, term, place)
+        kinds = _ON_THE_WAY + (_IN_THE_RECEIVER if ours in ("rx_power", "interference") else ())
+        is_past_the_path = STAGES.get(ours, 0) > STAGES["eirp"]
+        return is_past_the_path and theirs in kinds and not is_counted(self._subject, term, place)
 
     def _uncounted(self, place: Place) -> Place | None:
         subject = self._subject
@@ -117,9 +152,10 @@ class Coverage:
             return None
         terms = [at for each in subject.working(place) for at in subject.operands(each)]
         nearby = [at for each in terms for at in subject.along(each, _BESIDE)]
-        before = subject.along(place, range(-1, -40, -1))
-        inside = [index for index, at in enumerate(before) if at in terms]
-        nearby += before[: max(inside, default=2)]
+        among = []
+        for each in subject.working(place):
+            before = subject.along(each, range(-1, -_ONE_PAGE, -1))
+            among += before[: max((at for at, e in enumerate(before) if e in terms), default=2)]
         sheets = {at[0] for at in (place, *terms)}
         for (sheet, name, is_used), at in (
             self._idle.items() if terms[1:] or len(sheets) == 1 else ()
@@ -127,9 +163,11 @@ class Coverage:
             if sheet in sheets and is_summed(name) and not is_used:
                 nearby.append(at)
         results = subject.results_fed.get(place, [place])[:_MOST_RESULTS]
-        for term in dict.fromkeys(nearby):
+        for term in dict.fromkeys([*among, *nearby]):
             if term == place or not subject.number(term) or not self._could_be_a_term(term, place):
                 continue
+            if term in among and self._must_be_in_it(term, place):
+                return term
             if place in subject.feeding(term) or is_repeated(subject, term, place):
                 continue
             if not all(is_counted(subject, term, each) for each in results):
@@ -147,5 +185,5 @@ class Coverage:
             is_part = is_source or name == quantity or (is_total and is_loss(name))
             is_cut_off = (is_source and sheet == place[0]) or (is_part and not is_used)
             if is_cut_off and place not in subject.feeding(each):
-                return f"it is typed, while no result rests on {subject.named(each, place)}"
+                return f"it is typed, but may be meant to follow {subject.named(each, place)}"
         return ""

@@ -67,7 +67,7 @@ def _ways(goal: str, given: frozenset[str], depth: int) -> Iterator[Derivation]:
         for formula in identity.formulas if goal in identity.gives.split() else ():
             needed = set(terms_of(formula)) - SUMS.keys()
             options = [
-                [e for e in derivations(name, given, depth - 1) if _avoids(e, goal)]
+                [e for e in derivations(name, given, depth - 1) if _may_be_part(e, goal)]
                 for name in sorted(needed - given)
             ]
             if all(options) and applies(formula, goal):
@@ -76,8 +76,10 @@ def _ways(goal: str, given: frozenset[str], depth: int) -> Iterator[Derivation]:
                     yield Derivation(goal, identity, formula, parts, used)
 
 
-def _avoids(part: Derivation, goal: str) -> bool:
-    return all(each.gives != goal for each in part.steps())
+def _may_be_part(part: Derivation, goal: str) -> bool:
+    """Not in a circle, and not from nothing. Only kT at 290 K needs no term."""
+    has_terms = bool(part.used) or part.gives == "noise_density"
+    return has_terms and all(each.gives != goal for each in part.steps())
 
 
 @cache

@@ -291,7 +291,7 @@ class Page:
             texts = [at for at in cells if at in self.texts]
             if len(texts) == 1 and not any(at in self.figures for at in cells):
                 text = self.texts[texts[0]].strip(" :-")
-                is_title = re.fullmatch(r"[^@]{4,59}", text) and texts[0][1] <= columns[0] + 2
-                if is_title and self._is_words(texts[0]) and not self._is_symbol(texts[0]):
+                is_title = re.fullmatch(r"[^@=]{4,59}", text) and texts[0][1] <= columns[0] + 2
+                if is_title and self._is_words(texts[0]):
                     return text
         return ""

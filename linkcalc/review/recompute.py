@@ -71,6 +71,8 @@ def _has_room(derivation: Derivation, name: str) -> bool:
     sum_name = {"other_temperature": "temperatures", "count": "number"}.get(name, "losses")
     if not is_summed(name) or not (host := derivation.step_with(sum_name)):
         return False
+    if name == "count":  # elsewhere it multiplies a loss, as a number of walls does
+        return derivation.gives.startswith("interference")
     kinds = host.identity.counts + host.identity.may
     is_listed = name in kinds or (name == "line_loss" and "rx_loss" in kinds)
     return sum_name != "losses" or is_listed or host.gives in (*STAGES, "gt")
@@ -156,6 +158,9 @@ class Step:
     def _restates(self, source: Place) -> bool:
         """Whether it claims to be one other cell again, perhaps in another unit."""
         subject, ours, theirs = self._subject, self._label, self._subject.label(source)
+        is_beside = isinstance(self._trees[0], Ref) and source[0] == self._place[0]
+        if is_beside and self._subject.own_label(self._place).words not in ("", theirs.words):
+            return False  # under other words, it may be a sum that has lost its other terms
         if ours.quantity:
             is_alike = theirs.quantity in (ours.quantity, *MAY_BE.get(ours.quantity, ()))
             return is_alike or ours.quantity in MAY_BE.get(theirs.quantity, ())

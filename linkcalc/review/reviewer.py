@@ -99,6 +99,11 @@ def _typed_among_formulas(review: Review, sheet: str) -> None:
         for each in judge_case(case.readings):
             if each.place not in typed or each.is_doubt:
                 continue
+            # A sum has so many readings that one may agree by chance, and a circle always does.
+            is_sum = STAGES.get(subject.quantity(each.place), 0) > 0 and len(each.sources) > 1
+            is_circle = any(each.place in subject.feeding(at) for at in each.sources)
+            if is_circle or (is_sum and each.agrees):
+                continue
             # Sure only if it stands in line with its terms, and one of them leads nowhere.
             is_cut_off = not all(map(subject.is_used, each.sources))
             is_in_line = any(

@@ -120,8 +120,8 @@ class Subject:
                 label = _as_copy(label, self.label(tree.place))
             elif self._converts_its_neighbour(place):
                 label = replace(label, spelling="", unit=None, wrong_unit=False)
-            if label.quantity == "margin" and not self._follows_a_result(place):
-                label = replace(label, quantity="required_margin")  # an allowance
+            if label.quantity in ("margin", "required_margin"):
+                label = replace(label, quantity=self._kind_of_margin(place, label.quantity))
             behind = {self.own_label(at).quantity for at in self.operands(place)}
             if is_loss(label.quantity) and behind & {*ANTENNA_GAINS, "amplifier_gain"}:
                 label = replace(label, quantity="")  # a net figure, which may have either sign
@@ -136,12 +136,12 @@ class Subject:
         is_shared = other.unit == own.unit and not self.labels[place[0]].page.unit_after(place[1])
         return is_on_its_line and is_shared and operands[0][0] == place[0]
 
-    def _follows_a_result(self, place: Place) -> bool:
-        behind = (self.own_label(at).quantity for at in self.graph.ancestors(place)[:-1])
-        is_last = place not in self.graph.readers
-        return is_last or any(
-            STAGES.get(each, STAGES["margin"]) < STAGES["margin"] for each in behind
-        )
+    def _kind_of_margin(self, place: Place, said: str) -> str:
+        """A result if it follows from a level; an allowance if it is only summed onward."""
+        behind = {self.own_label(at).quantity for at in self.graph.ancestors(place)[:-1]}
+        if behind & (STAGES.keys() - {"margin"}):
+            return "margin"
+        return "required_margin" if place in self.graph.readers else said
 
     def quantity(self, place: Place) -> str:
         return self.label(place).quantity

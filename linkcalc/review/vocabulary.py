@@ -18,7 +18,7 @@ from linkcalc.units.unit import Unit
 STAGES = {
     "tx_power": 0, "eirp": 1, "eirp_density": 1, "pfd": 2, "spectral_pfd": 2, "isotropic_power": 2,
     "rx_power": 3, "interference": 3, "ct": 4, "cn0": 4, "total_cn0": 4, "cn": 5, "i_over_n": 5,
-    "sinr": 5, "esn0": 6, "ebn0": 6, "margin": 7,
+    "sinr": 5, "esn0": 6, "ebn0": 6, "allowed_loss": 6, "margin": 7,
 }  # fmt: skip
 ANTENNA_GAINS = ("tx_gain", "rx_gain", "gain")
 LEAST_PATH_LOSS = 60  # dB: a "total loss" below it is a subtotal without the path
@@ -38,6 +38,11 @@ _RATIOS = (
     (r"^no$", "n0"),
     (r"^g ([tr]x?)$", r"g\1"),
     (r"^p ([tr]x?)$", r"p\1"),
+)
+# A label with one of these speaks about a quantity, and is not that quantity.
+_ABOUT = re.compile(
+    r"\b(exponent|slope|coefficient|variation|deviation|std|sigma|uncertainty|tolerance|ripple|"
+    r"difference|delta|imbalance|flatness|stability)\b"
 )
 _PARTICLE = re.compile("de[ls]?|du?|l[aeo]?s?|el|en|p[ao]r|pour|a[ul]?")
 
@@ -148,6 +153,8 @@ def normalised(label: str) -> str:
 def recognise(label: str, unit: Unit | None) -> tuple[Quantity | None, bool]:
     """The quantity, and whether the unit has the wrong dimension for it."""
     text = normalised(label)
+    if _ABOUT.search(text):
+        return None, False
     named = [
         each
         for each in _vocabulary()[0]

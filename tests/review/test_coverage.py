@@ -3,6 +3,8 @@
 import random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import linkcalc
 from benchmarks.planted_slips import trials
@@ -59,10 +61,11 @@ def test_no_planted_slip_passes(lines):
         ({"A14": "Mystery", "B18": "=B11-B12-B13+B17"}, "B18", "B14 (Mystery) is listed"),
         ({"B13": "=0.14/SIN(RADIANS(B4))"}, "B13", "no identity"),
         ({"B13": "=2*0.4"}, "B13", "typed numbers alone"),
-        ({"B13": "=INDEX(E1:E2,2)", "D2": "Rain loss", "E2": 3, "F2": "dB"}, "B13", "menu"),
+        ({"B13": "=INDEX(E1:E2,2)", "D2": "Atmospheric loss", "E2": 3, "F2": "dB"}, "B13", "menu"),
         ({"B26": "=B24-B25-2"}, "B26", "typed 2"),
         ({"C23": ""}, "B24", "the unit of B23 (Data rate) is only guessed"),
-        ({"B22": 90.1, "A21": "Level"}, "B22", "typed"),
+        ({"B22": 90.1}, "B22", "typed"),
+        ({"B18": "=B11-B12-B14+B17", "B25": "=4+B13", "A25": "Threshold"}, "B18", "B13 (Atmos"),
     ],
 )
 def test_a_step_that_was_not_recomputed_is_listed_in_the_verdict(cells, step, why):
@@ -71,6 +74,21 @@ def test_a_step_that_was_not_recomputed_is_listed_in_the_verdict(cells, step, wh
     assert why in {each["cell"]: each["status"] for each in data["unchecked"]}[step]
     assert step in data["verdict"].partition("Not checked:")[2]
     assert "too little was checked" in data["verdict"]
+
+
+def test_the_greatest_path_loss_is_recomputed():
+    lines = [*ONE_LINE[2:8], ("MAPL", "=10*LOG10(B1*1000)+B2+B3+B4-B5-B6", "dB")]
+    assert checked(lines)["coverage"] == {"checked": 1, "steps": 1}
+    (finding,) = checked(lines, B7=lines[-1][1].replace("+B3", "-B3"))["findings"]
+    assert finding["expected"] == pytest.approx(128.49, abs=0.01)  # 26.99 + 6.5 - 10 + 105
+
+
+def test_the_items_of_a_typed_loss_are_not_left_out():
+    lines = [("Tx power", 10, "dBW"), ("Line loss", 1.5, "dB"), ("Cable loss", 1.1, "dB")]
+    lines += [("Filter loss", 0.4, "dB"), ("Tx gain", 6, "dBi"), ("EIRP", "=B1-B2+B5", "dBW")]
+    lines += [("EIRP", "=B6+30", "dBm")]
+    assert checked(lines)["findings"] == []
+    assert len(checked(lines, B2=2.5)["findings"]) == 2
 
 
 def test_a_mismatch_in_a_guessed_unit_is_only_a_doubt():
@@ -86,6 +104,9 @@ def test_a_mismatch_in_a_guessed_unit_is_only_a_doubt():
         [("Sensitivity", "=B18-B26", "dBW"), ("Isotropic sensitivity", "=B27-B17+B14", "dBW")],
         [("Rx sensitivity", 130, "dBW"), ("Link margin", "=B18+B27", "dB")],
         [("Height (km)", 400, "=B27*1000"), ("Boltzmann (J/K)", 1.38e-23, "=10*LOG10(B28)")],
+        [("Path loss exponent", 3.1), ("Path loss variation", "=B12-20*LOG10(B1*B3)-92.45", "dB")],
+        [("Loss at 1 km", 120, "dB"), ("Decade loss", 35, "dB"), ("Range", "=10^((B12-B27)/B28)")],
+        [("Received power of the echo", "=B18+B17-B12+B10", "dBW")],
         [("Needed Tx power", "=B11+B9-B10", "dBW")],
         [("Total Rx loss", "=B17-B14", "dB"), ("Rx power", "=B11-B12-B13+B27", "dBW")],
         [("Noise power", -100, "dBm", "", "", "=10^(B27/10)", "=10*LOG10(F27)")],
@@ -127,3 +148,21 @@ def test_a_cell_can_be_named_as_the_report_names_it(key, name):
 @pytest.mark.parametrize("key", ["Other!B14", "B99", "Riddle"])
 def test_naming_a_cell_that_is_not_there_is_refused(key):
     refusal(lambda: checked(quantities={key: "gain"}), key)
+
+
+ODD = [
+    0, -5, 1e300, -1e300, 1e-300, "", "dB", "dBm", "K", "%", "°C", "dBµV/m", "n/a", "Margin", "Notes",
+    "=1/0", "=B26", "=B1:B3", "=Gone!A1", "=10^B12", "=-B7", "=SUM(B:B)", "=B7/B8", "=LOG10()",
+]  # fmt: skip
+CELLS = st.builds("{}{}".format, st.sampled_from("AABBBCCD"), st.integers(1, 27))
+
+
+@settings(max_examples=120)
+@given(st.dictionaries(CELLS, st.sampled_from(ODD), min_size=1, max_size=8))
+def test_any_cell_may_hold_anything(cells):
+    try:
+        data = checked(**cells)
+    except linkcalc.LinkcalcError as error:
+        assert "nothing could be checked" in str(error)
+    else:
+        assert data["coverage"]["steps"] - data["coverage"]["checked"] == len(data["unchecked"])

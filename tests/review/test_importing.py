@@ -102,6 +102,12 @@ def test_rows_with_one_label_are_told_apart_by_their_section():
     ]
 
 
+def test_what_rests_on_the_results_is_said_to_be_left_out():
+    lines = [*DOWNLINK, ("Spare range", "=B6*10^(B26/20)", "km")]
+    notes = linkcalc.import_workbook(their_book(lines)).run().notes
+    assert "Not imported: Link!B27 (Spare range)" in " ".join(notes)
+
+
 def test_one_of_our_own_workbooks_is_not_imported(cli):
     cli("new", "blank", "-o", "ours.xlsx")
     assert "a linkcalc budget already" in cli("import", "ours.xlsx", status=2).stderr

@@ -122,9 +122,9 @@ def _settle_margin(margin: Reading, readings: list[Reading]) -> None:
     ]
     if results and margin.line < min(results):
         margin.quantity, margin.doubtful = by_name()["other_loss"], True
-    elif "fade" in margin.words and "required" not in margin.words and not later:
-        is_alone = not any(each.name == "margin" for each in readings)
-        margin.quantity = by_name()["margin"] if is_alone else margin.quantity
+    elif re.search("fade|rain", margin.words) and "required" not in margin.words and not later:
+        margin.doubtful |= any(each.name == "margin" for each in readings)
+        margin.quantity = by_name()["margin"]
 
 
 def _settle_by_position(readings: list[Reading]) -> None:

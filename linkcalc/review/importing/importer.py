@@ -16,7 +16,7 @@ from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.slips import is_negative_loss
-from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted
+from linkcalc.errors import LinkcalcError, error_at, listed, located, nearest, quoted
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in
 from linkcalc.review.importing.cases import side_by_side
@@ -293,6 +293,14 @@ def _with_neighbours(subject: Subject, freezer: Freezer, place: Place) -> list[P
     return [place, *(at for at in alike if len(side_by_side(subject, freezer, [place, at])[1]) > 1)]
 
 
+def _beyond(subject: Subject, builder: _Builder) -> list[str]:
+    """The last formulas that rest on the results, such as a range."""
+    last = [at for at in subject.formulas if at not in subject.graph.readers]
+    further = [at for at in last if not subject.feeding(at).isdisjoint(builder.results)]
+    named = (at for at in further if at not in builder.rows and subject.label(at).text)
+    return [f"{subject.graph.address(at)} ({subject.label(at).text})" for at in named]
+
+
 def import_workbook(path: Path, chosen: Sequence[str] = ()) -> Imported:
     with located(file=str(path)):
         subject = Subject(read_grids(path), {})
@@ -323,6 +331,9 @@ def import_workbook(path: Path, chosen: Sequence[str] = ()) -> Imported:
         builder = _Builder(subject, results)
         rows = builder.built(remarks, suspects)
     notes = [f"{row.name} ({row.source}): {row.note}" for row in rows if row.note]
+    beyond = [] if chosen else _beyond(subject, builder)
+    if beyond:
+        notes.append(f"Not imported: {listed(beyond, 8)}. To add one, name it with --result.")
     cases = tuple(
         f"{e} case" if reserved_key(Cell(e)) or e.casefold() in ("symbol", "checked") else e
         for e in builder.cases

@@ -14,12 +14,12 @@ from linkcalc.review.subject import Subject
 from linkcalc.sheets.references import Place
 
 _TAKEN = {*KEYWORDS, *BUILTINS, "none", "yes", "no", "true", "false", "pi", "when"}
-_LONGEST = 28  # characters of a name, before what tells it apart: a formula must stay readable
+_LONGEST = 36  # characters of a name, before what tells it apart: a formula must stay readable
 _SMALL_WORDS = ("of", "the", "at", "to", "for", "in", "and", "or", "from", "budget")
 
 
 def _words(text: str) -> list[str]:
-    bare = re.sub(r"\(.*?\)|, \w{1,2}$", "", text).strip()
+    bare = re.sub(r" \(.*?\)|, \w{1,2}$", "", text).strip()
     text = re.sub("[.'’]", "", bare if len(bare) > 1 else text)  # "G (gain)" needs its brackets
     text = re.sub(r"(?<=\b\w)/|(?<=\b\w\w)/", "", text)  # Eb/N0 is one word
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()

@@ -17,7 +17,7 @@ _ONE_TABLE = range(-40, 41)  # lines: about a printed page either way
 _LEAST_EBN0 = -1.6  # dB: ln 2, Shannon's limit for any bandwidth
 _MOST_BITS_A_HERTZ = 12  # 4096-QAM, uncoded
 _TWO_RAYS = 6.1  # dB that a ground reflection can add to free space
-_NOT_OF_THE_PATH = re.compile(r"max|allow|excess|exponent|reference|\bat\b")
+_NOT_OF_THE_PATH = re.compile(r"max|allow|excess|reference|\bat\b")
 _ROUNDING = 0.2  # dB, for figures that are typed to one decimal
 
 

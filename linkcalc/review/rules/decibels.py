@@ -85,6 +85,8 @@ def log_of_level(subject: Subject, place: Place) -> Iterator[Finding]:
 
 def level_as_ratio(subject: Subject, place: Place) -> Iterator[Finding]:
     whole, quantity = subject.tree(place), subject.quantity(place)
+    if exponent_of(whole):
+        return  # a model turned round divides decibels by decibels
     products = [[part for part, _ in factors(each)] for each in calls(whole, "*", "/")]
     # In a temperature, 290 * (NF - 1) is a product too, though one of its factors is typed.
     is_kelvin = quantity.endswith("temperature") and not subject.in_db(place)

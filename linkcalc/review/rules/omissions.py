@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator
 
 from linkcalc.review.algebra import addends, typed_numbers
-from linkcalc.review.coverage import is_counted, is_repeated
+from linkcalc.review.coverage import FOR_INFORMATION, is_counted, is_repeated
 from linkcalc.review.findings import Finding
 from linkcalc.review.recompute import is_summed, terms_of_step, ways
 from linkcalc.review.subject import Subject
@@ -15,7 +14,6 @@ from linkcalc.review.vocabulary import ANTENNA_GAINS, STAGES, is_loss
 from linkcalc.sheets.references import Place
 
 _LISTED_WITHIN = 20  # lines: a step's terms are listed within about a screen of it
-_FOR_INFORMATION = re.compile(r"max|cross|isolation|margin|return|\bper\b|rate|total|example")
 _TRANSMITTER_TERMS = ("tx_gain", "tx_loss", "gain", "line_loss")
 _WARM_FLOORS = (174, 204, 114, 144)  # kT at 290 K, in dBm or dBW for a hertz or a megahertz
 
@@ -38,7 +36,9 @@ def left_out(subject: Subject, place: Place) -> Iterator[Finding]:
     is_gain = label.quantity in ANTENNA_GAINS
     if not (is_gain or (is_loss(label.quantity) and is_summed(label.quantity))):
         return
-    if not value or not subject.in_db(place) or _FOR_INFORMATION.search(label.words):
+    if not value or not subject.in_db(place):
+        return
+    if FOR_INFORMATION.search(label.words) or "total" in label.words:
         return
     if subject.is_used(place) or not (target := _sum_around(subject, place)):
         return
@@ -60,6 +60,10 @@ def left_out(subject: Subject, place: Place) -> Iterator[Finding]:
     expected = total + (value if is_gain else abs(value) if grows else -abs(value))
     # A typed total may hold it, and some losses rightly do not bear on a pfd or on interference.
     is_doubt = any("total" in subject.label(at).words for at in typed)
+    near = [at for at in subject.along(place, range(-3, 4)) if is_loss(subject.quantity(at))]
+    parts = [abs(subject.number(at) or 0) for at in near if not subject.is_used(at)]
+    sizes = (abs(subject.number(at) or 0) for at in typed)
+    is_doubt |= len(parts) > 1 and any(math.isclose(each, sum(parts)) for each in sizes)
     is_doubt |= subject.quantity(target) in ("pfd", "spectral_pfd", "interference")
     is_doubt |= label.quantity in ("line_loss", "gain") and "tx_power" not in names
     yield Finding(target, f"{named} is listed, but is left out", expected, (place,), is_doubt)

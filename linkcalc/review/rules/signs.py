@@ -31,7 +31,7 @@ _AGAINST = {
     "ebn0": (*_NOISE, "data_rate"),
     "margin": (*_NOISE, *_REQUIRED, "data_rate"),
 }
-_WORKED_BACK = re.compile(r"required|max|criterion|allow|differen|delta|change|advantage")
+_WORKED_BACK = re.compile(r"required|max|criterion|allow|change|advantage")
 # A link has one of each, so that none can stand for both of its ends.
 _ON_THE_PATH = ("path_loss", "medium_loss", "polarization_loss", "implementation_loss")
 
@@ -39,7 +39,8 @@ _ON_THE_PATH = ("path_loss", "medium_loss", "polarization_loss", "implementation
 def _signal_way(subject: Subject, place: Place) -> float:
     """1 if the cell rises with its signal, -1 if it falls, and 0 if it has no one signal."""
     label, precedents = subject.label(place), subject.precedents(place)
-    if len(precedents) > _MOST_TERMS or _WORKED_BACK.search(label.words):
+    is_worked_back = _WORKED_BACK.search(label.words) and label.quantity != "allowed_loss"
+    if len(precedents) > _MOST_TERMS or is_worked_back:
         return 0
     if label.quantity == "gt":
         signals = [at for at in precedents if subject.quantity(at) in ANTENNA_GAINS]
@@ -118,15 +119,14 @@ def counted_twice(subject: Subject, place: Place) -> Iterator[Finding]:
     parts = (part for each in subject.working(place) for part in terms(subject.tree(each)))
     if any(isinstance(each, Ref) and abs(weight) == 2 for each, weight in parts):
         return  # on purpose, as for a radar's two ways
+    twice = []
     for at in subject.precedents(place)[:_MOST_TERMS]:
-        name, value = subject.quantity(at), subject.number(at)
-        is_term = is_loss(name) or name in ANTENNA_GAINS
-        if (
-            is_term
-            and value
-            and subject.in_db(at)
-            and abs(abs(subject.slope(place, at)) - 2) < 1e-3
-        ):
-            once = subject.graph.trial(place, {at: value / 2})
-            cause = f"{subject.named(at, place)} is counted twice"
-            yield Finding(place, cause, once, (at,), is_doubt=name not in _ON_THE_PATH)
+        is_term = is_loss(subject.quantity(at)) or subject.quantity(at) in ANTENNA_GAINS
+        if is_term and subject.in_db(at) and abs(abs(subject.slope(place, at)) - 2) < 1e-3:
+            twice.append(at)
+    # Where several are, the signal goes there and back.
+    if len(twice) == 1 and (value := subject.number(twice[0])):
+        once = subject.graph.trial(place, {twice[0]: value / 2})
+        is_doubt = subject.quantity(twice[0]) not in _ON_THE_PATH
+        cause = f"{subject.named(twice[0], place)} is counted twice"
+        yield Finding(place, cause, once, (twice[0],), is_doubt)

@@ -81,24 +81,34 @@ def nudged(result, chance):
     return current
 
 
+def laid_out(data, name):
+    Path(name).write_bytes(data)
+    return Path(name)
+
+
+# Drawing a workbook takes longer than recalculating it, so the engines share each one.
+@cache
+def untouched(name):
+    return workbook_bytes([quick_result(name)])
+
+
 @cache
 def after_a_nudge(name):
-    return evaluate(nudged(quick_result(name), random.Random(name)))
+    after = evaluate(nudged(quick_result(name), random.Random(name)))
+    assert after.values != quick_result(name).values
+    grid = Grid(laid_out(untouched(name), "nudged.xlsx"))
+    for row in after.budget.by_name.values():
+        for case, value in zip(after.budget.cases, row.values, strict=False):
+            if isinstance(value, float):
+                grid[row.name, case] = value
+    return after, grid.save().read_bytes()
 
 
 @ENGINES
 def test_every_shipped_workbook_after_its_inputs_change(engine):
-    paths, results = [], []
-    for name in share_of(engine, study_names(), 0):
-        before, after = quick_result(name), after_a_nudge(name)
-        grid = Grid(saved(before, f"{name}.xlsx"))
-        for row in after.budget.by_name.values():
-            for case, value in zip(after.budget.cases, row.values, strict=False):
-                if isinstance(value, float):
-                    grid[row.name, case] = value
-        assert after.values != before.values
-        paths.append(grid.save())
-        results.append(after)
+    names = share_of(engine, study_names(), 0)
+    results = [after_a_nudge(name)[0] for name in names]
+    paths = [laid_out(after_a_nudge(name)[1], f"{name}.xlsx") for name in names]
     for read, result in zip(engine(paths), results, strict=True):
         before, stale = quick_result(result.budget.name).values, set()
         changed = {name for name, values in result.values.items() if values != before[name]}
@@ -112,12 +122,13 @@ def test_every_shipped_workbook_after_its_inputs_change(engine):
 
 @ENGINES
 def test_an_untouched_workbook_recalculates_to_itself_and_says_so(engine):
-    results = [quick_result(name) for name in share_of(engine, study_names(), 1)]
-    paths = [saved(each, f"{each.budget.name}.xlsx") for each in results]
-    for read, result, path in zip(engine(paths), results, paths, strict=True):
-        assert_same(Grid(path, values=True).__getitem__, result)
-        assert_same(read, result)
-        assert read(("Name", Grid(path).status)) == FRESH
+    names = share_of(engine, study_names(), 1)
+    paths = [laid_out(untouched(name), f"{name}.xlsx") for name in names]
+    for read, name, path in zip(engine(paths), names, paths, strict=True):
+        stored = Grid(path, values=True)
+        assert_same(stored.__getitem__, quick_result(name))
+        assert_same(read, quick_result(name))
+        assert read(("Name", stored.status)) == FRESH
 
 
 def test_libreoffice_really_recalculates():
@@ -140,41 +151,40 @@ def _steps_of(call):
     return angles[chosen][~np.isnan(gains[chosen])], np.nanmin(gains), np.nanmax(gains)
 
 
+@cache
+def pattern_book(call):
+    angles, low, high = _steps_of(call)
+    angles = [
+        *next((a for c, a, _ in CHECKS if c == call), []),
+        *angles[:: 1 + len(angles) // 70],
+    ]
+    # Every argument is a cell, so that no branch is folded away before Excel sees it.
+    settings = parse(call.format("a")).expression.arguments[1:]
+    rows = [Row(f"p{at}", unit=each.unit, values=(each.value,)) for at, each in enumerate(settings)]
+    name, rest = call.partition("(")[0], ", ".join(each.name for each in rows)
+    levels = np.linspace(low - 1.01, high + (-0.01 if name in ("s465", "s580") else 1), len(angles))
+    rows += [
+        Row("a", unit="deg", values=tuple(map(float, angles))),
+        Row("level", unit="dBi", values=tuple(levels.tolist())),
+        Row("g", unit="dBi", formula=f"gain_{name}(a, {rest})"),
+        Row("q", unit="deg", formula=f"angle_{name}(level, {rest})"),
+    ]
+    result = evaluate(Budget(name, tuple(rows), tuple(f"c{at}" for at in range(len(angles)))))
+    grid = Grid(saved(result, "pattern.xlsx"))
+    assert "E7" in grid["g", "c0"] or "E8" in grid["g", "c0"]
+    return result, grid.save().read_bytes()
+
+
 @ENGINES
 def test_patterns_on_both_sides_of_each_branch_point(engine):
-    paths, results = [], []
-    for index, call in enumerate(share_of(engine, VARIANTS, 2)):
-        angles, low, high = _steps_of(call)
-        angles = [
-            *next((a for c, a, _ in CHECKS if c == call), []),
-            *angles[:: 1 + len(angles) // 70],
-        ]
-        # Every argument is a cell, so that no branch is folded away before Excel sees it.
-        settings = parse(call.format("a")).expression.arguments[1:]
-        rows = [
-            Row(f"p{at}", unit=each.unit, values=(each.value,)) for at, each in enumerate(settings)
-        ]
-        name, rest = call.partition("(")[0], ", ".join(each.name for each in rows)
-        levels = np.linspace(
-            low - 1.01, high + (-0.01 if name in ("s465", "s580") else 1), len(angles)
-        )
-        rows += [
-            Row("a", unit="deg", values=tuple(map(float, angles))),
-            Row("level", unit="dBi", values=tuple(levels.tolist())),
-            Row("g", unit="dBi", formula=f"gain_{name}(a, {rest})"),
-            Row("q", unit="deg", formula=f"angle_{name}(level, {rest})"),
-        ]
-        results.append(
-            evaluate(Budget(name, tuple(rows), tuple(f"c{at}" for at in range(len(angles)))))
-        )
-        paths.append(Grid(saved(results[-1], f"{index}.xlsx")).save())
-    for read, result, path in zip(engine(paths), results, paths, strict=True):
+    books = [pattern_book(call) for call in share_of(engine, VARIANTS, 2)]
+    paths = [laid_out(data, f"{index}.xlsx") for index, (_, data) in enumerate(books)]
+    for read, (result, _) in zip(engine(paths), books, strict=True):
         if result.budget.name == "bessel":  # spreadsheets' BESSELJ is good to about seven digits
             got = [read(("g", case)) for case in result.budget.cases]
             assert got == pytest.approx(result.values["g"], abs=1e-3)
         else:
             assert_same(read, result)
-        assert "E7" in Grid(path)["g", "c0"] or "E8" in Grid(path)["g", "c0"]
 
 
 @ENGINES
