@@ -5,6 +5,7 @@ Recomputing from a cell's own precedents cannot see that one was dropped, or is 
 
 from __future__ import annotations
 
+import math
 import re
 from functools import cache
 
@@ -33,7 +34,7 @@ _SUMS_IN_DB = (*STAGES, *ANTENNA_GAINS, "gt", "noise_power", "sensitivity", "tot
 def _sources_of(quantity: str) -> set[str]:
     """The quantities that an identity works it out from."""
     goals = {quantity, *MAY_BE.get(quantity, ())}
-    giving = [each for each in identities() if not goals.isdisjoint(each.gives.split())]
+    giving = [each for each in identities() if not each.excuse]
     formulas = [(goal, e) for each in giving for e in each.formulas for goal in each.gives.split()]
     return {
         name for goal, e in formulas if goal in goals and applies(e, goal) for name in terms_of(e)
@@ -86,6 +87,12 @@ class Coverage:
                 has_one_branch = sum(not isinstance(e, Fixed) for e in choice.parts[1:]) == 1
                 if choice.name != "IFERROR" and not (choice.name == "IF" and has_one_branch):
                     return "it agrees, but what its menu or condition chooses is not tested"
+        tree, stage = subject.tree(place), STAGES.get(subject.quantity(place), math.inf)
+        if isinstance(tree, Ref) and (tree.place[0], tree.place[1][0]) == (place[0], place[1][0]):
+            return f"it copies {subject.named(tree.place, place)}, and may be meant to change it"
+        names = [subject.quantity(at) for at in subject.precedents(place)]
+        if any(STAGES.get(each, -1) > stage for each in names) and any(map(is_loss, names)):
+            return "it agrees, but is worked backwards, where a loss may have either sign"
         if rival := self._rival(place):
             return f"it agrees, but {subject.named(rival, place)} may be the cell that is meant"
         if term := self._uncounted(place) or self._feed_loss(place):

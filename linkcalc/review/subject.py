@@ -132,9 +132,9 @@ class Subject:
         """Then the unit that their line gives is the neighbour's alone."""
         own, operands = self.own_label(place), self.operands(place)
         other = self.own_label(operands[0]) if len(operands) == 1 else Label()
-        is_on_its_line = bool(own.at) and not own.is_heading and other.at == own.at
-        is_shared = other.unit == own.unit and not self.labels[place[0]].page.unit_after(place[1])
-        return is_on_its_line and is_shared and operands[0][0] == place[0]
+        if not own.at or own.is_heading or other.at != own.at or operands[0][0] != place[0]:
+            return False
+        return other.unit == own.unit and not self.labels[place[0]].page.unit_after(place[1])
 
     def _kind_of_margin(self, place: Place, said: str) -> str:
         """A result if it follows from a level; an allowance if it is only summed onward."""

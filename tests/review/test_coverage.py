@@ -64,6 +64,7 @@ def test_no_planted_slip_passes(lines):
         ({"B13": "=INDEX(E1:E2,2)", "D2": "Atmospheric loss", "E2": 3, "F2": "dB"}, "B13", "menu"),
         ({"B26": "=B24-B25-2"}, "B26", "typed 2"),
         ({"C23": ""}, "B24", "the unit of B23 (Data rate) is only guessed"),
+        ({"B26": "=D24-B25", "D24": "=B24"}, "D24", "may be meant to change it"),
         ({"B22": 90.1}, "B22", "typed"),
         ({"B18": "=B11-B12-B14+B17", "B25": "=4+B13", "A25": "Threshold"}, "B18", "B13 (Atmos"),
     ],
@@ -151,8 +152,9 @@ def test_naming_a_cell_that_is_not_there_is_refused(key):
 
 
 ODD = [
-    0, -5, 1e300, -1e300, 1e-300, "", "dB", "dBm", "K", "%", "°C", "dBµV/m", "n/a", "Margin", "Notes",
-    "=1/0", "=B26", "=B1:B3", "=Gone!A1", "=10^B12", "=-B7", "=SUM(B:B)", "=B7/B8", "=LOG10()",
+    0, -5, 1e300, -1e300, 1e-300, "", "dB", "dBm", "K", "%", "°C", "dBµV/m", "n/a", "Margin",
+    "Notes", "=1/0", "=B26", "=B1:B3", "=Gone!A1", "=10^B12", "=-B7", "=SUM(B:B)",
+    "=B7/B8", "=LOG10()",
 ]  # fmt: skip
 CELLS = st.builds("{}{}".format, st.sampled_from("AABBBCCD"), st.integers(1, 27))
 
