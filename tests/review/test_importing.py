@@ -26,7 +26,7 @@ def test_it_gives_the_authors_numbers_before_and_after_inputs_change(cli, cells)
         openpyxl.load_workbook(each, data_only=True)["Link"]["B26"].value
         for each in convert(["theirs.xlsx", changed], "xlsx")
     ]
-    moved = ours.set(frequency=2.2, elevation=45, transmit_power_w=0.5, noise_figure=3)
+    moved = ours.set(frequency=2.2, elevation=45, transmit_power=0.5, noise_figure=3)
     assert ours.run()["margin"] + moved.run()["margin"] == pytest.approx(theirs, abs=1e-9)
 
 
@@ -142,9 +142,7 @@ def test_any_formula_is_followed_whatever_its_label_claims(formula, unit):
     def book(power):
         return their_book(B26=f"={formula}+B7", C26=unit, B7=power)
 
-    ours = linkcalc.import_workbook(book(5), "B26")
-    name = next(row.name for row in ours._inner.rows if row.source == "Link!B7")
-    ours = ours.set(**{name: 7})
+    ours = linkcalc.import_workbook(book(5), "B26").set(transmit_power=7)
     theirs = formualizer.Workbook()
     theirs.add_sheet("Link")
     for (cell,) in openpyxl.load_workbook(book(7))["Link"]["B1:B26"]:

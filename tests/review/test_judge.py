@@ -133,6 +133,12 @@ def test_other_ways_of_writing_a_table(name, table):
     assert (first["identity"], first["expected"], first["cause"]) == ("e.i.r.p.", 28, None)
 
 
+def test_a_feed_loss_of_unknown_side_makes_a_system_temperature_a_doubt():
+    rows = "Line loss,1.7,dB\nAntenna temperature,140,K\nLNA temperature,45,K\nTsys,236,K"
+    data = reviewed(f"{rows}\nTsys,23.73,dBK")
+    assert (data["findings"], len(data["doubts"])) == ([], 1)
+
+
 def test_what_is_not_fully_accounted_for_is_a_doubt():
     base = "Tx power,1.0,dBW\nTx gain,2.0,dBi\nEIRP,3.0,dBW\n"
     for rows in (

@@ -109,7 +109,8 @@ class Matcher:
                 return f"it is not clear which '{each.label.text}' it uses"
             if is_dish and not each.side and self._gain_after(each) is not target:
                 return "it is not clear which antenna the dish is"
-        if self.has(identity.unsure):
+        may_be_rx_loss = "rx_loss" in identity.unsure and any(e.side_guessed for e in self.others)
+        if self.has(identity.unsure) or may_be_rx_loss:
             return "the table has details that this identity leaves out"
         if target.name == "total_cn0" and "cn0__up" not in rows and self.has(["cn0"]):
             return "it may combine several links"

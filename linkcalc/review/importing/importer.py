@@ -145,12 +145,8 @@ class _Builder:
         ]
         try:
             named = names_in(parse(row.formula).expression)
-            plan = Plan(
-                Budget(
-                    "",
-                    (*inputs, *(each for each in self.tables.values() if each.name in named), row),
-                )
-            )
+            tables = [each for each in self.tables.values() if each.name in named]
+            plan = Plan(Budget("", (*inputs, *tables, row)))
             nudged = {name: self._nudged(self.graph.number(at) or 0.0) for name, at in used.items()}
             ours = Evaluator(plan).evaluate(0, nudged, [row.name], strict=False)[row.name]
         except (LinkcalcError, RecursionError):
@@ -162,13 +158,11 @@ class _Builder:
                 at: float(nudged[self.rows[at].name][trial]) for at in cells if at in self.rows
             }
             theirs = self.graph.evaluate(worksheet_form(tree), changes)
-            if not (
-                math.isclose(
-                    value, theirs, rel_tol=1e-9, abs_tol=1e-11 * parse_unit(row.unit).level
-                )
-                if isinstance(theirs, float)
-                else trial
-            ):
+            if isinstance(theirs, float):
+                floor = 1e-11 if parse_unit(row.unit).level else 0.0
+                if not math.isclose(value, theirs, rel_tol=1e-9, abs_tol=floor):
+                    return False
+            elif trial == 0:  # a nudge may take it out of range, but the present values may not
                 return False
         return not plan.steps[row.name].slips or not row.unit or "/ 1 " in row.formula
 

@@ -14,17 +14,14 @@ from linkcalc.review.subject import Subject
 from linkcalc.sheets.references import Place
 
 _TAKEN = {*KEYWORDS, *BUILTINS, "none", "yes", "no", "true", "false", "pi", "when"}
-_LONGEST = 36  # characters of a name, before what tells it apart: a formula must stay readable
-_SMALL_WORDS = ("of", "the", "at", "to", "for", "in", "and", "or", "from", "budget")
+_LONGEST = 28  # characters of a name, before what tells it apart: a formula must stay readable
 
 
 def _words(text: str) -> list[str]:
-    bare = re.sub(r" \(.*?\)|, \w{1,2}$", "", text).strip()
-    text = re.sub("[.'’]", "", bare if len(bare) > 1 else text)  # "G (gain)" needs its brackets
-    text = re.sub(r"(?<=\b\w)/|(?<=\b\w\w)/", "", text)  # Eb/N0 is one word
+    # In a short label, a stroke is that of a symbol such as Eb/N0.
+    text = re.sub(r"\(.*?\)|[.'’]", "", text).replace("/", "" if len(text) < 20 else " ")
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    words = re.findall("[a-z0-9]+", plain.lower())
-    return [each for each in words if each not in _SMALL_WORDS] or words
+    return re.findall("[a-z0-9]+", plain.lower())
 
 
 def _title(subject: Subject, place: Place) -> str:
@@ -71,8 +68,10 @@ def names_and_labels(subject: Subject, places: Sequence[Place]) -> dict[Place, t
     for stem, group in namesakes.items():
         for place, (sheet, part, unit, case) in _told_apart(subject, group).items():
             words = [*_words(sheet)[:3], *_words(part)[:2], *_words(case)[:2]]
-            before = [each for each in dict.fromkeys(words) if each not in stem.split("_")]
-            name = "_".join([*before, stem, *_words(unit.replace("/", " "))])
+            said = (*stem.split("_"), "budget")
+            name = "_".join([*(each for each in dict.fromkeys(words) if each not in said), stem])
+            if name in taken:  # the first keeps the plain name, and its conversions say their unit
+                name = "_".join([name, *_words(unit)])
             name = f"x_{name}" if name[0].isdigit() else name
             numbered = (f"{name}_{number}" for number in itertools.count(2))
             name = next(each for each in itertools.chain([name], numbered) if each not in taken)
