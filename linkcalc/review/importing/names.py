@@ -26,24 +26,31 @@ def _words(text: str) -> list[str]:
 
 def _title(subject: Subject, place: Place) -> str:
     """A line labelled only "Value" is the quantity that it converts."""
-    text, operands = subject.label(place).text.strip(" :="), subject.operands(place)
-    if text.casefold() in ("", "value", "values") and len(operands) == 1:
-        return subject.label(operands[0]).text.strip(" :=")
-    return text
+    label, operands = subject.label(place), subject.operands(place)
+    if label.text.strip(" :=").casefold() in ("", "value", "values") and len(operands) == 1:
+        other = subject.label(operands[0])
+        if not (label.unit and other.unit) or label.unit.dimensions == other.unit.dimensions:
+            label = other
+    return label.text.strip(" :=")
 
 
 def _stem(subject: Subject, place: Place) -> str:
     words = _words(_title(subject, place)) or ["cell", subject.graph.address(place, place).lower()]
+    if len("_".join(words)) > _LONGEST and subject.quantity(place):
+        return subject.quantity(place)
     while len("_".join(words)) > _LONGEST and words[1:]:
-        words = words[1:] if subject.quantity(place) else words[:-1]
+        words.pop()
     return "_".join(words)[:_LONGEST]
 
 
 def _marks(subject: Subject, place: Place) -> tuple[str, ...]:
-    """What may tell it from its namesakes: its sheet, section, unit and case."""
-    labels, sheet = subject.labels[place[0]], subject.graph.sheets[place[0]].name
-    unit = subject.label(place).plain_spelling
-    return sheet, labels.page.section(place[1]), unit, case_name(labels, place[1])
+    """What may tell it from its namesakes: its link, section, unit and case."""
+    labels, label = subject.labels[place[0]], subject.label(place)
+    fed = {result[0] for result in subject.results_fed.get(place, ())}
+    link = subject.graph.sheets[fed.pop() if len(fed) == 1 else place[0]].name
+    case = case_name(labels, place[1])
+    section = "" if label.is_heading and case else labels.page.section(place[1])
+    return link, section, label.plain_spelling, case
 
 
 def _told_apart(subject: Subject, namesakes: list[Place]) -> dict[Place, tuple[str, ...]]:
