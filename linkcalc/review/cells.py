@@ -67,7 +67,10 @@ def is_unit(text: str) -> bool:
 def is_remark(text: str) -> bool:
     """An equation, a note in brackets or a sentence, which may name a quantity but is no label."""
     return bool(
-        re.match(r"(?i)\(.*\)$|<|= ?\w|[^(]*\S ?= ?[^ ]|https?:|(see|from|note)\b|.{90}", text)
+        re.match(
+            r"(?i)\((?!\w{1,3}\) \w).*\)$|<|= ?\w|[^(]*\S ?= ?[^ ]|https?:|(see|from|note)\b|.{90}",
+            text,
+        )
     )
 
 

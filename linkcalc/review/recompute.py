@@ -293,7 +293,9 @@ class Step:
             return "it may follow another model"
         if own := next(filter(_is_own_number, numbers), None):
             return f"its typed {own:g} may be a term that is not listed"
-        if weights - {1} and self._subject.in_db(self._place):
+        cells = [at for tree in self._trees for at in self._subject.graph.cells_in(tree)]
+        is_repeated = any(cells.count(at) > 1 for at in self._terms if is_summed(way.names[at]))
+        if is_repeated or (weights - {1} and self._subject.in_db(self._place)):
             return "it may count a term more than once on purpose"
         if any(each.gives.endswith("temperature") for each in list(way.derivation.steps())[1:]):
             return "noise can be referred to several points"

@@ -162,6 +162,10 @@ class Subject:
                 said is None and any(exponent_of(e) for e, _ in factors(tree))
             ):
                 self._in_db[place] = False
+            elif _is_logarithm(tree):
+                self._in_db[place] = True
+            elif label.quantity == "boltzmann_constant":  # its size tells
+                self._in_db[place] = abs(self.number(place) or 0) > 1
             elif said is None and self.operands(place):
                 self._in_db[place] = self._makes_db(tree)
         return self._in_db[place]
@@ -325,6 +329,11 @@ class Subject:
             for each in self.graph.ancestors(result):
                 found.setdefault(each, []).append(result)
         return found
+
+
+def _is_logarithm(tree: Tree) -> bool:
+    parts = [(each, weight) for each, weight in terms(tree) if constant_in(each) is None]
+    return bool(parts) and all(is_op(e, "LOG10") and abs(weight) in (10, 20) for e, weight in parts)
 
 
 def _as_copy(own: Label, source: Label) -> Label:

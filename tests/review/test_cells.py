@@ -28,3 +28,8 @@ def test_a_loose_figure_is_listed_and_accuses_nothing(loose):
     data = reviewed(SOUND.replace("-1.2", loose))
     assert data["findings"] == []
     assert "not one exact number" in next(r["status"] for r in data["rows"] if r["cell"] == "C7")
+
+
+def test_a_label_may_start_with_its_number():
+    table = "(1) Tx power (dBm),23.0\n(2) Tx gain (dBi),5.0\n(3) EIRP (dBm),28.0"
+    assert agreeing(reviewed(table)) == ["e.i.r.p."]

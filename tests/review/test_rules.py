@@ -28,6 +28,10 @@ CASCADE = [
 ]  # fmt: skip
 MODEL = [("Distance", 10, "km"), ("Frequency", 900, "MHz"), ("Hata path loss", "", "dB")]
 LENGTHS = [("Mast", 30, "m"), ("Hill", 0.4, "km"), ("Delay", 2, "s"), ("Height", "", "m")]
+LINEAR = [
+    ("C/N", 40, "=10*LOG10(B1)", "dB"), ("Required C/N", 8, "=10*LOG10(B2)", "dB"),
+    ("Margin", "", "=C1-C2", "dB"),
+]  # fmt: skip
 FRIIS = "=10*LOG10(10^(B1/10)+(10^(B3/10)-1)/10^(B2/10))"
 
 # The rule, the workbook, the cell that is changed, its slip and its sound form, and the message.
@@ -39,6 +43,7 @@ CASES = [
     ("log-of-level", DOWNLINK, "B27", "=ERFC(SQRT(B24))", "=ERFC(SQRT(10^(B24/10)))", "root of"),
     ("level-as-ratio", DOWNLINK, "B21", "=B20+290*(B19-1)", "=B20+290*10^(B19/10)-290", "ratio"),
     ("ratio-in-sum", DOWNLINK, "B11", "=B7-B9+B10", "=10*LOG10(B7)-B9+B10", "is not in dB"),
+    ("ratio-in-sum", LINEAR, "B3", "=B1-B2", "=B1/B2", "linear values are subtracted"),
     ("log-factor", DOWNLINK, "B8", "=10*LN(B7)+30", "=10*LN(B7)/LN(10)+30", "LN is used"),
     ("log-factor", DOWNLINK, "B8", "=20*LOG10(B7)+30", "=20*LOG10(SQRT(B7))+30", "20 log"),
     ("degrees", DOWNLINK, "B13", "=0.1/COS(B4)", "=0.1/COS(B4/57.3)", "takes radians"),

@@ -26,6 +26,7 @@ from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import Unit
 
 _MOST_TRIES = 1500  # for one formula: all the choices of an ordinary table, in well under a second
+_LOSS_SLIPS = {1: "is left out", 2: "has the wrong sign", -1: "is counted twice"}  # by its gap
 _AFTER_THE_PATH = ("path_loss", "isotropic_power", "rx_power", "interference", "cn0", "cn", "ebn0")
 
 
@@ -136,17 +137,9 @@ def _cause(
         return cause
     for loss in sorted(match.losses, key=lambda each: each.line) if is_level else ():
         size = sum(loss.intervals[0]) / 2
-        for times, what in (
-            (1, "is left out"),
-            (2, "has the wrong sign"),
-            (-1, "is counted twice"),
-        ):
-            if overlap(
-                printed,
-                (expected[0] + times * size, expected[1] + times * size),
-                identity.slack,
-                True,
-            ):
+        for times, what in _LOSS_SLIPS.items():
+            moved = expected[0] + times * size, expected[1] + times * size
+            if overlap(printed, moved, identity.slack, True):
                 return f"'{loss.label.text}' {what}"
     return ""
 

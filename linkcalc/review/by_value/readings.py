@@ -23,6 +23,7 @@ from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, Unit, convert
 
 _ACHIEVED = ("rx_power", "interference", "cn0", "cn", "ebn0", "esn0", "i_over_n", "pfd")
 _PATHS = ("path_loss", "total_loss")
+_OTHER_NOISE = ("system_temperature", "antenna_temperature", "temperature", "noise_figure")
 _AFTER_THE_TRANSMITTER = ("eirp", "path_loss", "total_loss", "isotropic_power", "pfd")
 
 
@@ -127,6 +128,18 @@ def _settle_margin(margin: Reading, readings: list[Reading]) -> None:
         margin.quantity = by_name()["margin"]
 
 
+def _settle_temperature(reading: Reading, readings: list[Reading], names: set[str]) -> None:
+    """A bare "Temperature" is the room's if it is about 290 K beside a noise figure."""
+    value = reading.figure.value
+    is_warm = 24.5 < value < 24.8 if reading.label.in_db_column else 285 <= value <= 300
+    twins = [each.name for each in readings if each.line == reading.line]
+    is_ambient = "reference_temperature" in twins or (
+        is_warm and "noise_figure" in names and "system_temperature" not in twins
+    )
+    reading.doubtful |= not is_ambient and bool({"noise_figure", "system_temperature"} & names)
+    reading.quantity = by_name()["reference_temperature" if is_ambient else "system_temperature"]
+
+
 def _settle_by_position(readings: list[Reading]) -> None:
     """Decide what a label alone leaves open."""
     known, side = by_name(), ""
@@ -144,30 +157,8 @@ def _settle_by_position(readings: list[Reading]) -> None:
             each.side = stated or ("rx" if second else side) or "tx"
             each.quantity = known[each.quantity.sides[each.side == "rx"]]
         elif each.name == "temperature":
-            is_ambient = 285 <= each.figure.value <= 300 or (
-                each.label.in_db_column and 24.5 < each.figure.value < 24.8
-            )
-            twin = next(
-                (
-                    r
-                    for r in readings
-                    if r.line == each.line and r is not each and r.name != "temperature"
-                ),
-                None,
-            )
-            ambient = (
-                twin.name == "reference_temperature"
-                if twin
-                else is_ambient and "noise_figure" in names
-            )
-            each.doubtful |= not ambient and bool({"noise_figure", "system_temperature"} & names)
-            each.quantity = known["reference_temperature" if ambient else "system_temperature"]
-        elif each.name == "rx_temperature" and not names & {
-            "system_temperature",
-            "antenna_temperature",
-            "temperature",
-            "noise_figure",
-        }:
+            _settle_temperature(each, readings, names)
+        elif each.name == "rx_temperature" and names.isdisjoint(_OTHER_NOISE):
             each.quantity = known["system_temperature"]
             each.doubtful |= "rx" not in each.words.split()  # an LNA is not the whole system
         elif each.name == "total_loss" and each.printed()[1] < LEAST_PATH_LOSS:

@@ -89,7 +89,7 @@ def level_as_ratio(subject: Subject, place: Place) -> Iterator[Finding]:
         return  # a model turned round divides decibels by decibels
     products = [[part for part, _ in factors(each)] for each in calls(whole, "*", "/")]
     # In a temperature, 290 * (NF - 1) is a product too, though one of its factors is typed.
-    is_kelvin = quantity.endswith("temperature") and not subject.in_db(place)
+    is_kelvin = quantity.endswith("temperature") and subject.in_db(place) is False
     for parts in [*products, [whole]] if quantity else ():
         levels = [found[0] for part in parts if (found := _levels(subject, part))]
         # A loss in dB may be scaled by a length, as that of a cable is.
@@ -110,7 +110,11 @@ def ratio_in_sum(subject: Subject, place: Place) -> Iterator[Finding]:
             if _is_physical(subject, each) or exponent_of(subject.tree(each.place)):
                 named = subject.named(each.place, place)
                 yield Finding(place, f"{named} is not in dB, but is added to figures that are")
-    elif subject.quantity(place) in _RATIOS and any(weight < 0 for _, weight in parts):
+    if (
+        subject.quantity(place) in _RATIOS
+        and not subject.in_db(place)
+        and any(weight < 0 for _, weight in parts)
+    ):
         known = [each.place for each in cells if subject.quantity(each.place)]
         if any(subject.in_db(at) is False for at in known):
             yield Finding(place, "linear values are subtracted, where their ratio is meant")

@@ -50,6 +50,11 @@ def _signal_way(subject: Subject, place: Place) -> float:
         stage = STAGES.get(label.quantity, STAGES["pfd"])
         if any(STAGES[subject.quantity(at)] >= stage for at in signals):
             return 0
+    # Beside an interferer, the losses may be those of its path and not the wanted signal's.
+    words = [subject.label(at).words for at in precedents if at not in signals]
+    is_wanted = any(subject.quantity(at) in ("rx_power", "cn0", "cn") for at in signals)
+    if is_wanted and any("interference" in each and "margin" not in each for each in words):
+        return 0
     ways = {math.copysign(1, slope) for at in signals if (slope := subject.slope(place, at))}
     return ways.pop() if len(ways) == 1 else 0
 
