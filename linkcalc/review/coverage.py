@@ -132,13 +132,13 @@ class Coverage:
         if ours.endswith("temperature"):
             return theirs.endswith("temperature") and theirs != "reference_temperature"
         is_sum = ours in _SUMS_IN_DB or ours.startswith("required") or is_summed(ours)
-        if not is_sum or FOR_INFORMATION.search(subject.label(term).words):
+        if not is_sum:
             return False
+        if (theirs, ours) == ("count", "interference"):
+            return True
         if theirs in ("", "count", "other_temperature"):
-            return subject.label(term).unit == DECIBEL or (theirs, ours) == (
-                "count",
-                "interference",
-            )
+            label = subject.label(term)
+            return label.unit == DECIBEL and not FOR_INFORMATION.search(label.words)
         if theirs in ANTENNA_GAINS:
             return ours not in ("noise_power", "sensitivity")
         return is_summed(theirs) or is_loss(theirs)

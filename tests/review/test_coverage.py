@@ -65,6 +65,7 @@ def test_no_planted_slip_passes(lines):
         ({"B26": "=B24-B25-2"}, "B26", "typed 2"),
         ({"C23": ""}, "B24", "the unit of B23 (Data rate) is only guessed"),
         ({"B26": "=D24-B25", "D24": "=B24"}, "D24", "may be meant to change it"),
+        ({"A13": "Max rain loss", "B18": "=B11-B12-B14+B17"}, "B18", "B13 (Max rain loss) is"),
         ({"B22": 90.1}, "B22", "typed"),
         ({"B18": "=B11-B12-B14+B17", "B25": "=4+B13", "A25": "Threshold"}, "B18", "B13 (Atmos"),
     ],
