@@ -103,6 +103,7 @@ def test_a_transponder_follows_its_contour_and_power_control():
 
     assert margin(up_gt=-3) == pytest.approx(margin(up_eirp=54))
     assert margin(up_eirp=66, up_fade=6) == pytest.approx(margin())
+    assert margin(up_eirp=50, up_gt=10)[0] < 0  # less noise does not make up for less drive
 
 
 def test_a_criterion_is_not_met_by_spreading_a_narrower_interferer():
