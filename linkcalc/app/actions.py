@@ -124,7 +124,7 @@ def _document(request: Request, stem: str, render: Callable[[str], formats.Outpu
 
 
 def _picture(table: Sweep) -> str:
-    from linkcalc.report import plots
+    from linkcalc.report.figures import plots
 
     with _DRAWING:
         return _encoded(plots.image(plots.draw_sweep(table), "png"))
@@ -223,7 +223,7 @@ def decide(request: Request) -> Data:
 
 @action
 def plots(request: Request) -> Data:
-    from linkcalc.report import plots as drawing
+    from linkcalc.report.figures import plots as drawing
 
     result = request.result()
     pictures = [(result.budget.row(name).title, _picture(e)) for name, e in stored_sweeps(result)]

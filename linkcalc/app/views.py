@@ -13,7 +13,7 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import flag_words, interval_texts, row_texts, typed_text
 from linkcalc.errors import NEEDS_PROPAGATION, LinkcalcError
 from linkcalc.jobs import deciding, formats
-from linkcalc.report.plot_data import waterfall
+from linkcalc.report.figures.plot_data import waterfall
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import fixed, shortest
 from linkcalc.workbook.cells.contents import headline_rows

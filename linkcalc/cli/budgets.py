@@ -358,7 +358,7 @@ def templates(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to put the copies.")],
 ) -> None:
     """Copy the report templates, to edit and use with run --template."""
-    from linkcalc.report.markup import templates_folder
+    from linkcalc.report.writers.markup import templates_folder
 
     copies = {folder / each.name: each for each in sorted(templates_folder().glob("report.*"))}
     for target in copies:

@@ -86,7 +86,7 @@ def result_data(result: Result, rows: Sequence[str] = ()) -> dict[str, Any]:
 
 
 def _plots(results: Sequence[Result], kind: str, options: Options, stem: str) -> Output:
-    from linkcalc.report import plots
+    from linkcalc.report.figures import plots
 
     images = [
         plots.image(figure, kind, title, [*result.undecided_notes(), *result.slip_notes()])
@@ -105,7 +105,7 @@ def _document(
     path: Path | None,
     only: Sweep | None = None,
 ) -> Output:
-    from linkcalc.report.document import build_document
+    from linkcalc.report.annex.document import build_document
 
     stem = re.sub(r"[^A-Za-z0-9-]", "-", path.stem if path else "") + "-figure"
     with_figures = bool(path) or kind not in ("md", "tex")
@@ -116,10 +116,10 @@ def _document(
 
 def typeset(parts: list[Part], kind: str, template: Path | None = None) -> Output:
     if kind == "docx":
-        from linkcalc.report.word import word_bytes
+        from linkcalc.report.writers.word import word_bytes
 
         return Output(word_bytes(parts, template))
-    from linkcalc.report.markup import render
+    from linkcalc.report.writers.markup import render
 
     figures = [figure for part in parts for figure in part.figures if kind != "html"]
     return Output(render(parts, kind, template), {each.file: each.data for each in figures})
@@ -191,7 +191,7 @@ def write_sweep(sweep: Sweep, kind: str, path: Path) -> None:
     elif kind in DOCUMENTS:
         write_output(_sweep_document(sweep, kind, path), kind, path)
     elif kind in IMAGES:
-        from linkcalc.report import plots
+        from linkcalc.report.figures import plots
 
         replace_file(path, plots.image(plots.draw_sweep(sweep), kind, notes=sweep.notes))
     else:

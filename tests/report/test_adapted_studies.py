@@ -12,9 +12,9 @@ import pytest
 import linkcalc
 from linkcalc.engine.budget import Budget
 from linkcalc.jobs.opening import evaluate
-from linkcalc.report.document import build_document
+from linkcalc.report.annex.document import build_document
+from linkcalc.report.annex.sums import terms_of
 from linkcalc.report.options import Options
-from linkcalc.report.sums import terms_of
 from linkcalc.table.studies import load_study
 from linkcalc.units.limits import parse_limits
 from tests.support.budgets import ROOT, budget, shortened

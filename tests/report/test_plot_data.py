@@ -1,6 +1,6 @@
 import pytest
 
-from linkcalc.report.plot_data import waterfall
+from linkcalc.report.figures.plot_data import waterfall
 from tests.support.budgets import quick_result
 
 

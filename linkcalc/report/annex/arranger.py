@@ -7,10 +7,10 @@ from functools import partial
 
 from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError
-from linkcalc.report.notes import TableNotes
+from linkcalc.report.annex.notes import TableNotes
+from linkcalc.report.annex.quantities import Quantities, Quantity, without_empty_sections
 from linkcalc.report.options import Options
 from linkcalc.report.parts import LANDSCAPE_WIDTH, Cell, Line, Table
-from linkcalc.report.quantities import Quantities, Quantity, without_empty_sections
 
 
 class Arranger:

@@ -13,14 +13,14 @@ from linkcalc.analysis.tolerances import DesignControl, design_controls, toleran
 from linkcalc.engine.budget import ALARMS
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import flag_words, shown_unit, with_unit
-from linkcalc.report.arranger import Arranger, split
-from linkcalc.report.equations import equations
-from linkcalc.report.listing import method_tables
-from linkcalc.report.notes import TableNotes
+from linkcalc.report.annex.arranger import Arranger, split
+from linkcalc.report.annex.equations import equations
+from linkcalc.report.annex.listing import method_tables
+from linkcalc.report.annex.notes import TableNotes
+from linkcalc.report.annex.parameters import Parameters
+from linkcalc.report.figures.plot_data import worst_case
 from linkcalc.report.options import Options
-from linkcalc.report.parameters import Parameters
 from linkcalc.report.parts import Cell, Figure, Line, Part, Table
-from linkcalc.report.plot_data import worst_case
 from linkcalc.report.typography import typeset_number, typeset_unit
 from linkcalc.units.rounding import decimals_for, fixed, shortest
 from linkcalc.version import __version__
@@ -85,7 +85,7 @@ def _plots(result: Result, options: Options) -> list[tuple[str, bytes]]:
     kinds = [kind for kind in options.plots or ["curve"] * has_curve if kind != "none"]
     if not kinds:
         return []
-    from linkcalc.report import plots
+    from linkcalc.report.figures import plots
 
     return [
         (title, plots.image(figure, "png"))
@@ -135,7 +135,7 @@ def _sweep_table(sweep: Sweep, title: str, options: Options) -> list[Table]:
 
 
 def _sweep_figure(sweep: Sweep, title: str) -> tuple[str, bytes]:
-    from linkcalc.report import plots
+    from linkcalc.report.figures import plots
 
     return title, plots.image(plots.draw_sweep(sweep), "png")
 

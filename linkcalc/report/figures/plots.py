@@ -17,7 +17,13 @@ from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.budget import ALARMS
 from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError
-from linkcalc.report.plot_data import curve_labels, patterns, spectrum_pair, waterfall, worst_case
+from linkcalc.report.figures.plot_data import (
+    curve_labels,
+    patterns,
+    spectrum_pair,
+    waterfall,
+    worst_case,
+)
 from linkcalc.units.rounding import fixed
 
 Titled = tuple[str, Figure]

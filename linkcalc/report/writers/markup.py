@@ -34,7 +34,7 @@ _LATEX_DELIMITERS = ("((*", "*))", "(((", ")))", "((=", "=))")
 
 def templates_folder() -> Path:
     """Inside the installed package, or beside it in a checkout."""
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parents[2]
     return next(
         each for each in (package / "templates", package.parent / "templates") if each.is_dir()
     )

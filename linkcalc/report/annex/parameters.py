@@ -9,8 +9,8 @@ from linkcalc.engine.lists import name_and_unit
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, shown_unit, with_unit
 from linkcalc.language.tokens import plain_formula
-from linkcalc.report.arranger import split
-from linkcalc.report.notes import UNUSED, UNVERIFIED, TableNotes, listed
+from linkcalc.report.annex.arranger import split
+from linkcalc.report.annex.notes import UNUSED, UNVERIFIED, TableNotes, listed
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell, Line, Table
 from linkcalc.report.typography import as_given, typeset_number, typeset_unit

@@ -20,7 +20,7 @@ from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Expression, Name, Number, addends
 from linkcalc.models.declaration import catalogue
 from linkcalc.models.links.spectrum import Spectrum, spectra
-from linkcalc.report.sums import term_label
+from linkcalc.report.annex.sums import term_label
 from linkcalc.report.typography import typeset_unit
 from linkcalc.units.rounding import fixed
 from linkcalc.units.spelling import parse_unit

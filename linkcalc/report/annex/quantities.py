@@ -11,11 +11,11 @@ from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, interval_texts, row_texts, shown_unit
-from linkcalc.report.notes import UNUSED, TableNotes
+from linkcalc.report.annex.notes import UNUSED, TableNotes
+from linkcalc.report.annex.sums import Addend, spelt_out, terms_of
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell
 from linkcalc.report.selection import chosen_rows
-from linkcalc.report.sums import Addend, spelt_out, terms_of
 from linkcalc.report.typography import NO_BREAK, as_given, typeset_number, typeset_unit
 from linkcalc.units.rounding import fixed
 

@@ -13,8 +13,8 @@ from linkcalc.engine.row_text import shown_unit, with_unit
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import BINDING, Call, Expression, Name, Number, Text, names_in, walk
 from linkcalc.models.declaration import Model, catalogue
+from linkcalc.report.annex.notes import UNVERIFIED
 from linkcalc.report.maths import GREEK, Formula, Piece, word
-from linkcalc.report.notes import UNVERIFIED
 from linkcalc.report.parts import Equation
 from linkcalc.report.typography import runs, typeset_number, typeset_unit
 

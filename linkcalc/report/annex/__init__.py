@@ -1,0 +1,1 @@
+"""What an annex says: its prose, tables, equations and references."""

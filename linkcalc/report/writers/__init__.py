@@ -1,0 +1,1 @@
+"""How each format writes a document."""
