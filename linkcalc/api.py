@@ -128,19 +128,23 @@ class Result:
         plots: Sequence[str] = (),
         template: PathLike | None = None,
         draft: bool = False,
+        tables_only: bool = False,
+        attachments: bool = False,
     ) -> None:
         """Write a document, workbook, plot or data file, by the path's extension."""
         target, own = Path(path), Path(template) if template else None
         options = Options(
-            layout,
-            _listed(rows),
-            digits,
-            first_table,
-            decimal_comma,
-            method,
-            _listed(plots),
-            own,
-            draft,
+            layout=layout,
+            rows=_listed(rows),
+            digits=digits,
+            first_table=first_table,
+            decimal_comma=decimal_comma,
+            method=method,
+            plots=_listed(plots),
+            template=own,
+            draft=draft,
+            tables_only=tables_only,
+            attachments=attachments,
         )
         kind = formats.choose_format(None, target, formats.RESULT_FORMATS)
         formats.refuse_to_overwrite(target, self._inner.budget.origin.file, own)

@@ -27,7 +27,8 @@ class Adaptation:
     def __init__(self, result: Result) -> None:
         self.result, self.budget = result, result.budget
         self._changed = list(changed_inputs(result).values())
-        self.has_source = bool(self.budget.printed or self.budget.printed_sources)
+        # The document that the study reproduces, if it has one.
+        self.document = str(self.budget.report.get("cited", ""))
 
     @cached_property
     def edited(self) -> list[str]:
@@ -41,24 +42,31 @@ class Adaptation:
         chosen = self._changed if cases is None else [self._changed[case] for case in cases]
         return list(dict.fromkeys(name for names in chosen for name in names))
 
+    @cached_property
+    def departed(self) -> set[str]:
+        return {*self.edited, *self.changed()}
+
+    def is_studys_source(self, row: Row) -> bool:
+        """Whether the row's source is the one that came with the study, and not the user's."""
+        return bool(row.source) and self.budget.printed_sources.get(row.name) == row.source
+
     def cited(self, text: str) -> str:
         """'Table 3' of the study's source, so that it cannot be taken for the reader's own."""
-        document = self.budget.report.get("cited")
-        if not document or text.startswith("Rec. ") or not re.search(_OWN_PART, text):
+        if not self.document or text.startswith("Rec. ") or not re.search(_OWN_PART, text):
             return text
-        short = re.sub("^(Report|Recommendation) ", "", str(document))
+        short = re.sub("^(Report|Recommendation) ", "", self.document)
         return f"{short}, {text}" if re.match(_OWN_PART, text) else f"{text} ({short})"
 
     def source_of(self, row: Row, cases: Sequence[int]) -> str:
         """A study's source is not credited with what the user has changed."""
-        if self.budget.printed_sources.get(row.name) != row.source:
+        if not self.is_studys_source(row):
             return row.source
         return "" if row.name in (*self.edited, *self.changed(cases)) else self.cited(row.source)
 
     def note(self, text: str, draft: bool) -> str:
         """With the figures of the rows that it names; nothing, if its premise has gone."""
         premises = {name.strip() for found in _PREMISE.findall(text) for name in found.split(",")}
-        if premises and premises - (self.budget.by_name.keys() - {*self.edited, *self.changed()}):
+        if premises and premises - (self.budget.by_name.keys() - self.departed):
             return ""
         return _FIGURE.sub(self._figure, voiced(_PREMISE.sub("", text), draft))
 

@@ -6,6 +6,7 @@ import math
 import textwrap
 from dataclasses import dataclass
 
+from linkcalc.analysis.adaptation import Adaptation
 from linkcalc.engine.evaluator import Evaluator
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
@@ -51,6 +52,7 @@ def filled_in(result: Result, step: Step, case: int) -> str:
 def _derivation(result: Result, name: str, case: int, width: int) -> list[str]:
     lines: list[str] = []
     shown: set[str] = set()
+    adaptation = Adaptation(result)
     pending = [(name, 0)]
     while pending:
         name, depth = pending.pop()
@@ -58,7 +60,8 @@ def _derivation(result: Result, name: str, case: int, width: int) -> list[str]:
             continue
         shown.add(name)
         step, status = result.plan.steps[name], result.status(name, case)
-        remarks = [step.row.label, status * (status != "computed"), step.row.source]
+        source = adaptation.source_of(step.row, [case])
+        remarks = [step.row.label, status * (status != "computed"), source]
         about = "; ".join(filter(None, remarks))
         value = "a lookup table" if step.kind == "table" else _with_unit(result, step, case)
         texts = [f"{name} = {value}" + f"  [{about}]" * bool(about)]

@@ -220,7 +220,8 @@ class Sweep:
     def shared_heading(self) -> str:
         first, *others = self.alike()
         step = self.plan.steps[first]
-        word = "Level" if step.unit.level else "Value"
+        starts = {self.plan.steps[each].row.title.partition(", ")[0] for each in (first, *others)}
+        word = starts.pop() if len(starts) == 1 else "Level" if step.unit.level else "Value"
         return with_unit(word, step.row.unit) if others else self.heading(first)
 
     def alike(self) -> list[str]:

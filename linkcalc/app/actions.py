@@ -282,6 +282,8 @@ def annex(request: Request) -> Data:
         decimal_comma=bool(ticked("decimal_comma")),
         method=bool(ticked("method")),
         draft=bool(ticked("draft")),
+        tables_only=bool(ticked("tables_only")),
+        attachments=bool(ticked("attachments")),
     )
     stem = Path(request.text("source")).stem + "-annex"
     return _document(

@@ -10,16 +10,30 @@ from typing import Any
 from linkcalc.analysis.idle_notes import idle_notes
 from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import flag_words, interval_texts, row_texts, typed_text
+from linkcalc.engine.row_text import (
+    flag_words,
+    headline_rows,
+    interval_texts,
+    row_texts,
+    typed_text,
+)
 from linkcalc.errors import NEEDS_PROPAGATION, LinkcalcError
 from linkcalc.jobs import deciding, formats
 from linkcalc.report.figures.plot_data import waterfall
 from linkcalc.units.limits import parse_limits
-from linkcalc.units.rounding import fixed, shortest
-from linkcalc.workbook.cells.contents import headline_rows
+from linkcalc.units.rounding import as_given, fixed, shortest
+from linkcalc.units.spelling import parse_unit
 
 _LINES_SHOWN = 12
 _MOST_FAULTS = 50
+
+
+def _typed(row: Row, case: int) -> str:
+    """For reading only: the page sends back just the cells that the user changes."""
+    entry = row.typed(case)
+    if isinstance(entry, float):
+        return as_given(entry, is_level=parse_unit(row.unit).level)
+    return typed_text(entry, row.unit)
 
 
 def _row(row: Row, cases: int) -> dict[str, Any]:
@@ -40,7 +54,7 @@ def _row(row: Row, cases: int) -> dict[str, Any]:
         "is_list": row.is_list,
         "is_margin": row.is_margin,
         "choices": choices or (flag_words(row.unit) if kind == "flag" else ()),
-        "typed": [typed_text(row.typed(case), row.unit) for case in range(cases)],
+        "typed": [_typed(row, case) for case in range(cases)],
         "lines": lines[:_LINES_SHOWN]
         + [f"and {len(lines) - _LINES_SHOWN} more"] * (len(lines) > _LINES_SHOWN),
     }

@@ -144,7 +144,7 @@ def run(
         bool, typer.Option("--decimal-comma", help="Write 9,5 for 9.5 in documents.")
     ] = False,
     method: Annotated[
-        bool, typer.Option("--method", help="Add each row's equation and each model's source.")
+        bool, typer.Option("--method", help="Give every equation, and not just the main ones.")
     ] = False,
     plots: Annotated[
         list[str] | None,
@@ -160,6 +160,12 @@ def run(
     draft: Annotated[
         bool, typer.Option("--draft", help="Keep the remarks that are meant for you, the author.")
     ] = False,
+    tables_only: Annotated[
+        bool, typer.Option("--tables-only", help="A document of tables and figures, with no prose.")
+    ] = False,
+    attachments: Annotated[
+        bool, typer.Option("--attachments", help="Add the points of sweeps, and the tolerances.")
+    ] = False,
     lists: Lists = None,
     decide: Annotated[
         bool,
@@ -172,15 +178,17 @@ def run(
     """
     kind = formats.choose_format(kind, output, formats.RESULT_FORMATS)
     options = Options(
-        layout,
-        names(rows),
-        digits,
-        first_table,
-        decimal_comma,
-        method,
-        names(plots),
-        template,
-        draft,
+        layout=layout,
+        rows=names(rows),
+        digits=digits,
+        first_table=first_table,
+        decimal_comma=decimal_comma,
+        method=method,
+        plots=names(plots),
+        template=template,
+        draft=draft,
+        tables_only=tables_only,
+        attachments=attachments,
     )
     formats.refuse_to_overwrite(output, source, template)
     budgets = set_values(open_budgets(source, budget), pairs(settings, "--set"))

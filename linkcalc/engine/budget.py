@@ -27,6 +27,7 @@ MAX_CASES = 1_000
 MAX_VALUES = 1_000_000
 WARNING, UNDECIDED = "Warning", "UNDECIDED"
 ALARMS = (WARNING, UNDECIDED)  # how the notes begin that every output must carry
+PROSE_SECTIONS = ("summary", "characteristics", "method", "results", "conclusion")  # of an annex
 BLANK_INPUT = "the input is blank. Type a value, or give the row a formula."
 
 # A number in the row's unit, a yes or no, text, or a blank.
@@ -259,6 +260,7 @@ class Budget:
     printed_formulas: Mapping[str, str] = field(default_factory=dict)  # row: its fingerprint
     report: Mapping[str, object] = field(default_factory=dict)
     origin: Origin = field(default=Origin(), compare=False)
+    prose: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # section: its paragraphs
 
     @cached_property
     def by_name(self) -> dict[str, Row]:

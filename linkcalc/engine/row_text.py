@@ -8,7 +8,9 @@ from linkcalc.engine.budget import UNDECIDED, Entry
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.units.rounding import decimals_for, fixed, shortest
+from linkcalc.units.unit import PERCENT
 
+MOST_IN_HEADLINE = 6
 NO_VALUE = "none"
 MET, NOT_MET = "met", "NOT MET"
 PLACEHOLDERS = (
@@ -51,11 +53,22 @@ def cell_value(result: Result, step: Step, case: int) -> float | str:
     return flag_words(step.row.unit)[not entry] if isinstance(entry, bool) else entry
 
 
+def _intervals(result: Result, step: Step) -> list[tuple[float, float] | None]:
+    """By case. What held at every sample is a plain 100 %, with no interval."""
+    name, intervals = step.row.name, list[tuple[float, float] | None]()
+    for case in range(len(result.budget.cases)):
+        found = result.measurements.get((name, case))
+        if found and not (step.unit == PERCENT and result.value(name, case) == 100):
+            intervals.append(found.interval)
+        else:
+            intervals.append(None)
+    return intervals
+
+
 def row_decimals(result: Result, step: Step) -> int | None:
     values = result.values.get(step.row.name, step.row.values)
-    found = (result.measurements.get((step.row.name, case)) for case in range(len(values)))
     # A statistic is given to two digits of its uncertainty, and no more.
-    spans = [each.interval[1] - each.interval[0] for each in found if each and each.interval]
+    spans = [each[1] - each[0] for each in _intervals(result, step) if each]
     if not step.unit.level and (spans := [each for each in spans if each > 0]):
         return min(6, max(1, 1 - math.floor(math.log10(min(spans)))))
     fixed_number = step.row.is_input or bool(step.node and step.node.is_constant)
@@ -76,10 +89,7 @@ def shown_unit(step: Step) -> str:
 
 def interval_texts(result: Result, step: Step, decimals: int | None = None) -> list[list[str]]:
     """The lower and the upper ends of a statistic's 95 % interval in each case, if it has one."""
-    found = [
-        result.measurements.get((step.row.name, case)) for case in range(len(result.budget.cases))
-    ]
-    intervals = [each and each.interval for each in found]
+    intervals = _intervals(result, step)
     if not any(intervals):
         return []
     places = row_decimals(result, step) if decimals is None else decimals
@@ -90,3 +100,14 @@ def interval_texts(result: Result, step: Step, decimals: int | None = None) -> l
         ]
         for end in (0, 1)
     ]
+
+
+def headline_rows(result: Result) -> list[str]:
+    """The budget's own choice; else its margins and verdicts; else its last result."""
+    steps = [result.plan.steps[name] for name in result.budget.by_name]
+    shown = [step.row.name for step in steps if step.has_value]
+    listed = result.budget.report.get("headline")
+    computed = [step for step in steps if step.has_value and step.node and not step.is_default]
+    judged = [step.row.name for step in computed if step.row.is_margin or step.is_verdict]
+    chosen = [each for each in listed if each in shown] if isinstance(listed, list) else []
+    return (chosen or judged or [step.row.name for step in computed[-1:]])[-MOST_IN_HEADLINE:]

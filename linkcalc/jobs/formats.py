@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -109,6 +109,12 @@ def _document(
 
     stem = re.sub(r"[^A-Za-z0-9-]", "-", path.stem if path else "") + "-figure"
     with_figures = bool(path) or kind not in ("md", "tex")
+    if options.template and kind != "docx":
+        from linkcalc.report.writers.markup import knows_sections
+
+        # A template from before the annex had sections gets what it was written for.
+        if not knows_sections(options.template, kind):
+            options = replace(options, tables_only=True, attachments=True)
     return typeset(
         build_document(results, options, stem, with_figures, only), kind, options.template
     )
@@ -126,7 +132,9 @@ def typeset(parts: list[Part], kind: str, template: Path | None = None) -> Outpu
 
 
 def _sweep_document(sweep: Sweep, kind: str, path: Path | None) -> Output:
-    return _document([evaluator_for(sweep.plan).result()], kind, Options(), path, sweep)
+    return _document(
+        [evaluator_for(sweep.plan).result()], kind, Options(tables_only=True), path, sweep
+    )
 
 
 def render_results(

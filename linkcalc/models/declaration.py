@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import itertools
 import pkgutil
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -90,6 +91,11 @@ class Model:
     @property
     def is_constant(self) -> bool:
         return not self.parameters and bool(self.body)
+
+    @property
+    def brief(self) -> str:
+        """What it gives, in a few words."""
+        return re.split(r"[,:;]|\. ", self.summary)[0]
 
     @property
     def is_simulated(self) -> bool:

@@ -15,6 +15,7 @@ PLOTS = ("waterfall", "curve", "pattern", "spectrum")
 _BUDGET_KEYS = {
     "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
     "case_names": bool, "intervals": list, "printed": bool, "headline": list, "folded": list,
+    "summary": list, "caption": str, "unstated": list, "words": dict,
     "cited": str, "share": str, "headings": dict,
 }  # fmt: skip
 
@@ -30,12 +31,19 @@ class Options:
     plots: Sequence[str] = ()
     template: Path | None = None
     draft: bool = False
+    tables_only: bool = False
+    attachments: bool = False  # the points of sweeps, and the tolerances
     # Set by the budget alone.
     own_rows: bool = False
     headings: dict[str, object] = field(default_factory=dict)  # by the row that follows
     case_names: bool = True
     intervals: Sequence[str] | None = None
     printed: bool = False
+    summary: Sequence[str] = ()  # the rows of the summary's table
+    unstated: Sequence[object] = ()  # premises that only guard against a slip
+    words: dict[str, object] = field(default_factory=dict)  # for the options of a choice
+    caption: str = "Calculation"
+    is_summary: bool = False
 
     def __post_init__(self) -> None:
         for word, known in (
@@ -56,8 +64,9 @@ class Options:
             for each in own.get("titles", []):
                 checked(each, {"case": str, "title": str}, "a table title")
             layout = self.layout or own.get("layout", LAYOUTS[0])
-            # A study's table numbers belong to its own layout.
-            first = own.get("first_table", 1) if layout == own.get("layout", layout) else 1
+            # A study's table numbers belong to its own layout, with no other table before.
+            is_as_printed = self.tables_only and layout == own.get("layout", layout)
+            first = own.get("first_table", 1) if is_as_printed else 1
             return replace(
                 self,
                 layout=layout,
@@ -71,6 +80,10 @@ class Options:
                 case_names=own.get("case_names", True),
                 intervals=own.get("intervals"),
                 printed=own.get("printed", False),
+                summary=[str(each) for each in own.get("summary", [])],
+                unstated=own.get("unstated", []),
+                words=own.get("words", {}),
+                caption=own.get("caption", self.caption),
             )
 
 

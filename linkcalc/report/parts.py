@@ -7,13 +7,15 @@ from __future__ import annotations
 
 import base64
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 from linkcalc.report.maths import Formula
 
 _DIGIT, _POINT = 0.5, 0.25  # widths in em, in Times
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 53.0, 80.0  # em of 9 pt type across A4, within 2 cm margins
-_WIDEST_TEXT = 26.0
+_WIDEST_TEXT = 32.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Table:
     lines: list[Line]
     notes: list[str] = field(default_factory=list)
     number: int = 0
+    may_break: bool = False  # a mere list, which need not be kept on one page
+    kind: ClassVar[str] = "table"
 
     def __post_init__(self) -> None:
         body = [line for line in self.lines if not line.is_heading]
@@ -74,7 +78,9 @@ class Table:
             whole = [_width(cell.text) for cell in cells] + [
                 min(7.0, _width(self.header[0][at]) * 1.08)
             ]
-            least = max(*words, 2.0, min(9.0, max(whole)) * (not self.numeric[at])) + 1.3
+            # A label gets room for two lines at most; a unit or a source may wrap sooner.
+            text = max(min(9.0, max(whole)), min(20.0, max(whole) * 0.6) if at == 0 else 0.0)
+            least = max(*words, 2.0, 0.0 if self.numeric[at] else text) + 1.3
             spans.append((least, max(least, min(_WIDEST_TEXT, max(whole)) + 1.3)))
         return spans
 
@@ -98,24 +104,61 @@ class Table:
         return [round((low + blend * (high - low)) / max(page, least), 4) for low, high in spans]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Figure:
     number: int
     title: str
     data: bytes  # PNG
     file: str = ""  # its name beside a Markdown or LaTeX document
+    kind: ClassVar[str] = "figure"
 
     @property
     def data_uri(self) -> str:
         return "data:image/png;base64," + base64.b64encode(self.data).decode()
 
 
-@dataclass(frozen=True)
+@dataclass
 class Equation:
     number: int
     lines: tuple[Formula, ...]
     where: tuple[tuple[Formula, str], ...]  # each symbol that is new, and what it means
     lead: str = ""  # a sentence before it
+    kind: ClassVar[str] = "equation"
+
+
+@dataclass(frozen=True)
+class Mention:
+    """The number of a table or figure within a sentence. In Word it is a field."""
+
+    target: Table | Figure
+
+    def __str__(self) -> str:
+        return str(self.target.number)
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    pieces: tuple[str | Mention, ...]
+    style: str = "text"  # or 'note', or 'item' of a list
+    kind: ClassVar[str] = "paragraph"
+
+    @property
+    def text(self) -> str:
+        return "".join(map(str, self.pieces))
+
+
+Block = Paragraph | Table | Figure | Equation
+
+
+def as_notes(texts: Iterable[str]) -> list[Block]:
+    return [Paragraph((f"NOTE {at} – {text}",), "note") for at, text in enumerate(texts, 1)]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+    number: int = 0  # 0 for one that has none
 
 
 @dataclass
@@ -131,6 +174,16 @@ class Part:
     provenance: str
     equations: list[Equation] = field(default_factory=list)
     method_notes: list[str] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)  # all of the above, in reading order
+
+    def __post_init__(self) -> None:
+        if not self.sections:
+            self.sections = [Section("", [*self.tables, *self.figures])]
+            if self.equations:
+                lead = Paragraph((" ".join(self.method_notes),))
+                self.sections.append(Section("Method", [lead, *self.equations]))
+            if self.notes:
+                self.sections.append(Section("Notes", as_notes(self.notes)))
 
 
 def _width(text: str) -> float:

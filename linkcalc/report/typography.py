@@ -42,12 +42,6 @@ def runs(text: str) -> list[Run]:
     ]
 
 
-def as_given(value: float) -> str:
-    """Every digit of a typed value, and six of one that was worked out."""
-    digits = 10 if float(f"{value:.10g}") == value else 6
-    return f"{value:.{digits}g}".replace("e+", "e").replace("e-0", "e-")
-
-
 def typeset_number(text: str, decimal_comma: bool) -> str:
     """A true minus, thousands spaced, and powers of ten. Words come back as they are."""
     match = re.fullmatch(r"(-?)(\d+)(?:\.(\d+))?(?:e(-?\d+))?", text)
@@ -83,3 +77,10 @@ def typeset_unit(typed: str, decimal_comma: bool = False) -> str:
         r"(?<=\d) ?(?=[A-Za-zµ])", NO_BREAK, re.sub(r"\s*\*\s*", f"{NO_BREAK}·{NO_BREAK}", text)
     )
     return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if decimal_comma else text
+
+
+def with_figure_unit(number: str, unit: str) -> str:
+    """For a sentence: 5°, 3 dB. Both are typeset already."""
+    if unit == "days" and number == "1":
+        unit = "day"
+    return f"{number}°" if unit == "degrees" else f"{number}{NO_BREAK}{unit}".strip()

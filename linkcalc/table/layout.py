@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from linkcalc.engine.budget import Budget, Row
+from linkcalc.engine.budget import PROSE_SECTIONS, Budget, Row
 from linkcalc.engine.row_text import typed_text
 from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.sheets.grid import Area, Cell, Position, Sheet, address
@@ -16,6 +16,9 @@ from linkcalc.units.numbers import plain_signs
 FRESH = "Up to date"
 STALE = "recompute needed"
 NOTES_HEADING = "Notes on "
+NO_LONGER_FROM = "Changed; was: "  # before a study's source, once the value is the user's
+# By the section of the annex. The budget's name follows each.
+PROSE_HEADINGS = {section: f"{section.capitalize()} of " for section in PROSE_SECTIONS}
 DESCRIPTIONS = "What each case is"
 BANNERS = (
     "Checked: ",
@@ -87,6 +90,9 @@ def find_layout(sheet: Sheet) -> Layout | None:
 
 def _newer_key(sheet: Sheet, position: Position) -> str | None:
     if key := _NEWER.get(sheet[position].text.strip().casefold()):
+        # Where we put it, whatever is typed there: a year or a date does not make it a case.
+        if key == "checked" and reserved_key(sheet[position[0], position[1] - 1]) == "source":
+            return key
         below = [
             c for (line, at), c in sheet.cells.items() if at == position[1] and line > position[0]
         ]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from linkcalc.engine.budget import Budget, Printed
+from linkcalc.engine.budget import PROSE_SECTIONS, Budget, Printed
 from linkcalc.engine.row_text import typed_text
 from linkcalc.errors import LinkcalcError, nearest, quoted
 from linkcalc.version import FORMAT_VERSION
@@ -16,7 +16,7 @@ MARKER = "#linkcalc"
 KEYS = {
     "format": int, "name": str, "title": str, "source": str, "notes": list,
     "printed": list, "printed_inputs": dict, "printed_sources": dict,
-    "printed_formulas": dict, "report": dict,
+    "printed_formulas": dict, "report": dict, "prose": dict,
 }  # fmt: skip
 _PRINTED_KEYS = {
     "row": str, "figures": list | dict, "unit": str, "reason": str,
@@ -68,7 +68,9 @@ def fields_from(document: Mapping[str, Any], cases: Sequence[str]) -> dict[str, 
         printed.append(Printed(**entry))
     inputs = document.get("printed_inputs", {})
     checked(inputs, dict.fromkeys(inputs, list | dict), "printed_inputs")
+    prose = checked(document.get("prose", {}), dict.fromkeys(PROSE_SECTIONS, list), "the prose")
     return {
+        "prose": {section: tuple(map(str, texts)) for section, texts in prose.items() if texts},
         "title": document.get("title", ""),
         "source": document.get("source", ""),
         "notes": tuple(map(str, document.get("notes", []))),
@@ -131,6 +133,7 @@ def metadata_of(budget: Budget, compact: bool = False) -> dict[str, Any]:
         "title": budget.title,
         "source": budget.source,
         "notes": list(budget.notes),
+        "prose": {section: list(texts) for section, texts in budget.prose.items()},
         "report": dict(budget.report),
         "printed": [{key: value for key, value in each.items() if value} for each in printed],
         "printed_inputs": {row: figures(values) for row, values in budget.printed_inputs.items()},

@@ -22,7 +22,7 @@ from linkcalc.engine.row_text import PLACEHOLDERS
 from linkcalc.errors import Faults, LinkcalcError, error_at, located, quoted
 from linkcalc.sheets.grid import Cell, Position, Sheet, address, format_kind, letters
 from linkcalc.sheets.titles import sheet_title
-from linkcalc.table.layout import BANNERS, DESCRIPTIONS, STALE, Layout, reserved_key
+from linkcalc.table.layout import BANNERS, DESCRIPTIONS, NO_LONGER_FROM, STALE, Layout, reserved_key
 from linkcalc.table.metadata import MARKER, fields_from, metadata_in
 from linkcalc.table.migration import migrated
 from linkcalc.units.dates import date_text
@@ -148,7 +148,8 @@ class TableReader:
         )
         cases = tuple(layout.cases)
         budget = Budget(self._name(), tuple(rows), cases, origin=origin, **self._about(cases))
-        return Table(migrated(budget, self.metadata), sheet, layout, self.metadata, self.doubtful)
+        budget = _with_own_sources(migrated(budget, self.metadata))
+        return Table(budget, sheet, layout, self.metadata, self.doubtful)
 
     def _name(self) -> str:
         """The sheet's name, unless that is just the budget's own cut to fit."""
@@ -388,3 +389,15 @@ class TableReader:
                         cell=address((top, left)),
                         row=names[0],
                     )
+
+
+def _with_own_sources(budget: Budget) -> Budget:
+    """Without our mark on a changed row's source, so that it comes back with the value."""
+    marked = {name: NO_LONGER_FROM + text for name, text in budget.printed_sources.items()}
+    rows = tuple(
+        replace(row, source=budget.printed_sources[row.name])
+        if marked.get(row.name) == row.source
+        else row
+        for row in budget.rows
+    )
+    return replace(budget, rows=rows)

@@ -1,7 +1,6 @@
 """The annex of a study that a user has changed, which is the normal case."""
 
 import html
-import random
 import re
 import zipfile
 from dataclasses import replace
@@ -10,47 +9,21 @@ from pathlib import Path
 import pytest
 
 import linkcalc
-from linkcalc.engine.budget import Budget
 from linkcalc.jobs.opening import evaluate
 from linkcalc.report.annex.document import build_document
 from linkcalc.report.annex.sums import terms_of
 from linkcalc.report.options import Options
 from linkcalc.table.studies import load_study
-from linkcalc.units.limits import parse_limits
-from tests.support.budgets import ROOT, budget, shortened
+from tests.support.annexes import adapted, annex, words
+from tests.support.budgets import ROOT, budget
 
 OUR_VOICE = "was not seen|are noisy|Draft note|while unchanged|seems to|misprint\\b|[Rr]ecalled"
-
-
-def annex(study, **options):
-    result = evaluate(study) if isinstance(study, Budget) else study.run()._inner
-    return build_document([result], Options(**options), "", False)[0]
-
-
-def words(part):
-    cells = [c.text + c.mark for t in part.tables for line in t.lines for c in line.cells]
-    notes = [note for table in part.tables for note in (table.title, *table.notes)]
-    return " | ".join([*cells, *notes, *part.notes]).replace("\u00a0", " ")
 
 
 def figures(tables):
     texts = (c.text for t in tables for line in t.lines for c in line.cells if c.numeric)
     plain = (t.replace("−", "-").replace("\u00a0", "") for t in texts)
     return [float(each) for each in plain if re.fullmatch(r"-?[\d.]+", each)]
-
-
-def adapted(name):
-    study, chance = shortened(name), random.Random(name)
-    study = study.with_cases(["1", "2"][: len(study.cases)])
-    inputs = [r for r in study.by_name.values() if r.is_input and isinstance(r.value(0), float)]
-    # A tabulated band or dish cannot be moved by a little.
-    tabulated = {"unwanted-emissions": "edge", "epfd-down": "diameter"}.get(name)
-    inputs, changes = [each for each in inputs if each.name != tabulated], {}
-    for row in chance.sample(inputs, min(5, len(inputs))):
-        value = float(f"{row.value(0) * chance.uniform(0.99, 0.999):.6g}")
-        if parse_limits(row.limits).admits(value) and value:
-            changes[row.name] = value
-    return study.with_values(changes), changes
 
 
 @pytest.mark.parametrize("name", linkcalc.studies())
@@ -69,7 +42,7 @@ def test_it_holds_each_changed_value_and_nothing_outdated(name):
 @pytest.mark.parametrize("name", ["sfcg38-1-rstt", "sa1160-relay", "leo-downlink", "rs1449-static"])
 def test_each_sum_follows_from_figures_that_are_shown(name, layout):
     result = evaluate(adapted(name)[0].with_cases(["1"]))
-    table = build_document([result], Options(layout), "", False)[0].tables[0]
+    table = build_document([result], Options(layout, tables_only=True), "", False)[0].tables[0]
     shown, labels = figures([table]), [line.cells[0].text for line in table.lines]
     sums = 0
     for row in result.budget.by_name.values():
@@ -101,20 +74,20 @@ def test_an_edited_formula_is_named_and_loses_its_source_and_its_note(source):
     assert "32.44." in before
     assert "0.97" not in before
     assert "Propagation, as a gain; Interference power: SFCG 38-1, Equation (1)" in before
-    assert "Formulas that" not in before
+    assert "These formulas" not in before
     after = words(
         annex(with_row(study, "propagation", formula="range_term+frequency_term-32.45 dB"))
     )
     assert "32.44" not in after
     assert "Propagation, as a gain; Interference power" not in after
-    assert "Formulas that are not those of the source: Propagation, as a gain." in after
+    assert "formulas differ from those of Report SFCG 38-1: propagation, as a gain." in after
     respaced = with_row(study, "propagation", formula="(range_term+frequency_term)-32.44 dB")
     assert words(annex(respaced)) == before
 
 
 def test_a_case_keeps_its_description_unless_that_is_now_untrue():
-    study = replace(load_study("sfcg38-1-rstt").with_values({"noise_figure": 5}), title="Mine")
-    assert annex(study).tables[0].title.startswith("Mine: Case 1, first geometry")
+    study = load_study("sfcg38-1-rstt").with_values({"noise_figure": 5})
+    assert annex(study).tables[0].lines[0].cells[0].text.startswith("Case 1, first geometry")
     header = annex(load_study("leo-uplink").with_values({"elevation": 20})).tables[0].header
     assert header[0][2:] == ["Case 1", "Case 2", "Zenith (adapted)"]
 
@@ -128,7 +101,7 @@ def test_remarks_for_the_author_need_the_draft_option():
 
 def test_a_note_takes_its_figures_from_rows():
     study = replace(budget("x|dB||-3")._inner, notes=("It is {x}, not {y}. Draft note: Why?",))
-    assert annex(study).notes == ["It is −3.00 dB, not {y}."]
+    assert annex(study, tables_only=True).notes == ["It is −3.00 dB, not {y}."]
 
 
 @pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])
@@ -157,11 +130,6 @@ def test_equations_are_native_in_each_format():
     assert "<b>" not in page + markdown + tex
     with zipfile.ZipFile("a.docx") as package:
         body, settings = (package.read(f"word/{e}.xml").decode() for e in ("document", "settings"))
-    assert re.search("<m:oMath.*<m:f>.*<m:sSub>.*>\\(1\\)<.*where:", html.unescape(body), re.DOTALL)
+    in_order = "<m:oMath.*<m:f>.*<m:sSub>.*SEQ Equation.*>1<.*where:"
+    assert re.search(in_order, html.unescape(body), re.DOTALL)
     assert re.search('compatibilityMode"[^>]*w:val="15"', settings)
-
-
-@pytest.mark.parametrize("name", linkcalc.studies())
-def test_every_study_has_equations_that_fit_the_page(name):
-    equations = annex(adapted(name)[0].with_cases(["1"]), method=True).equations
-    assert max(sum(piece.width for piece in line) for e in equations for line in e.lines) < 100

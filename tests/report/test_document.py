@@ -36,8 +36,8 @@ def test_rounding_never_hides_a_failure_and_marks_are_explained(cli):
     assert "| x | dB | 0.00 | n/a |" in text
     assert "| margin | dB | −0.004 | 3.00\\* |" in text
     for words in (
-        "Override, typed in place",
-        "† Assumed default: g",
+        "Override: given, and not calculated",
+        "† Assumed default.",
         "Unverified",
         linkcalc.__version__,
     ):

@@ -23,7 +23,7 @@ def test_libreoffice_reads_back_the_engines_numbers():
             if row in result.values and result.plan.steps[row].kind == "number"
         ]
         linkcalc.Result(result).save(
-            f"{name}.docx", layout="side-by-side", rows=rows, plots=["none"]
+            f"{name}.docx", layout="side-by-side", rows=rows, plots=["none"], tables_only=True
         )
     for name, path in zip(names, convert([f"{name}.docx" for name in names], "docx"), strict=True):
         result = quick_result(name)
@@ -52,7 +52,7 @@ def test_libreoffice_reads_back_the_engines_numbers():
 
 
 def test_sfcg38_1_comes_out_as_the_report_prints_it(cli):
-    cli("run", "sfcg38-1-rstt", "-o", "a.docx")
+    cli("run", "sfcg38-1-rstt", "--tables-only", "-o", "a.docx")
     document, tables = docx.Document("a.docx"), word_tables("a.docx")
     assert [p.text for p in document.paragraphs if p.style.name == "Table_No"] == [
         f"TABLE {n}" for n in range(3, 9)
@@ -72,6 +72,7 @@ def test_a_wide_table_turns_the_page_and_numbers_its_columns(cli):
     cli(
         "run",
         "s1324-case2",
+        "--tables-only",
         "-o",
         "a.docx",
         "--decimal-comma",

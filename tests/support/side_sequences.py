@@ -22,7 +22,7 @@ from tests.support.shown import Shown
 from tests.support.side_book import live_side, pointer, set_cell, type_in
 
 RANGES = ("100 to 400 step 50", "200 to 700 step 100", "400, 300, 200", "150, 400", "50, 100, 900")
-NOT_SIDES = ("Link", "Next", "Mine", "sites", "How to use", "Checks", "Ledger")
+NOT_SIDES = ("Link", "Next", "Mine", "sites", "Annex text", "How to use", "Checks", "Ledger")
 
 
 class User:

@@ -52,7 +52,8 @@ const TOOLS = {
       el("div", { className: "pair" }, field("Layout", select("layout", layouts)),
         field("Decimals", el("input", { name: "digits", type: "number", min: 0, max: 12 })),
         field("First table", el("input", { name: "first_table", type: "number", min: 1 }))),
-      tick("method", "Equations and sources"), tick("decimal_comma", "Decimal comma"), tick("draft", "Draft remarks"),
+      tick("tables_only", "Tables only"), tick("method", "Every equation"),
+      tick("attachments", "Attach sweep points and tolerances"), tick("decimal_comma", "Decimal comma"), tick("draft", "Draft remarks"),
     ], "", [["Download for Word", "docx"]]);
     tool.form.onchange = () => tool.send();
     tool.send();

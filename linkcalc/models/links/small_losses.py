@@ -60,7 +60,7 @@ declare(
     [FREQUENCY, ALTITUDE, ELEVATION],
     "kHz",
     body=f"doppler_shift(frequency, sqrt({EARTH_GM!r}/(earth_radius + "
-    "altitude))*earth_radius/(earth_radius + altitude)*cos(elevation))",
+    "altitude))*earth_radius/(earth_radius + altitude)*sin(90 - elevation))",
     source="Kepler's laws",
     example="doppler_in_pass(8.2 GHz, 700 km, 5 deg)",
 )

@@ -12,13 +12,15 @@ from linkcalc.report.annex.quantities import Quantities, Quantity, without_empty
 from linkcalc.report.options import Options
 from linkcalc.report.parts import LANDSCAPE_WIDTH, Cell, Line, Table
 
+_COLUMNS_NUMBERED_FROM = 8
+
 
 class Arranger:
     def __init__(self, result: Result, options: Options, notes: TableNotes) -> None:
         self.result, self.options, self._notes = result, options, notes
         self.cases = [notes.adaptation.case_name(at) for at in range(len(result.budget.cases))]
-        self.title = result.budget.title or result.budget.name
-        chosen = Quantities(result, options, notes)
+        self.title = options.caption
+        self._chosen = chosen = Quantities(result, options, notes)
         self.quantities, self.shown = chosen.lines, chosen.names()
         if not any(each.cells for each in self.quantities):
             raise LinkcalcError("there is no row with a value to put in a table.")
@@ -34,12 +36,21 @@ class Arranger:
     ) -> Table:
         rows = [q.row for each in shown for q in (each, each.in_db) if q and q.row.name]
         own = dict.fromkeys(each.note for each in shown if each.note)
-        return Table(
-            title,
-            header,
-            lines,
-            [*own, *self._notes.under(rows, cases, sources), *self._notes.departures(cases)],
-        )
+        if self.options.is_summary:
+            notes = self._notes.legend(rows, cases)
+        elif self.options.tables_only:
+            notes = [*self._notes.under(rows, cases, sources), *self._notes.departures(cases)]
+        else:
+            notes = self._notes.under(rows, cases, sources=False)
+            # Those of the inputs stand with the characteristics, and once is enough for the rest.
+            if sources and cases[0] == 0:
+                notes += self._notes.sources([row for row in rows if not row.is_input], cases)
+        return Table(title, header, lines, [*own, *notes])
+
+    def figures(self, name: str) -> tuple[str, tuple[Cell, ...]]:
+        """The unit and the cells of any row, as these tables would give them."""
+        quantity = self._chosen.of(self.result.budget.by_name[name])[0]
+        return quantity.unit, quantity.cells
 
     def _lines(
         self, cells: Callable[[Quantity], Sequence[Cell]], shown: Sequence[Quantity]
@@ -96,7 +107,7 @@ class Arranger:
                 lambda each: [Cell(each.label), Cell(each.unit), *(each.cells[at] for at in cases)],
                 self.quantities,
             )
-            header = [["Parameter", "Unit", *(self.cases[at] for at in cases)]]
+            header = [["Parameter", "Unit", *(self._notes.column_head(at) for at in cases)]]
             return self._table(self.title, header, lines, self.quantities, cases)
 
         return split(build, len(self.cases))
@@ -112,7 +123,7 @@ class Arranger:
             header = [
                 ["Case"] * first + [each.label_with_unit() for each in shown],
                 [""] * first + [str(at + 1) for at in chosen],
-            ]
+            ][: 1 if len(columns) < _COLUMNS_NUMBERED_FROM else 2]
             lines = [
                 Line((*[Cell(name)] * first, *(each.cells[case] for each in shown)))
                 for case, name in enumerate(self.cases)

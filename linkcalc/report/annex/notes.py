@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from linkcalc.analysis.adaptation import Adaptation, voiced
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
-from linkcalc.engine.budget import Row
+from linkcalc.engine.budget import UNDECIDED, Row
+from linkcalc.engine.nodes import descend
 from linkcalc.engine.result import Result
+from linkcalc.models.declaration import Parameter
+from linkcalc.report.annex.references import documents_in
 from linkcalc.report.options import Options
-from linkcalc.report.typography import typeset_number
+from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit
+from linkcalc.report.wording import capitalised, in_sentence, joined, the, with_article
 from linkcalc.table.migration import current_wording
+from linkcalc.units.rounding import as_given
 
 MARKS = {"override": "*", "assumed": "†"}
 UNVERIFIED, UNUSED = "‡", "n/a"
-_MEANINGS = {"override": "Override, typed in place of the formula", "assumed": "Assumed default"}
+_MEANINGS = {"override": "Override: given, and not calculated", "assumed": "Assumed default"}
+_MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 4, 75  # cases, and letters of their names
+_OUR_OWN = "Illustrative"
+_CRITERIA = "Protection criteria"  # the topic of the models that hold a standard's limits
 
 
 def listed(texts: Iterable[str], most: int = 30) -> str:
@@ -23,6 +33,14 @@ def listed(texts: Iterable[str], most: int = 30) -> str:
     return "; ".join(unique[:most]) + (
         f"; and {len(unique) - most} more" if len(unique) > most else ""
     )
+
+
+def _default_in_words(parameter: Parameter, comma: bool) -> str:
+    name = parameter.name.replace("_", " ").replace("polarisation", "polarization")
+    if parameter.unit == "text":
+        return f"{parameter.default.strip(chr(34))} {name}"
+    value = typeset_number(parameter.default, comma)
+    return f"a {name} of {value}{NO_BREAK}{typeset_unit(parameter.unit, comma)}".strip()
 
 
 class TableNotes:
@@ -47,6 +65,54 @@ class TableNotes:
             for each in compare_with_print(result)
             if each.status != CHANGED and each.row not in moved
         ]
+
+    def label(self, name: str) -> str:
+        """A row's label, with the percentage of a level, if that is the same in all cases."""
+        step, title = self.result.plan.steps[name], self.result.budget.by_name[name].title
+        found = [e for e in descend([step.node] if step.node else []) if e.operation == "statistic"]
+        if len(found) != 1 or found[0].detail.kind != "level" or "%" in title:
+            return title
+        cases = range(len(self.result.budget.cases))
+        percents = {float(self.result.of_node(found[0].arguments[0], case)) for case in cases}
+        if len(percents) > 1 or math.isnan(percent := percents.pop()):
+            return title
+        figure = f"{typeset_number(as_given(percent), self._options.decimal_comma)}{NO_BREAK}%"
+        if "that percentage" in title:
+            return title.replace("that percentage", f"{figure} of the time")
+        return f"{title}, {figure}"
+
+    def spelt_out(self, option: str) -> str:
+        """'ap8' in the words that the budget gives for it."""
+        return str(self._options.words.get(option, option))
+
+    def column_head(self, case: int) -> str:
+        return (
+            "Value" if self.result.budget.cases == ("Case 1",) else self.adaptation.case_name(case)
+        )
+
+    def in_cases(self, cases: Sequence[int], is_denied: bool = False) -> str:
+        """' in the case “Rain”', to end a sentence with. Nothing, if the budget has only one."""
+        total = len(self.result.budget.cases)
+        if len(cases) == total and is_denied:  # 'not in both cases' would leave one open
+            return {1: "", 2: " in either case"}.get(total, f" in any of the {total} cases")
+        if len(cases) == total:
+            return {1: "", 2: " in both cases"}.get(total, f" in all {total} cases")
+        names = [f"“{self.adaptation.case_name(case)}”" for case in cases]
+        if len(names) == 1:
+            return (
+                f" in {names[0]}" if names[0].startswith("“Case ") else f" in the case {names[0]}"
+            )
+        if len(names) <= _MOST_CASES_NAMED and len("".join(names)) <= _LONGEST_CASES_NAMED:
+            return f" in the cases {', '.join(names[:-1])} and {names[-1]}"
+        return f" in {len(cases)} of the {total} cases"
+
+    def with_labels(self, alarm: str) -> str:
+        """A warning, for a reader who sees no names."""
+        budget = self.result.budget
+        lead = re.match(r"Warning for (\w+):", alarm)
+        if lead and lead[1] in budget.by_name:
+            alarm = f"Warning for “{budget.by_name[lead[1]].title}”:{alarm[lead.end() :]}"
+        return budget.in_labels(alarm)
 
     def worded(self, text: str) -> str:
         return self.adaptation.note(current_wording(text), self._options.draft)
@@ -73,10 +139,20 @@ class TableNotes:
             found.append(row.source.partition(" (unverified")[0])
         return found
 
+    def _marked_status(self, name: str, case: int) -> str:
+        """A default that is read from a table, ours or a standard's, is no assumption."""
+        status, steps = self.result.status(name, case), self.result.plan.steps
+        if status == "assumed" and (feeds := steps[name].feeds_on):
+            uses = self.result.uses(case, [name, *(e for e in feeds if not steps[e].row.is_input)])
+            is_criterion = any(use.model.topic.startswith(_CRITERIA) for use in uses)
+            near = [each for feed in feeds for each in (feed, *steps[feed].feeds_on)]
+            if is_criterion or any(steps[each].kind == "table" for each in near):
+                return "computed"
+        return status
+
     def mark(self, name: str, case: int) -> str:
-        return MARKS.get(self.result.status(name, case), "") + UNVERIFIED * bool(
-            self.unconfirmed(name, case)
-        )
+        mark = MARKS.get(self._marked_status(name, case), "")
+        return mark + UNVERIFIED if self.unconfirmed(name, case) else mark
 
     def printed(self, name: str) -> list[str]:
         """A row's printed figure in each case, where the inputs still are the printed ones."""
@@ -91,14 +167,13 @@ class TableNotes:
         found = []
         for use in (each for each in uses if each.model.kernel and not each.model.is_simulated):
             left = [
-                f"{each.name.replace('_', ' ')} {each.default.strip(chr(34))} "
-                f"{each.unit * (each.unit != 'text')}".strip()
+                _default_in_words(each, self._options.decimal_comma)
                 for each, given in zip_longest(use.model.parameters, use.arguments)
                 if not given and each.default != "0" and not each.default[0].isalpha()
             ]
-            found += [f"{use.model.name} is {use.model.source}, with {', '.join(left)}."] * bool(
-                left
-            )
+            if left:
+                model = joined(documents_in(use.model.source)[:1]) or the(use.model.brief)
+                found.append(f"{capitalised(model)} is applied with {joined(left)}.")
         return list(dict.fromkeys(found))
 
     def is_unused(self, name: str, case: int | None = None) -> bool:
@@ -108,43 +183,41 @@ class TableNotes:
             return False
         return self._options.own_rows and self.result.is_idle(name, case)
 
+    def legend(
+        self, rows: Sequence[Row], cases: Sequence[int], cases_apart: bool = True
+    ) -> list[str]:
+        """What the marks and words in a table's cells mean."""
+        result = self.result
+        cells = [(row.name, case) for row in rows for case in cases]
+        used = [each for each in cells if not self.is_unused(*each)]
+        statuses = {self._marked_status(*each) for each in used}
+        notes = [f"{mark} {_MEANINGS[each]}." for each, mark in MARKS.items() if each in statuses]
+        if texts := [text for each in cells for text in self.unconfirmed(*each)]:
+            against = joined(map(with_article, texts))
+            notes.append(f"{UNVERIFIED} Unverified: not checked against {against}.")
+        valued = {each for each in cells if result.plan.steps[each[0]].has_value}
+        if any(result.value(*each) is None for each in valued.intersection(used)):
+            notes.append("A dash means that no such value exists.")
+        if cases_apart and valued.difference(used):
+            notes.append(f"{UNUSED}: not used in that case.")
+        return notes
+
+    def sources(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
+        titles: dict[str, list[str]] = {}
+        for row in rows:
+            if source := self.source_of(row, cases):
+                titles.setdefault(source.rstrip("."), []).append(row.title)
+        each = " ".join(f"{listed(those)}: {source}." for source, those in titles.items())
+        return [f"Sources. {each}"] if each else []
+
     def under(
         self, rows: Sequence[Row], cases: Sequence[int], sources: bool, cases_apart: bool = True
     ) -> list[str]:
-        result = self.result
-        notes = [
-            f"{mark} {_MEANINGS[status]}: {listed(titles, 60)}."
-            for status, mark in MARKS.items()
-            if (
-                titles := [
-                    r.title
-                    for r in rows
-                    if any(
-                        result.status(r.name, at) == status and not self.is_unused(r.name, at)
-                        for at in cases
-                    )
-                ]
-            )
-        ]
-        if texts := [t for row in rows for at in cases for t in self.unconfirmed(row.name, at)]:
-            notes.append(f"{UNVERIFIED} Unverified against: {listed(texts)}.")
-        valued = [row for row in rows if result.plan.steps[row.name].has_value]
-        cells = [(row.name, case) for row in valued for case in cases]
-        if any(result.value(*each) is None and not self.is_unused(*each) for each in cells):
-            notes.append("A dash means that no such value exists.")
-        if cases_apart and any(self.is_unused(*each) for each in cells):
-            notes.append(f"{UNUSED}: not used in that case.")
-        by_source: dict[str, list[str]] = {}
-        for row in rows if sources else ():
-            if source := self.source_of(row, cases):
-                by_source.setdefault(source, []).append(row.title)
-        if by_source:
-            each = (
-                f"{listed(titles)}: {source.rstrip('.')}." for source, titles in by_source.items()
-            )
-            notes.append(f"Sources. {' '.join(each)}")
-        if any(row.name in result.plan.verdicts for row in rows):
-            notes[:0] = self.undecided(cases)
+        result, notes = self.result, self.legend(rows, cases, cases_apart)
+        if sources:
+            notes += self.sources(rows, cases)
+        if any(row.name in result.plan.verdicts for row in rows) and (why := self.undecided(cases)):
+            notes[:0] = why if self._options.tables_only else [f"{UNDECIDED}: see section 1."]
         return [*notes, *self._differences(rows, cases), *self._doubts(rows, cases)]
 
     def undecided(self, cases: Sequence[int]) -> list[str]:
@@ -153,16 +226,17 @@ class TableNotes:
         found = self.result.undecided_notes({at: self.adaptation.case_name(at) for at in cases})
         return list(map(self.result.budget.in_labels, found))
 
-    def premises(self, shown: Collection[str]) -> list[str]:
-        """Those that are met, and that no table shows."""
+    def met_premises(self, shown: Collection[str] = ()) -> list[str]:
+        """Those that are met in every case, and that are not `shown`."""
         result = self.result
         met = []
-        for name in result.plan.premises:
+        for name in (each for each in result.budget.by_name if each in result.plan.premises):
             is_sure = not any(name in each for each in result.unsure.values())
-            if name not in shown and is_sure and all(result.values[name]):
-                remark = " (declared, not tested)" * bool(result.cases_with(name, "override"))
+            remark = " (declared, not tested)" if result.cases_with(name, "override") else ""
+            is_worth_saying = remark or name not in self._options.unstated
+            if name not in shown and is_sure and is_worth_saying and all(result.values[name]):
                 met.append(f"{result.budget.by_name[name].title.rstrip('.')}{remark}.")
-        return [f"These premises of the method are met. {' '.join(met)}"] * bool(met)
+        return met
 
     def hidden_doubts(self, shown: Collection[str]) -> list[str]:
         """The warnings of statistics that the tables rest on, and that no table gives."""
@@ -175,16 +249,22 @@ class TableNotes:
         ]
         return self._doubts(hidden, cases)
 
+    def _was_printed(self, name: str) -> bool:
+        """Whether the input is in use, and the study had its value from the source."""
+        source = self.result.budget.printed_sources.get(name, _OUR_OWN)
+        return not source.startswith(_OUR_OWN) and not self.result.is_idle(name)
+
     def departures(self, cases: Sequence[int] | None = None) -> list[str]:
         """What is no longer as in the study's source."""
         rows, adaptation = self.result.budget.by_name, self.adaptation
         return [
-            f"{lead} that are not those of the source: {listed(rows[n].title for n in names)}."
+            f"These {lead} differ from those of {adaptation.document}: "
+            f"{listed(in_sentence(rows[name].title) for name in names)}."
             for lead, names in (
-                ("Inputs", [n for n in adaptation.changed(cases) if not self.result.is_idle(n)]),
-                ("Formulas", adaptation.edited),
+                ("inputs", [n for n in adaptation.changed(cases) if self._was_printed(n)]),
+                ("formulas", adaptation.edited),
             )
-            if names and adaptation.has_source
+            if names and adaptation.document
         ]
 
     def _differences(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:

@@ -1,22 +1,27 @@
-"""Tables of the inputs that the main tables have no place for."""
+"""Tables of the inputs: all of them, or beside tables alone, those that have no place there."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from linkcalc.engine.budget import Listing, Row
 from linkcalc.engine.lists import name_and_unit
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, shown_unit, with_unit
-from linkcalc.language.tokens import plain_formula
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import Call, Number, Text
+from linkcalc.models.declaration import catalogue
 from linkcalc.report.annex.arranger import split
-from linkcalc.report.annex.notes import UNUSED, UNVERIFIED, TableNotes, listed
+from linkcalc.report.annex.notes import UNUSED, UNVERIFIED, TableNotes
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell, Line, Table
-from linkcalc.report.typography import as_given, typeset_number, typeset_unit
+from linkcalc.report.typography import typeset_number, typeset_unit
+from linkcalc.report.wording import capitalised, joined, with_article
+from linkcalc.units.rounding import as_given
 
 _CASES_ACROSS = 6
-_POINTS_A_LINE = 4
+_POINTS_A_LINE, _POINTS_A_COLUMN = 4, 7
 _LONGEST_LIST = 60
 
 
@@ -33,11 +38,19 @@ class Parameters:
         self._result, self._comma, self._notes = result, options.decimal_comma, notes
         self._cases = range(len(result.budget.cases))
         self._feeding = [result.resting_on(results, case) for case in self._cases]
-        wanted = set[str]().union(*self._feeding, notes.adaptation.changed()) - set(shown)
+        self._title = "Further parameters" if options.tables_only else "Characteristics"
+        wanted = set[str]().union(*self._feeding, notes.adaptation.changed())
+        wanted -= {n for n in shown if options.tables_only or not self._is_given(n)}
         wanted = {name for name in wanted if not result.is_idle(name)}
         self._rows = [row for name, row in result.budget.by_name.items() if name in wanted]
         self._cells = {row.name: cells for row in self._rows if (cells := self._values(row))}
         self.by_case = [name for name in self._cells if self._differs(name)]
+        self.listed = set(self._cells)
+
+    def _is_given(self, name: str) -> bool:
+        """Typed or assumed in some case, and not the study's own working."""
+        marks = (self._notes.mark(name, case).strip(UNVERIFIED) for case in self._cases)
+        return any(marks) or any(self._result.status(name, at) == "input" for at in self._cases)
 
     def _differs(self, name: str) -> bool:
         values = {self._result.value(name, case) for case in self._cases}
@@ -47,19 +60,41 @@ class Parameters:
         cells = enumerate(self._cells[name])
         return [cell for case, cell in cells if not self._result.is_idle(name, case)]
 
-    def _number(self, value: float, mark: str = "") -> Cell:
-        return Cell(typeset_number(as_given(value), self._comma), True, mark)
+    def _number(self, value: float, mark: str = "", is_level: bool = False) -> Cell:
+        return Cell(typeset_number(as_given(value, is_level), self._comma), True, mark)
+
+    def _in_words(self, row: Row) -> str:
+        """A place or a clock whose figures stand in its own formula."""
+        call = parse(row.formula).expression
+        figures = [e for e in getattr(call, "arguments", ()) if isinstance(e, Number | Text)]
+        if not isinstance(call, Call) or len(figures) < len(call.arguments):
+            return ""
+        model = catalogue().get(call.function)
+        if model is None:
+            return "; ".join(map(self._figure, figures))
+        if model.is_drawn:
+            return ""
+        names = [each.name for each in model.parameters][: len(figures) - len(call.names)]
+        pairs = zip([*names, *call.names], figures, strict=True)
+        return "; ".join(f"{name.replace('_', ' ')} {self._figure(each)}" for name, each in pairs)
+
+    def _figure(self, given: Number | Text) -> str:
+        if isinstance(given, Text):
+            return given.text
+        return f"{self._number(given.value).text} {typeset_unit(given.unit, self._comma)}".strip()
 
     def _values(self, row: Row) -> list[Cell]:
         """Nothing for a row that follows from others."""
         result, step = self._result, self._result.plan.steps[row.name]
         marks = [self._notes.mark(row.name, case) for case in self._cases]
-        if (
-            row.points
-            or row.listing
-            or row.column_of
-            or (step.feeds_on and not any(each.strip(UNVERIFIED) for each in marks))
-        ):
+        if row.points or row.listing or row.column_of:
+            return []
+        if step.feeds_on and not self._is_given(row.name):
+            return []
+        if step.has_value and all(each is None for each in result.values[row.name]):
+            return []
+        words = "" if step.has_value else "varies" if step.feeds_on else self._in_words(row)
+        if not (step.has_value or words or any(each is not None for each in row.values)):
             return []
         cells = []
         for case, mark in enumerate(marks):
@@ -67,86 +102,96 @@ class Parameters:
             if self._notes.is_unused(row.name, case):
                 cells.append(Cell(UNUSED, True))
             elif isinstance(value, float):
-                cells.append(self._number(value, mark))
+                cells.append(self._number(value, mark, step.unit.level))
             elif not step.has_value:
-                cells.append(
-                    Cell(plain_formula(row.formula) if not step.feeds_on else "varies", False, mark)
-                )
+                cells.append(Cell(words or "varies", False, mark))
             else:
-                cells.append(
-                    Cell("–" if result.value(row.name, case) is None else value, True, mark)
-                )
+                is_none = result.value(row.name, case) is None
+                cells.append(Cell("–" if is_none else self._notes.spelt_out(value), True, mark))
         return cells
 
     def _unit(self, name: str) -> str:
         return typeset_unit(shown_unit(self._result.plan.steps[name]), self._comma)
 
-    def _common(self) -> list[Table]:
-        rows, lines, heading = [], [], ""
+    def _under_headings(self, lines: Mapping[str, Line]) -> list[Line]:
+        """The lines of some rows, with the headings of the sections that they stand in."""
+        found, heading = [], ""
         for row in self._result.budget.rows:
-            heading = heading if row.name else self._notes.adaptation.cited(row.label)
-            if row.name in self._cells and row.name not in self.by_case:
-                lines += [Line((Cell(heading),), True)] * bool(heading)
-                source = self._notes.source_of(row, self._cases)
-                lines.append(
-                    Line(
-                        (
-                            Cell(row.title),
-                            self._in_use(row.name)[0],
-                            Cell(self._unit(row.name)),
-                            Cell(source),
-                        )
-                    )
-                )
-                rows.append(row)
+            if not row.name:
+                heading = self._notes.adaptation.cited(row.label)
+            elif row.name in lines:
+                if heading:
+                    found.append(Line((Cell(heading),), is_heading=True))
+                found.append(lines[row.name])
                 heading = ""
-        if not lines:
+        return found
+
+    def _common(self) -> list[Table]:
+        rows = [r for r in self._rows if r.name in self._cells and r.name not in self.by_case]
+        if not rows:
             return []
-        width = 3 + any(line.cells[3].text for line in lines if not line.is_heading)
-        lines = [Line(line.cells[:width], line.is_heading) for line in lines]
-        header = [["Parameter", "Value", "Unit", "Source"][:width]]
+        sources = {row.name: self._notes.source_of(row, self._cases) for row in rows}
+        header = ["Parameter", "Value", "Unit", "Source"][: 4 if any(sources.values()) else 3]
+        for name in self._notes.adaptation.departed.intersection(sources):
+            sources[name] = sources[name] or "This study"
+        lines = {}
+        for row in rows:
+            value, unit = self._in_use(row.name)[0], Cell(self._unit(row.name))
+            cells = (Cell(row.title), value, unit, Cell(sources[row.name]))
+            lines[row.name] = Line(cells[: len(header)])
         notes = self._notes.under(rows, self._cases, sources=False, cases_apart=False)
-        title = "Further parameters" + ", common to all cases" * (len(self._cases) > 1)
-        return [Table(title, header, lines, notes)]
+        title = f"{self._title} common to all cases" if len(self._cases) > 1 else self._title
+        return [Table(title, [header], self._under_headings(lines), notes, may_break=True)]
+
+    def across_or_down(
+        self, title: str, lines: list[Line], notes: Sequence[str] = ()
+    ) -> list[Table]:
+        """Lines of a label, a unit and a cell for each case, turned if the cases are many."""
+        names = [self._notes.column_head(case) for case in self._cases]
+        body = [line.cells for line in lines if not line.is_heading]
+
+        def across(cases: Sequence[int]) -> Table:
+            cut = [
+                e if e.is_heading else Line((*e.cells[:2], *(e.cells[2 + at] for at in cases)))
+                for e in lines
+            ]
+            return Table(
+                title, [["Parameter", "Unit", *(names[at] for at in cases)]], cut, [*notes]
+            )
+
+        def down(chosen: Sequence[int]) -> Table:
+            some = [body[at] for at in chosen]
+            titles = [with_unit(label.text, unit.text) for label, unit, *_ in some]
+            turned = [
+                Line((Cell(name), *(cells[2 + case] for cells in some)))
+                for case, name in enumerate(names)
+            ]
+            return Table(title, [["Case", *titles]], turned, [*notes])
+
+        if not body:
+            return []
+        if all(len(set(cells[2:])) == 1 for cells in body):
+            header = [["Parameter", "Unit", "Value"]]
+            return [Table(title, header, [replace(e, cells=e.cells[:3]) for e in lines], [*notes])]
+        if len(names) <= _CASES_ACROSS and (len(body) > 5 or max(map(len, names)) < 25):
+            return split(across, len(names))
+        return split(down, len(body))
 
     def _by_case(self) -> list[Table]:
         rows = [self._result.budget.by_name[name] for name in self.by_case]
-        names = [self._notes.adaptation.case_name(case) for case in self._cases]
-        title = "Further parameters, by case"
-
-        def across(cases: Sequence[int]) -> Table:
-            lines = [
-                Line(
-                    (
-                        Cell(r.title),
-                        Cell(self._unit(r.name)),
-                        *(self._cells[r.name][at] for at in cases),
-                    )
-                )
-                for r in rows
-            ]
-            header = [["Parameter", "Unit", *(names[at] for at in cases)]]
-            return Table(title, header, lines, self._notes.under(rows, cases, True))
-
-        def down(chosen: Sequence[int]) -> Table:
-            some = [rows[at] for at in chosen]
-            titles = [r.title + f" ({self._unit(r.name)})" * bool(self._unit(r.name)) for r in some]
-            lines = [
-                Line((Cell(name), *(self._cells[r.name][at] for r in some)))
-                for at, name in enumerate(names)
-            ]
-            return Table(
-                title, [["Case", *titles]], lines, self._notes.under(some, self._cases, True)
-            )
-
-        if len(names) <= _CASES_ACROSS and (len(rows) > 3 or max(map(len, names)) < 25):
-            return split(across, len(names))
-        return split(down, len(rows))
+        lines = {
+            row.name: Line((Cell(row.title), Cell(self._unit(row.name)), *self._cells[row.name]))
+            for row in rows
+        }
+        notes = self._notes.under(rows, self._cases, sources=True)
+        return self.across_or_down(
+            f"{self._title} of each case", self._under_headings(lines), notes
+        )
 
     def _lookups(self) -> list[Table]:
         tables = []
         for row in (each for each in self._rows if each.points):
-            across = min(_POINTS_A_LINE, -(-len(row.points) // 4))
+            across = min(_POINTS_A_LINE, -(-len(row.points) // _POINTS_A_COLUMN))
             height = -(-len(row.points) // across)
             points = [tuple(map(self._number, each)) for each in row.points]
             points += [(Cell(), Cell())] * (across * height - len(points))
@@ -154,11 +199,12 @@ class Parameters:
                 Line(tuple(cell for point in points[at::height] for cell in point))
                 for at in range(height)
             ]
+            value, _, argument = row.label.partition(", by ")
             units = typeset_unit(row.table_unit or ""), self._unit(row.name)
             header = [
                 f"{word} ({unit})" if unit else word
                 for word, unit in zip(
-                    (row.label.partition(", by ")[2].capitalize() or "Argument", "Value"),
+                    (capitalised(argument) or "Argument", value if len(value) < 16 else "Value"),
                     units,
                     strict=True,
                 )
@@ -178,17 +224,19 @@ class Parameters:
             Line(tuple(self._number(e) if isinstance(e, float) else Cell(e) for e in line))
             for line in listing.lines[:_LONGEST_LIST]
         ]
-        cut = f"The first {len(lines)} of {len(listing.lines)} lines; the budget holds them all."
+        cut = f"The first {len(lines)} of {len(listing.lines)} lines."
         notes = [
             *self._notes.under([row], self._cases, True),
             *[cut] * (len(listing.lines) > len(lines)),
         ]
         return Table(row.title, [header], lines, notes)
 
-    def tables(self) -> list[Table]:
+    def inputs(self) -> list[Table]:
+        return [*self._common(), *self._by_case()]
+
+    def tabulated(self) -> list[Table]:
         lists = [self._list(row, row.listing) for row in self._rows if row.listing]
-        by_case = self._by_case() if self.by_case else []
-        return [*self._common(), *by_case, *lists, *self._lookups()]
+        return [*lists, *self._lookups()]
 
     def unverified(self) -> list[str]:
         """One note for everything that the results rest on."""
@@ -199,6 +247,6 @@ class Parameters:
             for t in self._notes.unconfirmed(name, at)
         ]
         return [
-            f"Values marked {UNVERIFIED}, and those that follow from them, are unverified "
-            f"against: {listed(texts)}."
+            f"Values marked {UNVERIFIED}, and those that follow from them, are unverified: they "
+            f"have not been checked against the text of {joined(map(with_article, texts))}."
         ] * bool(texts)

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from linkcalc.engine.budget import Row
-from linkcalc.engine.nodes import descend
-from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, interval_texts, row_texts, shown_unit
 from linkcalc.report.annex.notes import UNUSED, TableNotes
@@ -16,10 +14,10 @@ from linkcalc.report.annex.sums import Addend, spelt_out, terms_of
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell
 from linkcalc.report.selection import chosen_rows
-from linkcalc.report.typography import NO_BREAK, as_given, typeset_number, typeset_unit
-from linkcalc.units.rounding import fixed
+from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit
+from linkcalc.units.rounding import as_given, fixed
 
-_PRINTED = "As printed"
+_PRINTED = "As printed in the source"
 INTERVALS = "Figures in brackets give the 95 % interval."
 
 
@@ -47,10 +45,19 @@ class Quantities:
     def __init__(self, result: Result, options: Options, notes: TableNotes) -> None:
         self.result, self.options, self._notes = result, options, notes
         self.lines = without_empty_sections(
-            [e for e in self._chosen() if not (e.row.name and notes.is_unused(e.row.name))]
+            [each for each in self._chosen() if not self._is_left_out(each.row.name)]
         )
         if options.layout != "cases-down" and options.own_rows:
             self._show_terms()
+
+    def _is_left_out(self, name: str) -> bool:
+        """Idle rows, and those of a study's own choice that apply to none of its cases."""
+        if not name:
+            return False
+        step, values = self.result.plan.steps[name], self.result.values.get(name, [0])
+        never_applies = all(each is None for each in values) and not step.needs_python
+        is_studys_choice = self.options.own_rows and self.options.rows and not step.is_verdict
+        return self._notes.is_unused(name) or bool(never_applies and is_studys_choice)
 
     def names(self) -> set[str]:
         return {q.row.name for each in self.lines for q in (each, each.in_db) if q and q.row.name}
@@ -59,13 +66,13 @@ class Quantities:
         budget, steps = self.result.budget, self.result.plan.steps
         for row in () if self.options.rows else chosen_rows(self.result):
             yield from (
-                self._of(row) if row.name else [Quantity(self._notes.adaptation.cited(row.label))]
+                self.of(row) if row.name else [Quantity(self._notes.adaptation.cited(row.label))]
             )
         for item in self.options.rows:
             if heading := self.options.headings.get(item.partition("+")[0]):
                 yield Quantity(self._notes.adaptation.cited(str(heading)))
             parts = [
-                self._of(budget.by_name[name]) for name in item.split("+") if steps[name].has_value
+                self.of(budget.by_name[name]) for name in item.split("+") if steps[name].has_value
             ]
             if len(parts) == 2 and self.options.layout == "value-db":
                 parts = [[replace(parts[0][0], in_db=parts[1][0])]]
@@ -81,6 +88,8 @@ class Quantities:
             name = pending.pop(0)
             terms = terms_of(self.result, name)
             for term in terms:
+                if not term.row and not any(term.values):
+                    continue  # it adds nothing
                 if term.row in shown or (key := (term.label, term.values)) in derived:
                     continue
                 derived.add(key)
@@ -111,7 +120,7 @@ class Quantities:
             self.lines[linear] = replace(self.lines[linear], in_db=line)
         else:
             self.lines[at:at] = (
-                self._of(self.result.budget.by_name[term.row]) if term.row else [line]
+                self.of(self.result.budget.by_name[term.row]) if term.row else [line]
             )
 
     def _number(self, text: str, mark: str = "") -> Cell:
@@ -121,21 +130,7 @@ class Quantities:
             mark,
         )
 
-    def _label(self, step: Step) -> str:
-        """With the percentage of a level, where no row gives it."""
-        found = [e for e in descend([step.node] if step.node else []) if e.operation == "statistic"]
-        if (
-            len(found) == 1
-            and found[0].detail.kind == "level"
-            and found[0].arguments[0].is_constant
-        ):
-            percent = typeset_number(
-                f"{found[0].arguments[0].detail:.12g}", self.options.decimal_comma
-            )
-            return step.row.title + f", {percent}{NO_BREAK}%" * ("%" not in step.row.title)
-        return step.row.title
-
-    def _of(self, row: Row) -> list[Quantity]:
+    def of(self, row: Row) -> list[Quantity]:
         result, options, step = self.result, self.options, self.result.plan.steps[row.name]
         # Asked-for digits apply to decibels and results; a typed 0.01 W must not become 0.0.
         digits = options.digits if step.unit.level or not row.is_input else None
@@ -148,17 +143,19 @@ class Quantities:
             ]
         for case, text in enumerate(texts if digits is None and step.kind == "number" else ()):
             typed = row.value(case)  # is given in full, or nobody could reproduce the result
-            if isinstance(typed, float) and float(text) != float(as_given(typed)):
-                texts[case] = as_given(typed)
+            if isinstance(typed, float) and float(text) != float(as_given(typed, step.unit.level)):
+                texts[case] = as_given(typed, step.unit.level)
         marks = [self._notes.mark(row.name, case) for case in range(len(texts))]
         wanted = options.intervals is None or row.name in options.intervals
         ends = interval_texts(result, step, digits) if wanted else []
         for case, pair in enumerate(zip(*ends, strict=True)):
             low, high = (self._number(each).text for each in pair)
-            if low and pair != (NO_VALUE, NO_VALUE):
+            if low and pair[0] != pair[1]:
                 marks[case] += f" ({low} to {high})".replace(" ", NO_BREAK)
         cells = [
-            Cell(text, True, mark) if step.kind == "text" else self._number(text, mark)
+            Cell(self._notes.spelt_out(text), True, mark)
+            if step.kind == "text"
+            else self._number(text, mark)
             for text, mark in zip(texts, marks, strict=True)
         ]
         for case in range(len(cells)):
@@ -166,7 +163,8 @@ class Quantities:
                 cells[case] = Cell(UNUSED, True)
         unit = typeset_unit(shown_unit(step), options.decimal_comma)
         note = INTERVALS * any("(" in each for each in marks)
-        main = Quantity(self._label(step), row, unit, step.unit.level, tuple(cells), note=note)
+        label = self._notes.label(row.name)
+        main = Quantity(label, row, unit, step.unit.level, tuple(cells), note=note)
         if options.printed and (figures := self._notes.printed(row.name)):
             return [
                 main,

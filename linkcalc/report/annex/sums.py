@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from linkcalc.engine.algebra import in_unit
 from linkcalc.engine.result import Result
@@ -16,13 +16,20 @@ from linkcalc.language.syntax import (
     addends,
     factors,
     names_in,
-    text_of,
 )
 from linkcalc.models.declaration import catalogue
+from linkcalc.report.wording import capitalised, in_sentence, joined, the
 from linkcalc.units.spelling import parse_unit
 
 _HERTZ = parse_unit("Hz").dimensions
 _NOTHING = 1e-9
+_FIXED = "Fixed term"
+# For the models whose summary does not read as the label of a line.
+_MODEL_TERMS = {
+    "pointing_loss": "Pointing loss", "polarisation_loss": "Polarization loss",
+    "mismatch_loss": "Mismatch loss", "permissible_in": "Permissible I/N",
+    "article21_limit": "Limit of Table 21-4", "degradation": "Margin consumed",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -42,9 +49,13 @@ def term_label(result: Result, expression: Expression) -> str:
         model = None if expression.name in rows else catalogue().get(expression.name)
         return model.summary if model else rows[expression.name].title
     if not isinstance(expression, Call):
-        return "Constant"
+        return _FIXED
+    if expression.function == "if" and isinstance(expression.arguments[2], Number):
+        return term_label(result, expression.arguments[1])  # a term that may be switched off
     if model := catalogue().get(expression.function):
-        return re.split("[,:;]", model.summary)[0]
+        return _MODEL_TERMS.get(model.name) or (
+            "Antenna gain" if model.name.startswith("gain_") else model.brief
+        )
     parts = list(factors(expression.arguments[0]))
     if expression.function == "db" and all(isinstance(each, Name) for each, _ in parts):
         words = "".join(f" {'÷×'[power > 0]} {term_label(result, each)}" for each, power in parts)
@@ -55,10 +66,14 @@ def term_label(result: Result, expression: Expression) -> str:
         return tables[0].partition(", by ")[0]
     if expression.function == "db" and result.plan.term(expression).unit.dimensions == _HERTZ:
         return "Effective bandwidth"
-    titles = [step.row.title for step in steps if step.kind == "number"]
-    if len(titles) == 1:
-        return f"{titles[0]}, as it applies"
-    return f"Combination of: {'; '.join(titles)}" if titles else text_of(expression)
+    titles = [in_sentence(step.row.title) for step in steps if step.kind == "number"]
+    if not titles:
+        return _FIXED
+    return (
+        capitalised(f"{titles[0]}, as it applies")
+        if len(titles) == 1
+        else f"Term in {joined(titles)}"
+    )
 
 
 def _unwrapped(expression: Expression) -> Expression:
@@ -96,6 +111,14 @@ def _addend(result: Result, expression: Expression, sign: float, live: list[bool
     return Addend(sign, label, unit, values, row, inner.name if isinstance(inner, Name) else "")
 
 
+def _as_added(constant: Addend, total: str) -> Addend:
+    """A number in a formula has no label to say that it is subtracted, so it shows its sign."""
+    values = tuple(None if each is None else constant.sign * each for each in constant.values)
+    return replace(
+        constant, sign=1.0, values=values, label=f"{_FIXED} of {the(total.partition(', ')[0])}"
+    )
+
+
 def terms_of(result: Result, name: str) -> list[Addend]:
     """With signs, they add up to the row. Nothing, if it is no sum in dB."""
     step = result.plan.steps[name]
@@ -108,6 +131,7 @@ def terms_of(result: Result, name: str) -> list[Addend]:
     if len(parts) < 2 or not any(live) or not all(t.unit.level or t.logarithm for t in terms):
         return []
     found = [_addend(result, *each, live) for each in parts]
+    found = [_as_added(each, step.row.title) if each.label == _FIXED else each for each in found]
 
     def left_over(addends: list[Addend]) -> tuple[float | None, ...]:
         return tuple(

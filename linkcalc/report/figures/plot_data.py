@@ -21,8 +21,9 @@ from linkcalc.language.syntax import Expression, Name, Number, addends
 from linkcalc.models.declaration import catalogue
 from linkcalc.models.links.spectrum import Spectrum, spectra
 from linkcalc.report.annex.sums import term_label
-from linkcalc.report.typography import typeset_unit
-from linkcalc.units.rounding import fixed
+from linkcalc.report.typography import typeset_number, typeset_unit, with_figure_unit
+from linkcalc.report.wording import joined, the
+from linkcalc.units.rounding import as_given, fixed
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DEGREE
 
@@ -106,7 +107,7 @@ def patterns(result: Result, case: int) -> list[tuple[str, Any, Any]]:
             for failure in failures:
                 gains = np.where(failure.where, np.nan, gains)
             label = (
-                f"{use.model.source.removeprefix('Recommendation ')} (gain_{name}), "
+                f"{use.model.source.removeprefix('Recommendation ')}, "
                 f"up to {np.nanmax(gains):.1f} dBi"
             )
             found[label] = (label, _ANGLES, gains)
@@ -168,36 +169,49 @@ def curve_labels(result: Result, name: str) -> tuple[str, list[str]]:
     return with_unit("Level", unit), names
 
 
+def _where(sweep: Sweep, values: Any, flat: Any) -> str:
+    """The inputs, and the case if they differ, at one of a sweep's values."""
+    steps, index = sweep.plan.steps, int(flat) % values[0].size
+    places = []
+    for name, at in sweep.inputs(index, index + 1).items():
+        value = typeset_number(f"{at[0]:.6g}", False) if at.dtype.kind == "f" else at[0]
+        figure = with_figure_unit(value, typeset_unit(shown_unit(steps[name])))
+        places.append(f"{the(steps[name].row.title)} is {figure}")
+    if all(np.array_equal(values[0], each, equal_nan=True) for each in values):
+        return f"where {joined(places)}"
+    case, *_ = np.unravel_index(flat, values.shape)
+    return f"where {joined(places)}, in the case “{sweep.plan.budget.cases[case]}”"
+
+
+def _limits(sweep: Sweep) -> list[str]:
+    return [each for each in sweep.alike()[1:] if re.search("limit|criterion|mask|threshold", each)]
+
+
+def is_judged(sweep: Sweep) -> bool:
+    """Whether it shows a margin, or a row beside its limit."""
+    return bool(_limits(sweep)) or sweep.plan.steps[sweep.alike()[0]].row.is_margin
+
+
 def worst_case(sweep: Sweep) -> str:
     """Where a margin is least, or a row comes nearest to its limit; else the range of a row."""
-    steps, (first, *others) = sweep.plan.steps, sweep.alike()
-    values, row = sweep.outputs[first], steps[first].row
-    unit = "dB" if steps[first].unit.level else row.unit
-    limits = [each for each in others if re.search("limit|criterion|mask|threshold", each)]
+    steps, first, limits = sweep.plan.steps, sweep.alike()[0], _limits(sweep)
+    step, values = steps[first], sweep.outputs[first]
+    subject, unit = the(step.row.title), step.row.unit
+    if step.kind != "number":
+        return ""
     if limits:
-        values, words = (
-            sweep.outputs[limits[0]] - values,
-            f"{steps[limits[0]].row.title} less {row.title}",
-        )
-    else:
-        words, unit = row.title, row.unit
-    if steps[first].kind != "number" or np.isnan(values).all():
+        values, unit = sweep.outputs[limits[0]] - values, "dB" if step.unit.level else unit
+        subject = f"the margin to {the(steps[limits[0]].row.title)}"
+    if np.isnan(values).all():
         return ""
 
     def found(flat: Any) -> str:
-        case, *_ = np.unravel_index(flat, values.shape)
-        index = int(flat) % values[0].size
-        where = [
-            f"{steps[name].row.title} {f'{at[0]:.6g}' if at.dtype.kind == 'f' else at[0]} "
-            f"{typeset_unit(shown_unit(steps[name]))}".strip()
-            for name, at in sweep.inputs(index, index + 1).items()
-        ]
-        differs = not all(np.array_equal(values[0], each, equal_nan=True) for each in values)
         value = values.flat[flat]
-        text = fixed(value, 2, True) if steps[first].unit.level else f"{value:.4g}"
-        figure = f"{text.replace('-', '−')} {typeset_unit(unit)}".strip()
-        return f"{figure} at {', '.join(where)}" + f" ({sweep.plan.budget.cases[case]})" * differs
+        text = fixed(value, 2, True) if step.unit.level else as_given(float(f"{value:.4g}"))
+        figure = with_figure_unit(typeset_number(text, False), typeset_unit(unit))
+        return f"{figure}, {_where(sweep, values, flat)}"
 
-    if limits or row.is_margin:
-        return f"Worst case: {words} is {found(np.nanargmin(values))}."
-    return f"{words}: least {found(np.nanargmin(values))}; greatest {found(np.nanargmax(values))}."
+    least = f"At the points shown, {subject} is least, {found(np.nanargmin(values))}."
+    if is_judged(sweep):
+        return least
+    return f"{least} It is greatest, {found(np.nanargmax(values))}."

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.budget import ALARMS
 from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import shown_unit, with_unit
 from linkcalc.errors import LinkcalcError
 from linkcalc.report.figures.plot_data import (
     curve_labels,
@@ -24,7 +25,10 @@ from linkcalc.report.figures.plot_data import (
     waterfall,
     worst_case,
 )
+from linkcalc.report.typography import typeset_unit
+from linkcalc.report.wording import in_sentence, the
 from linkcalc.units.rounding import fixed
+from linkcalc.units.unit import DEGREE
 
 Titled = tuple[str, Figure]
 _DASHES = ("-", "--", ":", "-.", (0, (7, 2, 1, 2, 1, 2)), (0, (10, 3)))
@@ -167,13 +171,13 @@ def _curves(result: Result) -> Iterator[Titled]:
         for first in range(0, len(curves), len(_DASHES)):
             shown = curves[first : first + len(_DASHES)]
             title, names = curve_labels(result, name)
+            subject = result.budget.by_name[step.feeds_on[0]]
             figure, axes = _axes(
                 title, result.budget.share_title, 3.6 + 0.15 * (len(shown) + len(names))
             )
             for index, (case, curve) in enumerate(shown):
-                _line(
-                    axes, index, curve.levels, curve.percents, case * (len(result.budget.cases) > 1)
-                )
+                label = case if len(result.budget.cases) > 1 else subject.title
+                _line(axes, index, curve.levels, curve.percents, label)
             marks = {
                 mark: words
                 for _, curve in shown
@@ -198,7 +202,10 @@ def _curves(result: Result) -> Iterator[Titled]:
             _log_scale(axes.yaxis)
             axes.margins(x=0.1)
             axes.set_ylim(top=100)
-            yield f"Exceedance curve: {step.row.title}", figure
+            part = (
+                f" (cases {first + 1} to {first + len(shown)})" if len(curves) > len(shown) else ""
+            )
+            yield f"Distribution of {the(step.row.title)}{part}", figure
 
 
 def draw(result: Result, kind: str) -> list[Titled]:
@@ -258,7 +265,35 @@ def _contour(sweep: Sweep, name: str) -> Figure:
     return figure
 
 
-def draw_sweep(sweep: Sweep) -> Figure:
+def _is_round_the_compass(sweep: Sweep, name: str) -> bool:
+    """A distance at every azimuth, as a coordination contour is."""
+    values, steps = sweep.axes[name], sweep.plan.steps
+    is_distance = steps[next(iter(sweep.outputs))].unit.kind_in_words() == "a length"
+    return is_distance and steps[name].unit == DEGREE and bool(np.ptp(values) >= 330)
+
+
+def _polar(sweep: Sweep, name: str, lines: Sequence[tuple[str, Any]]) -> Figure:
+    figure = Figure(figsize=(6.3, 4.8), layout="constrained")
+    axes: Any = figure.add_subplot(projection="polar")
+    axes.set_theta_zero_location("N")
+    axes.set_theta_direction(-1)
+    axes.set_thetagrids(range(0, 360, 30))
+    axes.set_rlabel_position(15)
+    axes.grid(color="0.85", linewidth=0.6)
+    axes.set_xlabel(f"{_heading(sweep, name)}; radius: {in_sentence(sweep.shared_heading())}")
+    for index, (label, values) in enumerate(lines):
+        _line(axes, index, np.radians(sweep.axes[name]), values, label)
+    axes.set_rmin(0)
+    _legend(figure)
+    return figure
+
+
+def _heading(sweep: Sweep, name: str) -> str:
+    step = sweep.plan.steps[name]
+    return with_unit(step.row.title, typeset_unit(shown_unit(step)))
+
+
+def draw_sweep(sweep: Sweep, with_remark: bool = True) -> Figure:
     """Lines, or contours where two inputs each have many values. Contours show the first row."""
     name, first = next(iter(sweep.outputs)), next(iter(sweep.axes))
     numeric = all(each.dtype.kind == "f" for each in sweep.axes.values())
@@ -275,10 +310,13 @@ def draw_sweep(sweep: Sweep) -> Figure:
             raise LinkcalcError(
                 f"that would be {len(lines)} lines in one plot. Choose a --case, or fewer values."
             )
-        figure, axes = _axes(sweep.heading(first), sweep.shared_heading())
-        axes.set_title(textwrap.fill(worst_case(sweep), 100), fontsize=8)
+        if numeric and _is_round_the_compass(sweep, first):
+            return _polar(sweep, first, lines)
+        figure, axes = _axes(_heading(sweep, first), sweep.shared_heading())
+        if with_remark:
+            axes.set_title(textwrap.fill(worst_case(sweep), 100), fontsize=8)
         for index, (label, values) in enumerate(lines):
-            _line(axes, index, sweep.axes[first], values, label * (len(lines) > 1))
+            _line(axes, index, sweep.axes[first], values, label)
         if sweep.plan.steps[name].row.is_margin:
             axes.axhline(0, color="0.6", linewidth=2.5, zorder=1, label="Zero margin")
         if sweep.is_log(first):

@@ -73,11 +73,21 @@ class _Verbatim(str):
     """Text that a template's author has marked as needing no escape."""
 
 
+def _own_file(template: Path, suffix: str) -> Path:
+    return template / f"report.{suffix}" if template.is_dir() else template
+
+
+def knows_sections(template: Path, suffix: str) -> bool:
+    """Whether a user's template draws the sections, by itself or through ours."""
+    text = decode(read_bytes(_own_file(template, suffix)))[0]
+    return bool(re.search(rf"""\.sections\b|["']report\.{suffix}["']""", text))
+
+
 def render(parts: list[Part], suffix: str, template: Path | None = None) -> str:
     """`template` is a file, or a folder whose report.html, .md or .tex overrides ours."""
     escape, scripts = _FORMATS[suffix]
     name = f"report.{suffix}"
-    own = template / name if template and template.is_dir() else template
+    own = _own_file(template, suffix) if template else None
 
     def load(wanted: str) -> str | None:
         path = own if wanted == "own" else templates_folder() / name if wanted == name else None

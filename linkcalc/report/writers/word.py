@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import itertools
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,13 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm, Emu, Pt
-from docx.text.paragraph import Paragraph
+from docx.text.paragraph import Paragraph as WordParagraph
 
 from linkcalc.errors import LinkcalcError, error_at, located
 from linkcalc.report.maths import Formula, omml
-from linkcalc.report.parts import Equation, Figure, Part, Table
+from linkcalc.report.parts import Equation, Figure, Mention, Paragraph, Part, Section, Table
 from linkcalc.report.typography import runs
+from linkcalc.report.writers.word_fields import add_field, bookmark, element
 from linkcalc.sheets.disk import read_bytes
 from linkcalc.sheets.package import Package
 
@@ -28,7 +30,11 @@ from linkcalc.sheets.package import Package
 _STYLES = {
     "Annex_title": (14, True, True, 12, 6, True),
     "Annex_ref": (11, False, True, 0, 0, True),
+    "Heading 1": (12, True, False, 16, 3, True),
     "Heading_b": (11, True, False, 14, 3, True),
+    "Normal": (11, False, False, 6, 0, False),
+    "Normal_aftertable": (11, False, False, 14, 0, False),
+    "enumlev1": (11, False, False, 3, 0, False),
     "Table_No": (10, False, True, 18, 4, True),
     "Table_title": (10, True, True, 0, 6, True),
     "Table_head": (9, True, True, 3, 3, True),
@@ -42,12 +48,6 @@ _STYLES = {
     "Note": (10, False, False, 6, 0, False),
 }
 _KEPT_TOGETHER = 32  # lines; a longer table may run over a page
-
-
-def _element(parent: Any, tag: str, **attributes: str) -> Any:
-    element = OxmlElement(tag, {qn(f"w:{key}"): value for key, value in attributes.items()})
-    parent.append(element)
-    return element
 
 
 def _opened(styles: Path | None) -> Any:
@@ -81,16 +81,26 @@ def _opened(styles: Path | None) -> Any:
 class _Writer:
     def __init__(self, styles: Path | None) -> None:
         self.document = _opened(styles)
+        self._is_ours = styles is None
         self._styles = {name: self._style(name, *look) for name, look in _STYLES.items()}
         self._last: Any = None
+        self._follows_table = False
+        self._counted: set[str] = set()  # the sequences that have begun
+        self._bookmarks = itertools.count(1)
+        if self._is_ours:
+            footer = self.document.sections[0].footer.paragraphs[0]
+            footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+            add_field(footer, "PAGE", "1")
 
     def _style(
         self, name: str, size: int, bold: bool, centred: bool, before: int, after: int, kept: bool
     ) -> Any:
         styles = self.document.styles
-        if name in [each.name for each in styles]:
+        is_there = name in [each.name for each in styles]
+        if is_there and not self._is_ours:
             return styles[name]
-        style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        style = styles[name] if is_there else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        style.element._remove_rPr()  # a built-in heading has a theme's colour and font
         style.font.name, style.font.size, style.font.bold = "Times New Roman", Pt(size), bold
         layout = style.paragraph_format
         layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1
@@ -102,7 +112,12 @@ class _Writer:
         # Setting .style would search all the styles for every cell.
         paragraph._p.style = self._styles[style].style_id
         for part in runs(text):
-            run = paragraph.add_run(part.text)
+            first, *rest = part.text.split("ITU-R")
+            run = paragraph.add_run(first)
+            for after in rest:  # so that no line ends in 'ITU-'
+                run.add_text("ITU")
+                element(run._r, "w:noBreakHyphen")
+                run.add_text(f"R{after}")
             if part.script:
                 setattr(run.font, "subscript" if part.script == "sub" else "superscript", True)
             if bold:
@@ -112,12 +127,12 @@ class _Writer:
     def paragraph(self, text: str, style: str) -> Any:
         # add_paragraph() would search the whole body for its end, each time.
         body = self.document.element.body
-        element: Any = OxmlElement("w:p")
+        added: Any = OxmlElement("w:p")
         if (end := next(reversed(body), None)) is not None and end.tag == qn("w:sectPr"):
-            end.addprevious(element)
+            end.addprevious(added)
         else:
-            body.append(element)
-        self._last = self._fill(Paragraph(element, self.document), text, style)
+            body.append(added)
+        self._last = self._fill(WordParagraph(added, self.document), text, style)
         return self._last
 
     def turn_page(self, landscape: bool) -> None:
@@ -147,9 +162,9 @@ class _Writer:
         properties = grid._tbl.tblPr
         borders, margins = OxmlElement("w:tblBorders"), OxmlElement("w:tblCellMar")
         for side in ("top", "left", "bottom", "right", "insideH", "insideV"):
-            _element(borders, f"w:{side}", val="single", sz="4", space="0", color="000000")
+            element(borders, f"w:{side}", val="single", sz="4", space="0", color="000000")
         for side in ("left", "right"):
-            _element(margins, f"w:{side}", w="70", type="dxa")
+            element(margins, f"w:{side}", w="70", type="dxa")
         # Word insists on the schema's order.
         properties.find(qn("w:tblLayout")).addprevious(borders)
         properties.find(qn("w:tblLayout")).addnext(margins)
@@ -157,14 +172,15 @@ class _Writer:
 
     def table(self, table: Table) -> None:
         self.turn_page(table.landscape)
-        self.paragraph(f"TABLE {table.number}", "Table_No")
+        self._numbered(self.paragraph("TABLE ", "Table_No"), table)
         self.paragraph(table.title, "Table_title")
         grid = self._grid(table)
         for texts in table.header:
             for box, text in zip(_new_row(grid, repeats=True), texts, strict=True):
                 self._fill(box.paragraphs[0], text, "Table_head")
         size = self._styles["Table_text"].font.size or Pt(9)
-        short = len(table.lines) <= _KEPT_TOGETHER // (1 + table.landscape)
+        most = _KEPT_TOGETHER // 2 if table.landscape or table.may_break else _KEPT_TOGETHER
+        short = len(table.lines) <= most
         for at, line in enumerate(table.lines):
             # No line of a long table stands alone at either end of a page.
             left = len(table.lines) - at
@@ -183,6 +199,45 @@ class _Writer:
                     paragraph.paragraph_format.keep_with_next = True
         for note in table.notes:
             self.paragraph(note, "Table_legend")
+        self._follows_table = True
+
+    def _numbered(self, paragraph: Any, item: Table | Figure | Equation) -> None:
+        """As a field, so that Word renumbers it when the annex is pasted into a contribution."""
+        sequence = item.kind.capitalize()
+        restarts = sequence not in self._counted and item.number != 1
+        self._counted.add(sequence)
+        code = f"SEQ {sequence} \\* ARABIC" + (f" \\r {item.number}" if restarts else "")
+        with bookmark(paragraph, _anchor(item), next(self._bookmarks)):
+            add_field(paragraph, code, str(item.number))
+
+    def heading(self, section: Section) -> None:
+        first = section.blocks[0]
+        self.turn_page(isinstance(first, Table) and first.landscape)
+        self._follows_table = False
+        if not section.number:
+            self.paragraph(section.title, "Heading_b")
+            return
+        paragraph = self.paragraph(f"{section.number}", "Heading 1")
+        paragraph.add_run("\t")
+        self._fill(paragraph, section.title, "Heading 1")
+
+    def prose(self, block: Paragraph, leads_on: bool) -> None:
+        self.turn_page(landscape=False)
+        style = {"note": "Note", "item": "enumlev1"}.get(block.style, "Normal")
+        style = "Normal_aftertable" if style == "Normal" and self._follows_table else style
+        self._follows_table = False
+        paragraph = self.paragraph("", style)
+        if block.style == "item":
+            paragraph.add_run("–\t")
+            layout = paragraph.paragraph_format
+            layout.left_indent, layout.first_line_indent = Cm(0.8), Cm(-0.8)
+        for piece in block.pieces:
+            if isinstance(piece, Mention):
+                add_field(paragraph, f"REF {_anchor(piece.target)} \\h", str(piece))
+            else:
+                self._fill(paragraph, piece, style)
+        if leads_on:
+            paragraph.paragraph_format.keep_with_next = True
 
     def _with_formula(self, style: str, formula: Formula, after: str, stops: list[Any]) -> Any:
         paragraph = self.paragraph("", style)
@@ -194,23 +249,25 @@ class _Writer:
         return self._fill(paragraph, after, style)
 
     def equation(self, equation: Equation) -> None:
+        self.turn_page(landscape=False)
         room = self._room()
         start = (Cm(1.5), WD_TAB_ALIGNMENT.LEFT)
         if equation.lead:
-            self.paragraph(equation.lead, "Note").paragraph_format.keep_with_next = True
+            self.paragraph(equation.lead, "Normal").paragraph_format.keep_with_next = True
         for at, line in enumerate(equation.lines, 1):
             is_last = at == len(equation.lines)
-            number = f"({equation.number})" * is_last
-            paragraph = self._with_formula(
-                "Equation", line, number, [start, (Emu(room), WD_TAB_ALIGNMENT.RIGHT)]
-            )
+            stops = [start, (Emu(room), WD_TAB_ALIGNMENT.RIGHT)]
+            paragraph = self._with_formula("Equation", line, "(" if is_last else "", stops)
+            if is_last:
+                self._numbered(paragraph, equation)
+                paragraph.add_run(")")
             paragraph.paragraph_format.keep_with_next = not is_last or bool(equation.where)
         if equation.where:
             self.paragraph("where:", "Equation_legend").paragraph_format.keep_with_next = True
         for symbol, meaning in equation.where:
-            stops = [(Cm(4.5), WD_TAB_ALIGNMENT.RIGHT), (Cm(5), WD_TAB_ALIGNMENT.LEFT)]
+            stops = [(Cm(2.5), WD_TAB_ALIGNMENT.RIGHT), (Cm(3), WD_TAB_ALIGNMENT.LEFT)]
             layout = self._with_formula("Equation_legend", symbol, meaning, stops).paragraph_format
-            layout.left_indent, layout.first_line_indent = Cm(5), Cm(-5)
+            layout.left_indent, layout.first_line_indent = Cm(3), Cm(-3)
 
     def close(self, provenance: str) -> None:
         """The version line never has a page to itself."""
@@ -220,17 +277,35 @@ class _Writer:
 
     def figure(self, figure: Figure) -> None:
         self.turn_page(landscape=False)
-        self.paragraph(f"FIGURE {figure.number}", "Figure_No")
+        self._numbered(self.paragraph("FIGURE ", "Figure_No"), figure)
         self.paragraph(figure.title, "Figure_title")
         self.paragraph("", "Figure").add_run().add_picture(io.BytesIO(figure.data), width=Cm(15))
+
+
+def _anchor(item: Table | Figure | Equation) -> str:
+    return f"_Ref_{item.kind}_{item.number}"
+
+
+def _write_section(writer: _Writer, section: Section) -> None:
+    if section.title:
+        writer.heading(section)
+    for block in section.blocks:
+        if isinstance(block, Table):
+            writer.table(block)
+        elif isinstance(block, Figure):
+            writer.figure(block)
+        elif isinstance(block, Equation):
+            writer.equation(block)
+        else:
+            writer.prose(block, leads_on=block.text.endswith(":"))
 
 
 def _new_row(grid: Any, repeats: bool) -> list[Any]:
     row = grid.add_row()
     properties = row._tr.get_or_add_trPr()
-    _element(properties, "w:cantSplit")
+    element(properties, "w:cantSplit")
     if repeats:
-        _element(properties, "w:tblHeader")
+        element(properties, "w:tblHeader")
     boxes = list(row.cells)
     for box in boxes:
         box.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.CENTER
@@ -241,24 +316,13 @@ def word_bytes(parts: list[Part], styles: Path | None = None) -> bytes:
     writer = _Writer(styles)
     writer.document.core_properties.title = "".join(run.text for run in runs(parts[0].title))[:250]
     for part in parts:
-        writer.turn_page(any(each.landscape for each in part.tables[:1]))
+        first = part.sections[0].blocks[:1]
+        writer.turn_page(any(isinstance(each, Table) and each.landscape for each in first))
         writer.paragraph(part.title, "Annex_title")
         if part.source:
             writer.paragraph(part.source, "Annex_ref")
-        for table in part.tables:
-            writer.table(table)
-        for figure in part.figures:
-            writer.figure(figure)
-        if part.equations:
-            writer.turn_page(landscape=False)
-            writer.paragraph("Method", "Heading_b")
-            writer.paragraph(" ".join(part.method_notes), "Note")
-        for equation in part.equations:
-            writer.equation(equation)
-        if part.notes:
-            writer.paragraph("Notes", "Heading_b")
-        for number, note in enumerate(part.notes, 1):
-            writer.paragraph(f"NOTE {number} – {note}", "Note")
+        for section in part.sections:
+            _write_section(writer, section)
         writer.close(part.provenance)
     output = io.BytesIO()
     writer.document.save(output)

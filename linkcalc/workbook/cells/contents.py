@@ -8,15 +8,16 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
 
+from linkcalc.analysis.adaptation import Adaptation
 from linkcalc.engine.checker import ModelUse
 from linkcalc.engine.idle import ALWAYS
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import cell_value, shown_unit
+from linkcalc.engine.row_text import cell_value, headline_rows, shown_unit
 from linkcalc.sheets.edits import Content, Look
 from linkcalc.sheets.grid import Position, address, letters
 from linkcalc.sheets.references import NUMBER
-from linkcalc.table.layout import BANNERS, FRESH, STALE, Layout
+from linkcalc.table.layout import BANNERS, FRESH, NO_LONGER_FROM, STALE, Layout
 from linkcalc.units.limits import parse_limits
 from linkcalc.workbook.cells import check_plan, standing
 from linkcalc.workbook.cells.check_plan import Tabs, block_column, check_layout
@@ -33,7 +34,6 @@ from linkcalc.workbook.cells.signatures import (
 )
 
 SPARE_LINES = 300  # watched below the table, for rows that a user adds
-MOST_IN_HEADLINE = 6
 OVERRIDDEN = "overridden"
 _MOST_IDLE_CASES = 100  # whose marks fit in one formula
 _A_COPY = BANNERS[1] + "this sheet is a copy, and nothing checks it yet."
@@ -52,17 +52,6 @@ def status_width(result: Result) -> float:
     may_be_idle = any(ways != ALWAYS for ways in result.usage.ways.values())
     is_unsure = any(result.unsure.values())
     return 48 if result.warned or result.plan.premises or may_be_idle or is_unsure else 22
-
-
-def headline_rows(result: Result) -> list[str]:
-    """The budget's own choice; else its margins and verdicts; else its last result."""
-    steps = [result.plan.steps[name] for name in result.budget.by_name]
-    shown = [step.row.name for step in steps if step.has_value]
-    listed = result.budget.report.get("headline")
-    computed = [step for step in steps if step.has_value and step.node and not step.is_default]
-    judged = [step.row.name for step in computed if step.row.is_margin or step.is_verdict]
-    chosen = [each for each in listed if each in shown] if isinstance(listed, list) else []
-    return (chosen or judged or [step.row.name for step in computed[-1:]])[-MOST_IN_HEADLINE:]
 
 
 class Contents:
@@ -185,6 +174,18 @@ class Contents:
             yield from self._points(step) if step.kind == "table" else self._values(step, line)
             record = self.record(step).text(most_kept=8)
             yield self._status(line, self.check_layout.lines[name], record, self.remark(step))
+        yield from self._sources()
+
+    def _sources(self) -> Iterator[tuple[Position, Content]]:
+        """A study's source is not credited with what the user has changed."""
+        if "source" not in self.layout.columns:
+            return
+        adaptation = Adaptation(self.result)
+        for name, line in self.layout.lines.items():
+            row = self.plan.steps[name].row
+            if adaptation.is_studys_source(row):
+                text = NO_LONGER_FROM + row.source if name in adaptation.departed else row.source
+                yield (line, self.layout.columns["source"]), Content(text, look=COLUMNS["source"])
 
     def _status(
         self, line: int, check_line: int, record: str, text: str = ""

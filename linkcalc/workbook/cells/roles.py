@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from linkcalc.engine.budget import Entry
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_decimals
 from linkcalc.sheets.edits import Look
+from linkcalc.units.rounding import as_given
 from linkcalc.units.unit import DEGREE
 
 NAVY, GREY = "#1F3864", "#595959"
@@ -75,15 +77,22 @@ def colours_only(look: Look) -> Look:
     return Look(look.colour, look.fill, look.number_format, look.keeps_digits)
 
 
+def _is_converted(entry: Entry) -> bool:
+    """Such as 20 W in a row of dBW, which nobody typed as 13.0103."""
+    return isinstance(entry, float) and float(as_given(entry)) != entry
+
+
 def number_format(result: Result, step: Step) -> str:
     if step.kind != "number":
         return "General"
     if step.row.is_input or (step.is_default and step.node and step.node.is_constant):
+        if step.unit.level and any(_is_converted(each) for each in step.row.values):
+            return "0.00"
         # Whatever is typed later must show in full.
         return "0.00####" if step.unit.level else "General"
     decimals = row_decimals(result, step)
     if decimals is None:
-        return "0.000E+00"
+        return "General"  # which takes a power of ten only in the cells that need one
     if decimals == 0 and step.unit.dimensions == DEGREE.dimensions:
         return "0.00"  # General would show the rounding dust of an angle that is zero
     # A result that is whole today may not be after the next edit.

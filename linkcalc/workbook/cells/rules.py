@@ -8,10 +8,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
+from linkcalc.analysis.adaptation import Adaptation
 from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.plan import Step
-from linkcalc.engine.row_text import NOT_MET, flag_words
+from linkcalc.engine.row_text import NOT_MET, cell_value, flag_words
 from linkcalc.sheets.edits import Highlight, Look, Validation
 from linkcalc.sheets.grid import Area, Position, address, letters
 from linkcalc.sheets.references import NUMBER
@@ -27,6 +29,7 @@ from linkcalc.workbook.cells.standing import IDLE
 
 VALIDATION_TITLE = "Check this value"
 _CHOOSE, _NO_LIMIT = "Choose from the list.", 1e300
+_MOST_CASES_WATCHED = 40  # whose values fit in one rule
 _OURS = '"linkcalc"<>""'
 _FORMAT_1 = (f'="{STALE}"', 'CELL("format"', '"assume("', '"Up to date"', 'SEARCH("margin"')
 _RED = Look(*COLOURS["marked"], bold=True)
@@ -92,6 +95,25 @@ def _result_rules(cell: str, status: str, is_result: str, is_a_margin: str, deci
     ]
 
 
+def _outdated_sources(contents: Contents) -> Iterator[Highlight]:
+    """Strike out a study's source as soon as its value is typed over. A recompute rewords it."""
+    layout, adaptation = contents.layout, Adaptation(contents.result)
+    if "source" not in layout.columns or len(layout.cases) > _MOST_CASES_WATCHED:
+        return
+    for name, line in layout.lines.items():
+        row = contents.plan.steps[name].row
+        if not row.is_input or not adaptation.is_studys_source(row) or name in adaptation.departed:
+            continue
+        values = (cell_value(contents.result, contents.plan.steps[name], case) for case in count())
+        differs = ",".join(
+            f"${letters(column)}{line}<>{literal(value)}"
+            for column, value in zip(layout.case_columns, values, strict=False)
+        )
+        source = (line, layout.columns["source"])
+        is_ours = f"{address(source)}={literal(row.source)}"
+        yield from _placed((*source, *source), [(f"{is_ours},OR({differs})", _STRUCK)])
+
+
 def highlights(contents: Contents) -> Iterator[Highlight]:
     layout = contents.layout
     top, bottom = layout.header, layout.last_line + SPARE_LINES
@@ -128,6 +150,7 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
         ],
     )
     yield from _placed((top, last + 1, bottom, end - 1), [_marked(status)])
+    yield from _outdated_sources(contents)
     heading, told = address((top, end)), f'ISNUMBER(SEARCH("recompute",{status}))'
     yield from _placed((top, end, top, end), [_frozen(heading, STALE), (told, _RED)])
     yield from _placed(

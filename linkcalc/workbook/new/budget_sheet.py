@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import headline_rows
 from linkcalc.sheets.edits import Content, Look, Validation
 from linkcalc.sheets.grid import Cell, Position, Sheet
 from linkcalc.table.layout import DESCRIPTIONS, plan_layout, typed_lines
@@ -15,7 +16,7 @@ from linkcalc.table.metadata import metadata_cells
 from linkcalc.workbook.cells import roles, rules
 from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.checks import check_cells
-from linkcalc.workbook.cells.contents import Contents, headline_rows, status_width
+from linkcalc.workbook.cells.contents import Contents, status_width
 from linkcalc.workbook.cells.summaries import toleranced
 from linkcalc.workbook.new.empty_book import LINE_HEIGHT, Canvas
 
@@ -62,7 +63,7 @@ class BudgetSheet:
         is_long = len(budget.rows) > _AT_A_GLANCE or "headline" in budget.report
         headline = [_METADATA_LINE + at for at, _ in enumerate(headline_rows(result), 1) if is_long]
         header = _METADATA_LINE + len(headline) + bool(self._descriptions) + 1
-        self.layout = layout = plan_layout(budget, header, always=("source",))
+        self.layout = layout = plan_layout(budget, header, always=("source", "checked"))
         layout.columns["status"] = max(layout.columns.values()) + 1
         layout.banner, layout.headline = (_BANNER_LINE, 1), headline
         self._lines = typed_lines(budget, layout)

@@ -12,7 +12,6 @@ from linkcalc.engine.result import Result
 from linkcalc.sheets.edits import Content
 from linkcalc.sheets.grid import Position
 from linkcalc.sheets.titles import free_title
-from linkcalc.table.layout import NOTES_HEADING
 from linkcalc.workbook.cells import check_plan, ledger
 from linkcalc.workbook.cells.check_plan import Tabs
 from linkcalc.workbook.cells.companions import companions
@@ -27,6 +26,7 @@ from linkcalc.workbook.new.empty_book import (
 )
 from linkcalc.workbook.new.list_sheet import draw_list
 from linkcalc.workbook.new.side_sheet import draw_side_sheet
+from linkcalc.workbook.new.text_sheet import draw_text_sheet
 
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),
@@ -54,12 +54,14 @@ _STEPS = (
     ("UNDECIDED", "Neither PASS nor FAIL: a premise of the method is not met, or the simulation is "
      "too short to tell. The top of the sheet and its last column give the reason and the remedy."),
     ("Working rows", "Some are folded away. Click the + in the left margin to see them."),
-    ("Word table", "Save this file, choose it on the page, and click Word annex."),
+    ("Word annex", "Edit its sentences on the sheet Annex text. Save this file, choose it on the "
+     "page, and click Word annex."),
+    ("Checked", "Say there where you confirmed a row against the original text. The annex then "
+     "gives your reference in place of the mark for an unverified value."),
     ("#N/A, #NUM!", "An input is outside a model's valid range. Recompute to be told which."),
     ("From a terminal", 'linkcalc recompute "this file.xlsx", and linkcalc run "this file.xlsx" '
      "-o annex.docx"),
 )  # fmt: skip
-_NOTES_HELP = "The lines below are printed under your tables. Edit them, clear them or add more."
 _TEXT_WIDTH = 105
 
 
@@ -75,9 +77,6 @@ def _how_to(canvas: Canvas, results: Sequence[Result]) -> None:
         lines.append(({"font_color": colour, "bg_color": fill or "#FFFFFF"}, word, meaning))
     lines += [({}, "", ""), *((plain, *step) for step in _STEPS)]
     for result in results:
-        heading = NOTES_HEADING + result.budget.name
-        notes = result.budget.notes or [""]
-        lines += [({}, "", ""), (plain, heading, _NOTES_HELP), *(({}, "", note) for note in notes)]
         cautions = [*result.unverified(), *[METHOD] * bool(toleranced_rows(result.budget))]
         lines += [({}, "", "")] * bool(cautions)
         lines += [(plain, "Cautions" * (at == 0), text) for at, text in enumerate(cautions)]
@@ -114,6 +113,7 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
             )
             draw_side_sheet(canvas, sheet, side, each.result)
             sides.append(side)
+    draw_text_sheet(canvas, [result.budget for result in results])
     _how_to(canvas, results)
     if settings:
         sheet = canvas.add_sheet("xlwings.conf")

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 from linkcalc.analysis.evaluation import evaluator_for
-from linkcalc.engine.budget import MAX_ROWS, Budget, Entry, Row, kind_of, warning
+from linkcalc.engine.budget import Budget, Entry, Row, kind_of, warning
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import NO_VALUE, cell_value
@@ -16,25 +15,15 @@ from linkcalc.errors import Faults, LinkcalcError, NoBudgetError, error_at
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.grid import Sheet, address, position_of, some_addresses
 from linkcalc.sheets.references import areas_on, followed, target_of
-from linkcalc.table.layout import NOTES_HEADING, STALE, Layout, find_layout
+from linkcalc.table.layout import STALE, Layout, find_layout
 from linkcalc.table.lists import Block, blocks_in, with_lists, without_lists
 from linkcalc.table.reader import Table, TableReader
 from linkcalc.units.spelling import parse_unit
 from linkcalc.workbook.cells import check_plan, ledger
 from linkcalc.workbook.cells.formulas import RowFormulas
 from linkcalc.workbook.cells.signatures import copy_mark, is_tripped, outline, shape
+from linkcalc.workbook.read.annex_text import with_annex_text
 from linkcalc.workbook.read.ownership import Ownership, find_our_cells, linked_sheet
-
-
-def _visible_notes(book: Book, name: str) -> tuple[str, ...] | None:
-    """The notes as the user has left them on the how-to sheet, down to its next heading."""
-    for sheet in book.sheets if name else ():
-        headings = sorted((at[0], c.text) for at, c in sheet.cells.items() if at[1] == 1 and c.text)
-        for (top, heading), (bottom, _) in pairwise([*headings, (MAX_ROWS, "")]):
-            if heading == NOTES_HEADING + name:
-                lines = sorted(at[0] for at in sheet.cells if at[1] == 2 and top < at[0] < bottom)
-                return tuple(filter(None, (sheet[line, 2].text for line in lines)))
-    return None
 
 
 def _excel_reads(table: Table) -> Iterator[tuple[str, str]]:
@@ -63,8 +52,7 @@ def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: lis
         table.budget = _by_formula(table, reader, owner)
     origin = replace(table.budget.origin, excel_reads=frozenset(_excel_reads(table)))
     table.budget = replace(table.budget, origin=origin)
-    if (notes := _visible_notes(book, reader.metadata.get("name", ""))) is not None:
-        table.budget = replace(table.budget, notes=notes)
+    table.budget = with_annex_text(table.budget, book, reader.metadata.get("name", ""))
     return table
 
 

@@ -1,0 +1,216 @@
+"""A budget's own paragraphs, with its figures put in and only the sentences that hold.
+
+The marks are described in docs/reports.md. A mark in [ ] governs the text up to the next one.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from linkcalc.analysis.adaptation import voiced
+from linkcalc.engine.plan import Step
+from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import row_texts, shown_unit
+from linkcalc.errors import LinkcalcError, quoted
+from linkcalc.language.parser import parse
+from linkcalc.language.syntax import names_in
+from linkcalc.report.annex.branches import live_uses
+from linkcalc.report.annex.equations import Equations, with_one_legend
+from linkcalc.report.annex.notes import UNVERIFIED, TableNotes
+from linkcalc.report.annex.references import FREE_SPACE, citation
+from linkcalc.report.options import Options
+from linkcalc.report.parts import Block, Paragraph
+from linkcalc.report.typography import typeset_number, typeset_unit, with_figure_unit
+from linkcalc.report.wording import joined, with_article
+from linkcalc.units.rounding import as_given
+from linkcalc.units.unit import tidy
+
+_MARK = r"\[(if|least|greatest|each case|always|while unchanged)\b:?\s*([^\]]*)\]"
+_MARKS = re.compile(rf"((?:{_MARK.replace('(', '(?:')}\s*)+)", re.IGNORECASE)
+_EQUATION = re.compile(r"\[equation:\s*(\w+)\s*\]", re.IGNORECASE)
+_FIELD = re.compile(r"\s*\{in cases\}|\{(?:(size|number|model):\s*)?(\w+)\}", re.IGNORECASE)
+_DENIAL = re.compile(r"\b(no|not|cannot)\b", re.IGNORECASE)
+_SHARED_START = re.compile(r"([^{}.]* (?:is|are) )(\{[^.]*)\.")  # of a sentence said for each case
+_MOST_ALTERNATIVES = 3
+
+
+@dataclass(frozen=True)
+class Clause:
+    marks: tuple[tuple[str, str], ...]  # each word, and what follows it
+    text: str
+
+
+def _clauses(paragraph: str) -> Iterator[Clause]:
+    first, *rest = _MARKS.split(paragraph)
+    for marks, text in zip(["", *rest[::2]], [first, *rest[1::2]], strict=True):
+        found = re.findall(_MARK, marks, re.IGNORECASE)
+        if text.strip():
+            yield Clause(tuple((word.lower(), what.strip()) for word, what in found), text.strip())
+
+
+class Prose:
+    def __init__(
+        self, result: Result, options: Options, notes: TableNotes, equations: Equations
+    ) -> None:
+        self._result, self._options, self._notes = result, options, notes
+        self._equations = equations
+        self.faults: list[str] = []
+        # By section, each verdict and case that its sentences have spoken of.
+        self.judged: dict[str, set[tuple[str, int]]] = {}
+
+    def _step(self, name: str, needs_value: bool = True) -> Step:
+        step = self._result.plan.steps[self._result.budget.row(name).name]
+        if needs_value and not step.has_value:
+            raise LinkcalcError(f"'{name}' has no single value.")
+        return step
+
+    def _holds(self, condition: str, case: int) -> bool:
+        """An undecided verdict makes a condition hold neither way."""
+        result, expression = self._result, parse(condition).expression
+        term = result.plan.term(expression)
+        if term.kind != "flag" or term.axes:
+            raise LinkcalcError(f"{quoted(condition)} is not a yes or no for each case.")
+        if any(result.doubts(name, case) for name in self._verdicts_in(condition)):
+            return False
+        return bool(result.of_node(term.node, case) == 1)
+
+    def _verdicts_in(self, condition: str) -> list[str]:
+        names = names_in(parse(condition).expression)
+        return [name for name in names if name in self._result.plan.verdicts]
+
+    def _documents(self, name: str, case: int) -> list[str]:
+        uses = live_uses(self._result, self._step(name, needs_value=False).row.name, case)
+        uses = [use for use in uses if use.model.name not in FREE_SPACE] or uses
+        return [
+            document + (UNVERIFIED if self._result.plan.doubts(use.model) else "")
+            for use in uses
+            for document in filter(None, [citation(use.model.source)])
+        ]
+
+    def _can_fill(self, text: str, case: int) -> bool:
+        result = self._result
+        for form, name in _FIELD.findall(text):
+            if form.lower() == "model":
+                if not self._documents(name, case):
+                    return False
+            elif name:
+                name = self._step(name).row.name
+                if result.value(name, case) is None or result.is_idle(name, case):
+                    return False
+        return True
+
+    def _cases(self, clause: Clause) -> list[int]:
+        """Those of which the clause is true."""
+        result, cases = self._result, list(range(len(self._result.budget.cases)))
+        cases = [case for case in cases if self._can_fill(clause.text, case)]
+        for word, what in clause.marks:
+            if word == "if":
+                cases = [case for case in cases if self._holds(what, case)]
+            elif word in ("least", "greatest"):
+                values = {case: result.value(self._step(what).row.name, case) for case in cases}
+                numbers = {case: v for case, v in values.items() if isinstance(v, float)}
+                end = (min if word == "least" else max)(numbers.values(), default=0.0)
+                cases = [case for case, value in numbers.items() if value == end]
+            elif word == "while unchanged":
+                rows = {self._step(each.strip(), False).row.name for each in what.split(",")}
+                cases = [case for case in cases if not rows & self._departed(case)]
+        return cases
+
+    def _departed(self, case: int) -> set[str]:
+        adaptation = self._notes.adaptation
+        return {*adaptation.edited, *adaptation.changed([case])}
+
+    def _digits(self, step: Step, cases: Sequence[int], as_size: bool) -> list[str]:
+        """Each different value once, in rising order."""
+        result, name = self._result, step.row.name
+        texts = row_texts(result, step, self._options.digits if step.unit.level else None)
+        found = {}
+        for case in cases:
+            value, text = result.value(name, case), texts[case]
+            assert isinstance(value, float)
+            if result.status(name, case) != "computed" or value.is_integer():
+                text = as_given(value, step.unit.level)
+            found[text.lstrip("-") if as_size else text] = abs(value) if as_size else value
+        return sorted(found, key=found.__getitem__)
+
+    def figure(self, name: str, cases: Sequence[int], form: str = "") -> str:
+        """'3 dB'; over several cases, '3 to 5 dB' for a result and '3 or 5 dB' for an input."""
+        step, comma = self._step(name), self._options.decimal_comma
+        if step.kind != "number":
+            texts = row_texts(self._result, step)
+            return joined((self._notes.spelt_out(texts[case]) for case in cases), "or")
+        digits = self._digits(step, cases, as_size=form == "size")
+        unit = "" if form == "number" else typeset_unit(shown_unit(step), comma)
+        if unit.endswith("Hz") and not step.unit.level and all("e-" in each for each in digits):
+            # 1 Hz, in a row that other cases need in MHz.
+            digits, unit = [as_given(tidy(float(e) * step.unit.scale)) for e in digits], "Hz"
+        texts = [typeset_number(each, comma) for each in digits]
+        is_chosen = step.row.is_input or step.is_default
+        if len(texts) == 1 or (is_chosen and len(texts) <= _MOST_ALTERNATIVES):
+            number = joined(texts, "or")
+        else:
+            number = f"{texts[0]} to {texts[-1]}"
+        figure = with_figure_unit(number, unit)
+        is_doubted = any(self._notes.unconfirmed(step.row.name, case) for case in cases)
+        return figure + UNVERIFIED if is_doubted else figure
+
+    def _filled(self, text: str, cases: Sequence[int]) -> str:
+        def field(found: re.Match[str]) -> str:
+            form, name = (found[1] or "").lower(), found[2]
+            if not name:
+                phrase = re.split("[.,:;] ", text[: found.start()])[-1]
+                return self._notes.in_cases(cases, is_denied=bool(_DENIAL.search(phrase)))
+            if form == "model":
+                documents = [each for case in cases for each in self._documents(name, case)]
+                return joined(with_article(e) for e in documents if e + UNVERIFIED not in documents)
+            return self.figure(name, cases, form)
+
+        return _FIELD.sub(field, text)
+
+    def _for_each(self, text: str, cases: Sequence[int]) -> str:
+        """Cases with the same figures share a sentence, and 'It is' is said once for all."""
+        alike: dict[str, list[int]] = {}
+        for case in cases:
+            alike.setdefault(self._filled(text.replace("{in cases}", ""), [case]), []).append(case)
+        if shared := _SHARED_START.fullmatch(text):
+            return f"{shared[1]}{joined(self._filled(shared[2], e) for e in alike.values())}."
+        return " ".join(self._filled(text, each) for each in alike.values())
+
+    def _written(self, clause: Clause, section: str) -> list[Block]:
+        """Its sentences, then its equations. A sentence that leads to no equation is left out."""
+        cases, text = self._cases(clause), _EQUATION.sub("", clause.text).strip()
+        if not cases:
+            return []
+        names = [self._step(each, False).row.name for each in _EQUATION.findall(clause.text)]
+        equations = with_one_legend([e for name in names for e in self._equations.of(name, cases)])
+        if names and not equations:
+            return []
+        conditions = [what for word, what in clause.marks if word == "if"]
+        verdicts = [name for each in conditions for name in self._verdicts_in(each)]
+        self.judged.setdefault(section, set()).update((n, c) for n in verdicts for c in cases)
+        is_repeated = ("each case", "") in clause.marks
+        sentences = self._for_each(text, cases) if is_repeated else self._filled(text, cases)
+        return [Paragraph((sentences,)), *equations] if sentences else list(equations)
+
+    def section(self, section: str) -> list[Block]:
+        blocks: list[Block] = []
+        for paragraph in self._result.budget.prose.get(section, ()):
+            start = len(blocks)
+            for clause in _clauses(voiced(paragraph, self._options.draft)):
+                try:
+                    written = self._written(clause, section)
+                except LinkcalcError as error:
+                    self.faults.append(
+                        f"{quoted(clause.text)} is left out of the {section}, as "
+                        f"{error.cause} Mend that text, in a workbook on the sheet Annex text."
+                    )
+                    continue
+                for block in written:
+                    last = blocks[-1] if len(blocks) > start else None
+                    if isinstance(last, Paragraph) and isinstance(block, Paragraph):
+                        blocks[-1] = Paragraph((f"{last.text} {block.text}",))
+                    else:
+                        blocks.append(block)
+        return blocks

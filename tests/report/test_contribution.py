@@ -1,0 +1,174 @@
+"""An annex reads as a contribution, and its sentences follow the case and the verdict."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import docx
+import openpyxl
+import pytest
+
+import linkcalc
+from linkcalc.models.declaration import catalogue
+from linkcalc.table.studies import load_study
+from tests.support.annexes import adapted, annex, said, words
+from tests.support.budgets import DOWNLINK, PREMISED, SUFFIXES, TWO, budget, written
+from tests.support.equations import plain
+
+MACHINE_NOTATION = (
+    r"\w_\w|[a-z]\w*\((?!s\))|\de[-+]?\d|\*\*|\w\*\w|[<>=!]=|[{}\[\]]|\d\.\d{8}"
+    r"|linkcalc|\btyped\b|\b[Yy]our\b|Combination of|Term in |\bnone\b|\bnan\b|\b100\.0000"
+)
+
+
+def with_prose(study, **prose):
+    inner = getattr(study, "_inner", study)
+    return replace(inner, prose={section: (text,) for section, text in prose.items()})
+
+
+@pytest.mark.parametrize("name", linkcalc.studies())
+def test_an_adapted_study_has_no_program_text(name):
+    study = adapted(name)[0]
+    part = annex(study, method=True, attachments=True)
+    assert [each.title.split()[0] for each in part.sections[:5]] == [
+        "Summary", "Characteristics", "Method", "Results", "Conclusion"
+    ]  # fmt: skip
+    headers = [text for table in part.tables for line in table.header for text in line]
+    meanings = [meaning for each in part.equations for _, meaning in each.where]
+    text = " | ".join([words(part), *headers, *meanings])
+    assert "is left out of" not in text
+    text = re.sub(r"\| [12] \d{5}[^|]+", "", text)  # the two lines of a satellite are data
+    # Levels and sentences of our own that have a bracket after a letter.
+    text = re.sub(r"dB\(|[GT]\w{1,2}\(|\bt\(Q\)", "", text)
+    assert not re.findall(f".{{0,30}}(?:{MACHINE_NOTATION}).{{0,30}}", text)
+    formulas = " ".join(plain(line) for each in part.equations for line in each.lines)
+    long_names = {each for each in (*study.by_name, *catalogue()) if len(each) > 5}
+    assert not long_names.intersection(re.findall(r"\w+", formulas))
+
+
+def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_loss():
+    part = annex(load_study("separation-distance").with_values({"tx_power": 3}))
+    assert (
+        "Recommendation ITU-R SA.1027-6, for the band 8 025 to 8 400 MHz. The interference may "
+        "exceed −150 dBW in 10 MHz for no more than 20 % of the time."
+    ) in said(part, "Characteristics")
+    assert "A clutter loss of 32.77 dB is added" in said(part, "Method")
+    listed = re.findall(r"ITU-R ([A-Z]+\.\d+)", said(part, "References"))
+    assert listed == ["F.699", "F.1336", "M.2101", "P.452", "P.2108", "SA.1027", "SM.337"]
+    assert "P.2108-1, Prediction of clutter loss." in said(part, "References")
+    assert not any(len(table.lines) == 31 for table in part.tables)  # the points of the sweep
+    assert "differ from" not in said(part)  # it has no source to differ from
+    alone = annex(load_study("separation-distance").with_cases(["1"]))
+    assert not re.search(r"M\.2101|P\.2108", said(alone))
+
+
+@pytest.mark.parametrize(
+    ("changes", "summary", "conclusion"),
+    [
+        ({}, "is met in 4 of the 6 cases, with a margin of 14.31 to 58.11 dB", "reaches 43.50 dB"),
+        ({"atmospheric_loss": 50}, "is met in all 6 cases", "is protected in all 6 cases."),
+        ({"tx_power": 1e5}, "in all 6 cases, by 11.89 to 113.50 dB", "not protected in any of the"),
+        ({"frequency": "35 GHz"}, "UNDECIDED: The premise", "inconclusive in all 6 cases"),
+    ],
+)
+def test_the_sentences_follow_the_verdict(changes, summary, conclusion):
+    part = annex(load_study("sfcg38-1-rstt").with_values(changes))
+    assert summary in said(part, "Summary")
+    assert conclusion in said(part, "Conclusion")
+    if "frequency" in changes:
+        assert not re.search("is met in|is exceeded|protected", said(part))
+
+
+def test_an_own_budget_gets_a_default_and_an_undecided_case_no_verdict():
+    part = annex(linkcalc.load(written(PREMISED)))
+    assert "“The link closes” is passed in the case “Low”." in said(part, "Summary")
+    assert 'The premise "Rain is negligible" is not met.' in said(part, "Summary")
+    assert "is passed if the margin is at least 0 dB." in said(part, "Characteristics")
+    assert "inconclusive in the case “High”, as section 1 explains." in said(part, "Conclusion")
+    summary = said(annex(linkcalc.load(written(DOWNLINK))), "Summary")
+    assert "The margin is 1.11 to 8.21 dB, and is least in the case “Rain”." in summary
+
+
+def test_a_verdict_that_the_prose_passes_over_is_still_said():
+    rows = "x|dB||1|-2\nfirst|verdict|x > 0 dB\nsecond|verdict|x > 5 dB"
+    study = with_prose(budget(rows, TWO), conclusion="[if first] Good{in cases}.")
+    assert said(annex(study), "Conclusion") == (
+        "Good in the case “A”. The test “first” is failed in the case “B”. "
+        "The test “second” is failed in both cases."
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("It is {x}, or {y}.", "It is −2.5, 1 or 4 dB, or −5 to 8 dB."),
+        ("[least y] Short by {size: y}{in cases}.", "Short by 5 dB in the case “B”."),
+        ("[greatest y] {number: y}", "8"),
+        ("[if x > 9 dB] Never. [always] Always.", "Always."),
+        ("[each case] [if x > 0 dB] It is {x} {in cases}.",
+         "It is 1 dB in the case “A” and 4 dB in the case “C”."),
+        ("[IF x < 9 dB] It is not high{in cases}.", "It is not high in any of the 3 cases."),
+        ("Only {z}{in cases}. [always] See [1].", "Only 4 dB in the case “C”. See [1]."),
+        ("Seen. Draft note: Not seen.", "Seen."),
+    ],
+)  # fmt: skip
+def test_the_marks(text, expected):
+    rows = "x|dB||1|-2.5|4\ny|dB|2 * x\nz|dB|if(x > 3 dB, x, none)"
+    study = with_prose(budget(rows, "Name|Unit|Formula|A|B|C"), conclusion=text)
+    assert said(annex(study), "Conclusion") == expected
+
+
+@pytest.mark.parametrize("text", ["{marign}.", "[if margin] So.", "[if 1 +] So.", "[least q] So."])
+def test_a_sentence_that_cannot_be_read_is_named_at_the_top(text):
+    part = annex(with_prose(budget("margin|dB||3"), method=text))
+    assert re.match("Warning: .* is left out of the method", part.sections[0].blocks[0].text)
+
+
+@SUFFIXES
+def test_the_prose_is_saved_with_the_budget(suffix):
+    linkcalc.load("transponder").save(f"a.{suffix}")
+    assert linkcalc.load(f"a.{suffix}")._inner.prose == load_study("transponder").prose
+
+
+def test_the_prose_is_edited_in_the_workbook(cli):
+    cli("new", "transponder", "-o", "a.xlsx")
+    book = openpyxl.load_workbook("a.xlsx")
+    lines = {line[0].value: line[1] for line in book["Annex text"].iter_rows()}
+    lines["Conclusion of transponder"].value = "[if closes] We support it, with {margin} in hand."
+    lines["Results of transponder"].value = "See below."
+    book.save("a.xlsx")
+    cli("recompute", "a.xlsx")
+    text = cli("run", "a.xlsx", "--format", "md").stdout.replace("\u00a0", " ")
+    assert "## 5 Conclusion\n\nWe support it, with 2.49 to 5.49 dB in hand.\n" in text
+    assert "## 4 Results\n\nSee below.\n" in text
+
+
+def test_word_has_headings_fields_and_page_numbers(cli):
+    cli("run", "leo-downlink", "-o", "a.docx", "--first-table", "4")
+    document = docx.Document("a.docx")
+    headings = [each.text for each in document.paragraphs if each.style.name == "Heading 1"]
+    assert headings[::4] == ["1\tSummary", "5\tConclusion"]
+    codes = [each.strip() for each in document.element.xpath("//w:instrText/text()")]
+    assert codes[:2] == [r"REF _Ref_table_4 \h", r"SEQ Table \* ARABIC \r 4"]
+    assert {r"SEQ Figure \* ARABIC", r"SEQ Equation \* ARABIC"} <= set(codes)
+    targets = {each.split()[1] for each in codes if each.startswith("REF")}
+    assert targets <= set(document.element.xpath("//w:bookmarkStart/@w:name"))
+    assert "PAGE" in document.sections[0].footer._element.xml
+
+
+def test_long_tables_are_attached_only_when_asked_for():
+    study = load_study("leo-downlink")
+    assert annex(study).sections[-1].title == "References"
+    assert [each.title for each in annex(study, attachments=True).sections[-2:]] == [
+        "Attachment 1: Points of the curves",
+        "Attachment 2: Tolerances",
+    ]
+
+
+def test_a_template_from_before_the_sections_gets_its_tables_and_notes(cli):
+    Path("old.md").write_text(
+        "{% for t in parts[0].tables %}{{ t.title }}|{% endfor %}{{ parts[0].notes | length > 0 }}"
+    )
+    text = cli("run", "leo-downlink", "--template", "old.md", "--format", "md").stdout
+    assert text.startswith("Link budget|pfd and its limit, by elevation|Further parameters")
+    assert re.search(r"Design control table.*\|True$", text)
