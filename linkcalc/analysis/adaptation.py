@@ -12,6 +12,7 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_texts, shown_unit
 
 DRAFT = "Draft note:"
+ADAPTED = " (adapted)"  # after the name of a case that the name may no longer describe
 _PREMISE = re.compile(r"\s*\[while unchanged: ([^\]]*)\]", re.IGNORECASE)
 _FIGURE = re.compile(r"\{(\w+)\}")
 _OWN_PART = r"\b(?:Tables?|Fig\.|[Ee]quation|Annex|Sections?|Note|recommends|Appendix(?! 8)) \(?\d"
@@ -97,6 +98,6 @@ class Adaptation:
             now = {row.value(at) for at in range(len(budget.cases))}
             if is_named or (len(set(before.values())) > 1 and len(now) == 1):
                 if name in described or not is_named:
-                    return f"{self.cited(words)} (adapted)"
+                    return self.cited(words) + ADAPTED
                 return f"Case {case + 1}"
         return self.cited(words)

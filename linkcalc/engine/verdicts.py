@@ -23,6 +23,7 @@ from linkcalc.engine.program import Program
 _FACTORS = (2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)  # by which a run might be lengthened
 _BLIND_FACTOR = 10  # where nothing bounds a statistic, so that its trend is unknown
 _FAR = 200.0  # stands for an end that nothing bounds: in dB, or in multiples of a linear value
+_ACROSS = "lies across the limit"
 _MOST_COMBINED = 10  # statistics whose ends are tried in every combination
 
 
@@ -76,13 +77,13 @@ class _Sampled:
         if known.cause:
             return f"{title} is uncertain: {known.cause}."
         if not self.is_whole_row:
-            return f"The 95 % interval of a statistic in {title} lies across the limit."
+            return f"The 95 % interval of a statistic in {title} {_ACROSS}."
         low, high = (
             f"{end:.2f}" if self.in_db else f"{end:.3g}" for end in (known.low, known.high)
         )
         span = f"{low} to {high}" if math.isfinite(known.low) else f"up to {high}"
         span = f"{span} {self.row.unit}".strip()
-        return f"The 95 % interval of {title}, {span}, lies across the limit."
+        return f"The 95 % interval of {title}, {span}, {_ACROSS}."
 
 
 class _Trial:
@@ -193,5 +194,8 @@ def premise_doubts(
             doubts.append(Doubt(not_met(row)))
         elif name in unsure:
             lead = f'The run cannot tell whether the premise "{row.title}" is met.'
-            doubts += [Doubt(f"{lead} {each.reason}", each.longer) for each in unsure[name]]
+            for each in unsure[name]:
+                # A premise has a limit of its own, which no table shows.
+                reason = each.reason.replace(_ACROSS, "allows either answer")
+                doubts.append(Doubt(f"{lead} {reason}", each.longer))
     return doubts

@@ -73,15 +73,13 @@ def test_they_go_stale_with_any_input_even_one_that_moves_no_shown_figure(engine
 
 
 def test_the_annex_has_them_and_a_sweep_makes_a_document(cli):
-    budget(ROWS, TWO).run().save("annex.docx")
+    budget(ROWS, TWO).run().save("annex.docx", tables_only=True, attachments=True)
     main, swept = word_tables("annex.docx")
     assert main[-1] == ["separation", "km", "298.2", "596.4"]
     assert swept[1] == ["100", "−9.49", "−15.51"]
     arguments = "sweep", "leo-downlink", "--vary", "elevation=5,90", "--rows", "pfd,pfd_limit"
     text = cli(*arguments, "--format", "md").stdout
-    assert (
-        "Worst case: Article 21 limit less Peak pfd, free space is 22.15 dB at Elevation 5" in text
-    )
+    assert "the margin to the Article 21 limit is least, 22.15\u00a0dB, where the elevation" in text
     assert "| Transmit power | 7 | dBW |" in text
     cli(*arguments, "-o", "sweep.docx")
     assert len(word_tables("sweep.docx")[0]) == 3

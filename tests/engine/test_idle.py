@@ -55,7 +55,7 @@ def test_what_may_yet_be_used_is_not_called_idle(rows):
 def test_the_annex_leaves_it_out_unless_it_is_asked_for():
     result = linkcalc.load(written(SWITCHED)).run()
     result.save("all.md")
-    result.save("each.md", layout="value-notes")
+    result.save("each.md", layout="value-notes", tables_only=True)
     result.save("asked.md", rows=["spare", "eirp"])
     side_by_side, each, asked = (
         Path(f"{n}.md").read_text("utf-8") for n in ("all", "each", "asked")

@@ -33,7 +33,7 @@ def test_a_false_premise_leaves_only_its_own_case_undecided():
 def test_every_output_for_people_gives_the_word_the_reason_and_the_remedy(cli, suffix):
     cli("run", written(PREMISED), "-o", f"out.{suffix}")
     text = " ".join(Path(f"out.{suffix}").read_text("utf-8").split())
-    assert text.count("PASS") == 1
+    assert text.count("PASS") == (1 if suffix in ("txt", "csv") else 2)  # an annex has a summary
     assert all(each in text for each in ("UNDECIDED", "Rain is negligible", "Add a rain fade"))
 
 

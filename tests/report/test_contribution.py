@@ -65,9 +65,13 @@ def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_los
 @pytest.mark.parametrize(
     ("changes", "summary", "conclusion"),
     [
-        ({}, "is met in 4 of the 6 cases, with a margin of 14.31 to 58.11 dB", "reaches 43.50 dB"),
-        ({"atmospheric_loss": 50}, "is met in all 6 cases", "is protected in all 6 cases."),
-        ({"tx_power": 1e5}, "in all 6 cases, by 11.89 to 113.50 dB", "not protected in any of the"),
+        (
+            {},
+            "4 of the 6 cases, with a margin of 14.31 to 58.11 dB",
+            "need 9.50 to 43.50 dB",
+        ),
+        ({"atmospheric_loss": 50}, "is met in all 6 cases", "lobe meets the criterion in 2 of"),
+        ({"tx_power": 1e5}, "in 4 of the 6 cases, by 11.89 to 55.69 dB", "side lobes exceeds"),
         ({"frequency": "35 GHz"}, "UNDECIDED: The premise", "inconclusive in all 6 cases"),
     ],
 )
@@ -76,13 +80,13 @@ def test_the_sentences_follow_the_verdict(changes, summary, conclusion):
     assert summary in said(part, "Summary")
     assert conclusion in said(part, "Conclusion")
     if "frequency" in changes:
-        assert not re.search("is met in|is exceeded|protected", said(part))
+        assert not re.search("is met in|is exceeded|the criterion in", said(part))
 
 
 def test_an_own_budget_gets_a_default_and_an_undecided_case_no_verdict():
     part = annex(linkcalc.load(written(PREMISED)))
     assert "“The link closes” is passed in the case “Low”." in said(part, "Summary")
-    assert 'The premise "Rain is negligible" is not met.' in said(part, "Summary")
+    assert "The premise “Rain is negligible” is not met." in said(part, "Summary")
     assert "is passed if the margin is at least 0 dB." in said(part, "Characteristics")
     assert "inconclusive in the case “High”, as section 1 explains." in said(part, "Conclusion")
     summary = said(annex(linkcalc.load(written(DOWNLINK))), "Summary")

@@ -37,7 +37,7 @@ def test_rounding_never_hides_a_failure_and_marks_are_explained(cli):
     assert "| margin | dB | −0.004 | 3.00\\* |" in text
     for words in (
         "Override: given, and not calculated",
-        "† Assumed default.",
+        "† Assumed value.",
         "Unverified",
         linkcalc.__version__,
     ):

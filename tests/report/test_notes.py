@@ -8,7 +8,7 @@ def test_the_source_is_not_credited_with_the_users_numbers_or_notes(cli):
     guide = grid.book["Annex text"]
     next(cell for cell in guide["B"] if "32.448" in str(cell.value)).value = "My own note."
     text = cli("run", grid.save(), "--format", "md").stdout
-    assert "differ from those of Report SFCG 38-1: transmit power." in text
+    assert "differ from those of Report SFCG 38-1: transmit power (0.01\u00a0W there)." in text
     assert "| Transmit power | 0.05 | W | This study |" in text
     assert "My own note." in text
     for gone in ("Transmit power: Table 2", "32.448"):
@@ -21,7 +21,7 @@ def test_the_workbook_and_explain_stop_citing_the_source_for_a_changed_input(cli
         grid = Grid("a.xlsx")
         grid["tx_power", "Table 3"] = power
         cli("recompute", grid.save())
-        assert Grid("a.xlsx")["tx_power", "Source"].value == source
+        assert Grid("a.xlsx")["tx_power", "Source"] == source
         assert ("Table 2" in cli("explain", "a.xlsx", "tx_power").stdout) == (power == 0.01)
 
 

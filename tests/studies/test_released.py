@@ -65,6 +65,8 @@ def test_no_study_is_undecided_as_shipped(name):
 # The figures of release 1.1.0 that were wrong. The changelog gives each with its reason.
 CORRECTED = {
     "epfd-down": "peak",
+    "leo-downlink": "doppler",
+    "leo-uplink": "doppler",
     "rs2017-area": "level margin exceeded_percent",
     "separation-distance": "beam_azimuth beam_elevation tx_gain eirp rejected long_needed "
     "short_needed long_excess short_excess margin protected long_distance short_distance "

@@ -88,7 +88,7 @@ def test_an_annex_can_give_its_method(name):
 def test_an_annex_states_what_a_model_was_left_to_assume():
     budget("loss|dB|p452_loss(9 km, 2 GHz, 1 %, 9 m, 9 m, n0=300)").run().save("annex.md")
     text = Path("annex.md").read_text("utf-8").replace("\u00a0", " ")
-    assert "P.452-18" in text and "latitude 45 deg" in text and "n0 325" not in text
+    assert "P.452-18" in text and "latitude of 45 degrees" in text and "of 325" not in text
 
 
 def test_a_dvb_mode_is_chosen_from_a_drop_down_and_followed_live():

@@ -13,6 +13,7 @@ OTHERS = (
     "Source",
     "Notes",
     "Symbol",
+    "Checked",
     "Favourable",
     "Adverse",
     "Distribution",

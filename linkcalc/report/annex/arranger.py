@@ -37,7 +37,7 @@ class Arranger:
         rows = [q.row for each in shown for q in (each, each.in_db) if q and q.row.name]
         own = dict.fromkeys(each.note for each in shown if each.note)
         if self.options.is_summary:
-            notes = self._notes.legend(rows, cases)
+            notes = self._notes.summary_notes(rows, cases)
         elif self.options.tables_only:
             notes = [*self._notes.under(rows, cases, sources), *self._notes.departures(cases)]
         else:
@@ -45,7 +45,7 @@ class Arranger:
             # Those of the inputs stand with the characteristics, and once is enough for the rest.
             if sources and cases[0] == 0:
                 notes += self._notes.sources([row for row in rows if not row.is_input], cases)
-        return Table(title, header, lines, [*own, *notes])
+        return Table(title, header, lines, [*self._chosen.notes, *own, *notes])
 
     def figures(self, name: str) -> tuple[str, tuple[Cell, ...]]:
         """The unit and the cells of any row, as these tables would give them."""

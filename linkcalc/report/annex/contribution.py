@@ -6,11 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from linkcalc.engine.budget import warning
-from linkcalc.engine.checker import ModelUse
 from linkcalc.engine.row_text import headline_rows
 from linkcalc.models.declaration import Model
 from linkcalc.report.annex.arranger import Arranger
-from linkcalc.report.annex.branches import live_uses
 from linkcalc.report.annex.equations import CONVENTIONS
 from linkcalc.report.annex.findings import Findings
 from linkcalc.report.annex.material import Material
@@ -51,8 +49,10 @@ def _purpose(model: Model, label: str) -> str:
         return "the free-space loss"
     if model.unit == "place":
         return "the orbits"
-    if model.name.startswith(("gain_", "angle_")):
+    if model.name.startswith("angle_"):
         return "the antenna pattern"
+    if model.name.startswith("gain_"):
+        return the(label) if "gain" in label.casefold() else "the antenna pattern"
     is_wordy = model.is_constant or model.cites or len(model.brief) > _LONGEST_PURPOSE
     return the(label if is_wordy else model.brief)
 
@@ -141,22 +141,22 @@ class Contribution:
     def _characteristics(self) -> list[Block]:
         parameters = self._material.parameters
         blocks = self._prose.section("characteristics") or _paragraph(self._findings.criteria())
-        inputs = _giving(parameters.inputs(), "the characteristics used")
-        blocks += _run_on(inputs[:1], _paragraph(self._notes.departures())) + inputs[1:]
-        return blocks + _giving(parameters.tabulated(), "the curves and lists used")
-
-    def _uses(self) -> Iterator[tuple[str, ModelUse]]:
-        result = self._result
-        for case, rows in enumerate(self._material.feeding):
-            for name in (each for each in result.budget.by_name if each in rows):
-                if not result.is_idle(name, case):
-                    yield from ((name, use) for use in live_uses(result, name, case))
+        inputs, tabulated = (
+            _giving(parameters.inputs(), "the characteristics"),
+            parameters.tabulated(),
+        )
+        remarks = self._notes.departures()
+        if parameters.has_unsourced():
+            remarks.append("Values with no source are assumptions of this study.")
+        blocks += _run_on(inputs[:1], _paragraph(remarks)) + inputs[1:]
+        contents = joined(the(each.title.partition(", by ")[0]) for each in tabulated)
+        return blocks + _giving(tabulated, contents)
 
     def _models(self, said: str) -> list[str]:
         """A sentence for each standard that the results rest on, and that the prose passes over."""
         named = {without_revision(each) for each in documents_in(said)}
         purposes: dict[str, list[str]] = {}
-        for name, use in self._uses():
+        for name, use in self._material.uses:
             cited = citation(use.model.source)
             if cited and without_revision(documents_in(cited)[0]) not in named:
                 mark = UNVERIFIED if self._result.plan.doubts(use.model) else ""
@@ -208,7 +208,7 @@ class Contribution:
             blocks.insert(places[-1] + 1, Paragraph((CONVENTIONS,)))
         blocks += _as_paragraphs(material.budget_notes())
         said = " ".join(each.text for each in (*earlier, *blocks) if isinstance(each, Paragraph))
-        blocks += _paragraph([*self._models(said), *self._notes.defaults()])
+        blocks += _paragraph([*self._models(said), *material.model_defaults()])
         if premises := self._notes.met_premises():
             lead = "this premise, which is" if len(premises) == 1 else "these premises, which are"
             blocks.append(Paragraph((f"The method rests on {lead} met:",)))
@@ -267,7 +267,7 @@ class Contribution:
         bodies = {title: blocks for title, blocks in bodies.items() if blocks}
         sections = [Section(title, bodies[title], n) for n, title in enumerate(bodies, 1)]
         texts = [text for each in sections for text in _texts(each.blocks)]
-        sources = [citation(use.model.source) for _, use in self._uses()]
+        sources = [citation(use.model.source) for _, use in self._material.uses]
         cited = references([self._result.budget.source, *texts, *sources])
         if cited:
             sections.append(Section("References", [Paragraph((e,), "item") for e in cited]))

@@ -31,7 +31,7 @@ def _remarks(material: Material) -> list[str]:
         *([f"These premises of the method are met. {' '.join(premises)}"] if premises else []),
         *material.warnings(),
         *material.draft_notes(),
-        *notes.defaults(),
+        *material.model_defaults(),
         *material.parameters.unverified(),
         *material.tolerance_notes(),
     ]

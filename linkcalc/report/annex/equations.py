@@ -27,7 +27,14 @@ CONVENTIONS = (
 _SHARING_A_LEGEND = 4
 _CONSTANTS = {"pi": "π", "boltzmann": "k", "speed_of_light": "c", "earth_radius": "R_E"}
 _GREEK = {name: letter for letter, name in GREEK.items()}
-_LETTERS_BY_WORD = {"e.i.r.p": "E", "margin": "M", "loss": "L", "gain": "G"}
+_LETTERS_BY_WORD = {
+    "e.i.r.p": "E",
+    "margin": "M",
+    "loss": "L",
+    "gain": "G",
+    "attenuation": "A",
+    "rate": "R",
+}
 _LETTERS = {
     "dBW": "P", "W": "P", "dB(W/Hz)": "D", "dB(W/m²)": "S", "dB(W/(m²·Hz))": "S", "Hz": "f",
     "m": "d", "K": "T", "s": "t", "deg": "θ", "dB": "X", "dBHz": "X", "dB/K": "X",
@@ -41,6 +48,13 @@ def _letter_for(operand: Operand) -> str:
             return letter
     letter = _LETTERS.get(parse_unit(operand.unit).symbol(), "x")
     return "B" if letter == "f" and "bandwidth" in label else letter
+
+
+def _label_as_symbol(label: str) -> str:
+    """G/T, C/N0 and Eb/N0 are symbols already."""
+    if not re.fullmatch(r"[A-Z][a-z]?/[A-Z][0₀]?", label):
+        return ""
+    return re.sub(r"(?<=[A-Z])([a-z0])", r"_\1", label.replace("₀", "0"))
 
 
 def _name_as_symbol(name: str) -> str:
@@ -75,7 +89,7 @@ class Equations:
     def _symbol(self, operand: Operand) -> Formula:
         if operand.key not in self._symbols:
             wanted = _CONSTANTS.get(operand.key, "") if operand.constant else ""
-            wanted = wanted or _name_as_symbol(operand.row)
+            wanted = wanted or _label_as_symbol(operand.label) or _name_as_symbol(operand.row)
             letter = _letter_for(operand)
             numbered = (f"{letter}_{number}" for number in itertools.count(1))
             taken = {"", *self._symbols.values()}

@@ -9,9 +9,11 @@ from linkcalc.analysis.evaluation import stored_sweeps
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import design_controls, tolerance_notes
 from linkcalc.engine.budget import ALARMS
+from linkcalc.engine.checker import ModelUse
 from linkcalc.engine.result import Result
 from linkcalc.report.annex.arranger import Arranger
 from linkcalc.report.annex.attachments import control_table, sweep_tables
+from linkcalc.report.annex.branches import live_uses
 from linkcalc.report.annex.equations import Equations
 from linkcalc.report.annex.notes import TableNotes
 from linkcalc.report.annex.parameters import Parameters
@@ -71,6 +73,21 @@ class Material:
     def feeding(self) -> list[set[str]]:
         """By case, the rows that its results rest on."""
         return [self.result.resting_on(self.explained, case) for case in self.cases]
+
+    @cached_property
+    def uses(self) -> list[tuple[str, ModelUse]]:
+        """The models that the results rest on, each with its row."""
+        result = self.result
+        return [
+            (name, use)
+            for case, rows in enumerate(self.feeding)
+            for name in result.budget.by_name
+            if name in rows and not result.is_idle(name, case)
+            for use in live_uses(result, name, case)
+        ]
+
+    def model_defaults(self) -> list[str]:
+        return self.notes.defaults(use for _, use in self.uses)
 
     def budget_tables(self) -> list[Table]:
         refers_to_cases = not self.shown.issuperset(self.parameters.by_case)

@@ -7,23 +7,29 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
-from linkcalc.analysis.adaptation import Adaptation, voiced
+from linkcalc.analysis.adaptation import ADAPTED, Adaptation, voiced
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
 from linkcalc.engine.budget import UNDECIDED, Row
+from linkcalc.engine.checker import ModelUse
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.result import Result
 from linkcalc.models.declaration import Parameter
 from linkcalc.report.annex.references import documents_in
 from linkcalc.report.options import Options
-from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit
+from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit, with_figure_unit
 from linkcalc.report.wording import capitalised, in_sentence, joined, the, with_article
 from linkcalc.table.migration import current_wording
 from linkcalc.units.rounding import as_given
 
 MARKS = {"override": "*", "assumed": "†"}
 UNVERIFIED, UNUSED = "‡", "n/a"
-_MEANINGS = {"override": "Override: given, and not calculated", "assumed": "Assumed default"}
+_MEANINGS = {"override": "Override: given, and not calculated", "assumed": "Assumed value"}
 _MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 4, 75  # cases, and letters of their names
+_NAMELESS = (("Case 1",), ("Reference",))
+_SPELT_OUT = {
+    "polarisation": "polarization", "delta_n": "lapse rate ΔN", "n0": "surface refractivity N₀",
+    "vapour_density": "water vapour density",
+}  # fmt: skip
 _OUR_OWN = "Illustrative"
 _CRITERIA = "Protection criteria"  # the topic of the models that hold a standard's limits
 
@@ -36,7 +42,7 @@ def listed(texts: Iterable[str], most: int = 30) -> str:
 
 
 def _default_in_words(parameter: Parameter, comma: bool) -> str:
-    name = parameter.name.replace("_", " ").replace("polarisation", "polarization")
+    name = _SPELT_OUT.get(parameter.name, parameter.name.replace("_", " "))
     if parameter.unit == "text":
         return f"{parameter.default.strip(chr(34))} {name}"
     value = typeset_number(parameter.default, comma)
@@ -86,9 +92,7 @@ class TableNotes:
         return str(self._options.words.get(option, option))
 
     def column_head(self, case: int) -> str:
-        return (
-            "Value" if self.result.budget.cases == ("Case 1",) else self.adaptation.case_name(case)
-        )
+        return "Value" if self.result.budget.cases in _NAMELESS else self.adaptation.case_name(case)
 
     def in_cases(self, cases: Sequence[int], is_denied: bool = False) -> str:
         """' in the case “Rain”', to end a sentence with. Nothing, if the budget has only one."""
@@ -97,7 +101,7 @@ class TableNotes:
             return {1: "", 2: " in either case"}.get(total, f" in any of the {total} cases")
         if len(cases) == total:
             return {1: "", 2: " in both cases"}.get(total, f" in all {total} cases")
-        names = [f"“{self.adaptation.case_name(case)}”" for case in cases]
+        names = [f"“{self.adaptation.case_name(at).removesuffix(ADAPTED)}”" for at in cases]
         if len(names) == 1:
             return (
                 f" in {names[0]}" if names[0].startswith("“Case ") else f" in the case {names[0]}"
@@ -112,7 +116,9 @@ class TableNotes:
         lead = re.match(r"Warning for (\w+):", alarm)
         if lead and lead[1] in budget.by_name:
             alarm = f"Warning for “{budget.by_name[lead[1]].title}”:{alarm[lead.end() :]}"
-        return budget.in_labels(alarm)
+        text = re.sub(r'"([^"]*)"', r"“\1”", budget.in_labels(alarm))
+        text = re.sub(r"(?<= )-(?=\d)", "−", text)
+        return re.sub(r"(?<!\d)1 (\w+)\(s\)", r"1 \1", text).replace("(s)", "s")
 
     def worded(self, text: str) -> str:
         return self.adaptation.note(current_wording(text), self._options.draft)
@@ -159,11 +165,8 @@ class TableNotes:
         found = {each.case: each.printed for each in self._comparisons if each.row == name}
         return [found.get(case, "") for case in self.result.budget.cases] if found else []
 
-    def defaults(self) -> list[str]:
+    def defaults(self, uses: Iterable[ModelUse]) -> list[str]:
         """What each model that has no equation to show was left to assume."""
-        uses = (
-            use for case in range(len(self.result.budget.cases)) for use in self.result.uses(case)
-        )
         found = []
         for use in (each for each in uses if each.model.kernel and not each.model.is_simulated):
             left = [
@@ -197,9 +200,18 @@ class TableNotes:
             notes.append(f"{UNVERIFIED} Unverified: not checked against {against}.")
         valued = {each for each in cells if result.plan.steps[each[0]].has_value}
         if any(result.value(*each) is None for each in valued.intersection(used)):
-            notes.append("A dash means that no such value exists.")
+            notes.append("–: there is no such value.")
         if cases_apart and valued.difference(used):
             notes.append(f"{UNUSED}: not used in that case.")
+        return notes
+
+    def summary_notes(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
+        notes = [*self.legend(rows, cases), *self._doubts(rows, cases)]
+        if any(self.adaptation.case_name(case).endswith(ADAPTED) for case in cases):
+            notes.append(
+                "Adapted: an input that set the case apart has been changed. Section 2 gives the "
+                "values used."
+            )
         return notes
 
     def sources(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
@@ -224,7 +236,7 @@ class TableNotes:
         if not self.result.plan.premises and not any(self.result.unsure.values()):
             return []
         found = self.result.undecided_notes({at: self.adaptation.case_name(at) for at in cases})
-        return list(map(self.result.budget.in_labels, found))
+        return list(map(self.with_labels, found))
 
     def met_premises(self, shown: Collection[str] = ()) -> list[str]:
         """Those that are met in every case, and that are not `shown`."""
@@ -254,12 +266,24 @@ class TableNotes:
         source = self.result.budget.printed_sources.get(name, _OUR_OWN)
         return not source.startswith(_OUR_OWN) and not self.result.is_idle(name)
 
+    def _instead(self, name: str) -> str:
+        """The source's value of a changed input, if it has just one."""
+        budget, comma = self.result.budget, self._options.decimal_comma
+        row, texts = budget.by_name[name], set(budget.printed_inputs.get(name, {}).values())
+        if len(texts) != 1 or not row.is_input:
+            return ""
+        number, _, unit = texts.pop().partition(" ")
+        if not isinstance(row.value(0), float):
+            return ""
+        figure = typeset_number(as_given(float(number)), comma)
+        return f" ({with_figure_unit(figure, typeset_unit(unit, comma))} there)"
+
     def departures(self, cases: Sequence[int] | None = None) -> list[str]:
         """What is no longer as in the study's source."""
         rows, adaptation = self.result.budget.by_name, self.adaptation
         return [
             f"These {lead} differ from those of {adaptation.document}: "
-            f"{listed(in_sentence(rows[name].title) for name in names)}."
+            f"{listed(in_sentence(rows[name].title) + self._instead(name) for name in names)}."
             for lead, names in (
                 ("inputs", [n for n in adaptation.changed(cases) if self._was_printed(n)]),
                 ("formulas", adaptation.edited),
@@ -269,6 +293,8 @@ class TableNotes:
 
     def _differences(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
         budget = self.result.budget
+        if self.adaptation.departed and not self._options.tables_only:
+            return []  # it would suggest that nothing else differs
         titles, names = {row.name: row.title for row in rows}, [budget.cases[at] for at in cases]
         groups: dict[str, dict[str, list[str]]] = {}
         for each in self._comparisons:
@@ -297,7 +323,7 @@ class TableNotes:
             for case in cases:
                 measured = self.result.measurements.get((row.name, case))
                 for warning in measured.brief_warnings if measured else ():
-                    found.setdefault(warning, []).append(row.title)
+                    found.setdefault(self.with_labels(warning), []).append(self.label(row.name))
         return [
             f"{listed(titles, 6)}: {warning}, in at least one case."
             if len(cases) > 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
@@ -188,6 +189,11 @@ class Parameters:
             f"{self._title} of each case", self._under_headings(lines), notes
         )
 
+    def _interpolation(self, table: Row) -> list[str]:
+        rows = self._result.budget.rows
+        in_steps = any(re.search(rf"(?i)lookup\(\s*{table.name}\b", row.formula) for row in rows)
+        return [] if in_steps else ["Values between the points are interpolated linearly."]
+
     def _lookups(self) -> list[Table]:
         tables = []
         for row in (each for each in self._rows if each.points):
@@ -204,12 +210,12 @@ class Parameters:
             header = [
                 f"{word} ({unit})" if unit else word
                 for word, unit in zip(
-                    (capitalised(argument) or "Argument", value if len(value) < 16 else "Value"),
+                    (capitalised(argument) or "Argument", value if len(value) < 22 else "Value"),
                     units,
                     strict=True,
                 )
             ]
-            notes = self._notes.under([row], self._cases, True)
+            notes = [*self._interpolation(row), *self._notes.under([row], self._cases, True)]
             tables.append(Table(row.title, [header * across], lines, notes))
         return tables
 
@@ -230,6 +236,10 @@ class Parameters:
             *[cut] * (len(listing.lines) > len(lines)),
         ]
         return Table(row.title, [header], lines, notes)
+
+    def has_unsourced(self) -> bool:
+        given = (row for row in self._rows if row.name in self.listed or row.points)
+        return any(not self._notes.source_of(row, self._cases) for row in given)
 
     def inputs(self) -> list[Table]:
         return [*self._common(), *self._by_case()]

@@ -18,6 +18,7 @@ from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit
 from linkcalc.units.rounding import as_given, fixed
 
 _PRINTED = "As printed in the source"
+_LOSSES = "Losses are given as positive numbers, and are subtracted."
 INTERVALS = "Figures in brackets give the 95 % interval."
 
 
@@ -47,6 +48,7 @@ class Quantities:
         self.lines = without_empty_sections(
             [each for each in self._chosen() if not self._is_left_out(each.row.name)]
         )
+        self.notes: list[str] = []
         if options.layout != "cases-down" and options.own_rows:
             self._show_terms()
 
@@ -87,6 +89,8 @@ class Quantities:
         while pending:
             name = pending.pop(0)
             terms = terms_of(self.result, name)
+            if any(each.sign < 0 and "loss" in each.label.casefold() for each in terms):
+                self.notes = [_LOSSES]
             for term in terms:
                 if not term.row and not any(term.values):
                     continue  # it adds nothing

@@ -17,7 +17,9 @@ from linkcalc.language.syntax import (
     factors,
     names_in,
 )
-from linkcalc.models.declaration import catalogue
+from linkcalc.models.declaration import Model, catalogue
+from linkcalc.report.annex.notes import UNVERIFIED
+from linkcalc.report.annex.references import citation
 from linkcalc.report.wording import capitalised, in_sentence, joined, the
 from linkcalc.units.spelling import parse_unit
 
@@ -43,15 +45,23 @@ class Addend:
     is_conversion: bool = False
 
 
+def _constant_label(result: Result, model: Model) -> str:
+    if not (document := citation(model.source)):
+        return model.summary
+    return f"Level given by {document}" + (UNVERIFIED if result.plan.doubts(model) else "")
+
+
 def term_label(result: Result, expression: Expression) -> str:
     rows = result.budget.by_name
     if isinstance(expression, Name):
         model = None if expression.name in rows else catalogue().get(expression.name)
-        return model.summary if model else rows[expression.name].title
+        return _constant_label(result, model) if model else rows[expression.name].title
     if not isinstance(expression, Call):
         return _FIXED
     if expression.function == "if" and isinstance(expression.arguments[2], Number):
-        return term_label(result, expression.arguments[1])  # a term that may be switched off
+        return f"{term_label(result, expression.arguments[1])}, as it applies"
+    if expression.function == "density_in_bandwidth":
+        return f"{term_label(result, expression.arguments[0])} density"
     if model := catalogue().get(expression.function):
         return _MODEL_TERMS.get(model.name) or (
             "Antenna gain" if model.name.startswith("gain_") else model.brief

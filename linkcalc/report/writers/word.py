@@ -264,10 +264,11 @@ class _Writer:
             paragraph.paragraph_format.keep_with_next = not is_last or bool(equation.where)
         if equation.where:
             self.paragraph("where:", "Equation_legend").paragraph_format.keep_with_next = True
-        for symbol, meaning in equation.where:
+        for at, (symbol, meaning) in enumerate(equation.where, 1):
             stops = [(Cm(2.5), WD_TAB_ALIGNMENT.RIGHT), (Cm(3), WD_TAB_ALIGNMENT.LEFT)]
             layout = self._with_formula("Equation_legend", symbol, meaning, stops).paragraph_format
             layout.left_indent, layout.first_line_indent = Cm(3), Cm(-3)
+            layout.keep_with_next = at in (1, len(equation.where) - 1)  # no line stands alone
 
     def close(self, provenance: str) -> None:
         """The version line never has a page to itself."""
@@ -297,7 +298,8 @@ def _write_section(writer: _Writer, section: Section) -> None:
         elif isinstance(block, Equation):
             writer.equation(block)
         else:
-            writer.prose(block, leads_on=block.text.endswith(":"))
+            mentions = any(isinstance(each, Mention) for each in block.pieces)
+            writer.prose(block, leads_on=mentions or block.text.endswith(":"))
 
 
 def _new_row(grid: Any, repeats: bool) -> list[Any]:

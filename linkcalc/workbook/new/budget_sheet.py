@@ -63,7 +63,9 @@ class BudgetSheet:
         is_long = len(budget.rows) > _AT_A_GLANCE or "headline" in budget.report
         headline = [_METADATA_LINE + at for at, _ in enumerate(headline_rows(result), 1) if is_long]
         header = _METADATA_LINE + len(headline) + bool(self._descriptions) + 1
-        self.layout = layout = plan_layout(budget, header, always=("source", "checked"))
+        may_be_unverified = budget.printed_formulas or result.unverified()
+        always = ("source", "checked") if may_be_unverified else ("source",)
+        self.layout = layout = plan_layout(budget, header, always)
         layout.columns["status"] = max(layout.columns.values()) + 1
         layout.banner, layout.headline = (_BANNER_LINE, 1), headline
         self._lines = typed_lines(budget, layout)

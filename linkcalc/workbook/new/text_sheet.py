@@ -22,6 +22,7 @@ _HELP = (
      "[if not closes], [if margin < 3 dB], [least margin], [each case] and [always]."),
     ("[equation: margin]", "prints the equation of that row after the sentence."),
     ("{model: path_loss}", "names the Recommendation that the row follows."),
+    ("Draft note:", "starts a remark for you alone. The annex leaves out the rest of that cell."),
 )  # fmt: skip
 _NOTES_HELP = "The lines below end the Method, or stand under tables that are written alone."
 

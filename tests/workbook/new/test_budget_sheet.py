@@ -24,7 +24,7 @@ def test_a_description_typed_on_the_sheet_is_the_cases(cli):
     cli("new", "sfcg38-1-rstt", "--case", "1", "-o", "a.xlsx")
     grid = Grid("a.xlsx")
     grid.sheet.cell(grid.header - 1, 5).value = "Our own track"
-    assert "94 GHz: Our own track" in cli("run", grid.save(), "--format", "md").stdout
+    assert "Interference budget: Our own track" in cli("run", grid.save(), "--format", "md").stdout
     assert linkcalc.load("a.xlsx")._inner.source == "Report SFCG 38-1, Tables 3 to 8"
 
 

@@ -82,11 +82,11 @@ def test_one_budget_feeding_another_never_uses_a_stale_value(cli, book, link):
     if link.endswith("+0"):
         assert "out of date" in cli("run", path, status=2).stderr
         assert "Open the workbook in Excel" in cli("recompute", path).stderr
-        assert Grid(path, values=True, sheet=3)["y", "A"] is None
+        assert Grid(path, values=True, sheet=4)["y", "A"] is None
         path = convert([path], "xlsx", "again")[0]
     assert linkcalc.load(path, "Next").run()["y"] == [pytest.approx(104.2107, abs=1e-4)]
     cli("recompute", path)
-    assert Grid(path, values=True, sheet=3)["y", "A"] == pytest.approx(104.2107, abs=1e-4)
+    assert Grid(path, values=True, sheet=4)["y", "A"] == pytest.approx(104.2107, abs=1e-4)
 
 
 def test_curves_intervals_and_tolerances_are_refreshed(cli):
