@@ -74,8 +74,10 @@ class Table:
             cells = self.column(at)
             words = [_width(word) * 1.08 for line in self.header for word in line[at].split(" ")]
             words += [min(14.0, _width(word)) for cell in cells for word in cell.text.split(" ")]
-            words += [_width(cell.text + cell.mark) + cell.pad for cell in cells if cell.numeric]
-            whole = [_width(cell.text) for cell in cells] + [
+            for cell in (each for each in cells if each.numeric):
+                figure, _, interval = (cell.text + cell.mark).partition(" (")
+                words += [_width(figure) + cell.pad, _width(interval) + 0.5]
+            whole = [_width(cell.text + cell.mark) for cell in cells] + [
                 min(7.0, _width(self.header[0][at]) * 1.08)
             ]
             # A label gets room for two lines at most; a unit or a source may wrap sooner.

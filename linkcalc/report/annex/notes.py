@@ -219,6 +219,8 @@ class TableNotes:
         for row in rows:
             if source := self.source_of(row, cases):
                 titles.setdefault(source.rstrip("."), []).append(row.title)
+        if len(rows) == 1 and titles:
+            return [f"Source: {next(iter(titles))}."]
         each = " ".join(f"{listed(those)}: {source}." for source, those in titles.items())
         return [f"Sources. {each}"] if each else []
 

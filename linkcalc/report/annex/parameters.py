@@ -23,6 +23,7 @@ from linkcalc.units.rounding import as_given
 
 _CASES_ACROSS = 6
 _POINTS_A_LINE, _POINTS_A_COLUMN = 4, 7
+_LINES_FOR_HEADINGS = 4
 _LONGEST_LIST = 60
 
 
@@ -116,6 +117,8 @@ class Parameters:
 
     def _under_headings(self, lines: Mapping[str, Line]) -> list[Line]:
         """The lines of some rows, with the headings of the sections that they stand in."""
+        if len(lines) < _LINES_FOR_HEADINGS:
+            return list(lines.values())
         found, heading = [], ""
         for row in self._result.budget.rows:
             if not row.name:
@@ -225,7 +228,7 @@ class Parameters:
         for name, unit in map(name_and_unit, listing.headings):
             own = columns.get(name)
             unit = unit or (shown_unit(self._result.plan.steps[name]) if own else "")
-            header.append(with_unit(own.title if own else name, typeset_unit(unit)))
+            header.append(with_unit(own.title if own else capitalised(name), typeset_unit(unit)))
         lines = [
             Line(tuple(self._number(e) if isinstance(e, float) else Cell(e) for e in line))
             for line in listing.lines[:_LONGEST_LIST]

@@ -88,7 +88,8 @@ class Quantities:
         derived: set[tuple[object, ...]] = set()
         while pending:
             name = pending.pop(0)
-            terms = terms_of(self.result, name)
+            # An assumed value is a given, however it was arrived at.
+            terms = [] if self.result.plan.steps[name].is_default else terms_of(self.result, name)
             if any(each.sign < 0 and "loss" in each.label.casefold() for each in terms):
                 self.notes = [_LOSSES]
             for term in terms:
@@ -155,7 +156,10 @@ class Quantities:
         for case, pair in enumerate(zip(*ends, strict=True)):
             low, high = (self._number(each).text for each in pair)
             if low and pair[0] != pair[1]:
-                marks[case] += f" ({low} to {high})".replace(" ", NO_BREAK)
+                span = f"({low} to {high})"
+                if result.value(row.name, case) == 0 and not float(pair[0]):
+                    texts[case], span = "0", f"(up to {high})"
+                marks[case] += " " + span.replace(" ", NO_BREAK)  # it may go on a second line
         cells = [
             Cell(self._notes.spelt_out(text), True, mark)
             if step.kind == "text"

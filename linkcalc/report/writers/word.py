@@ -280,7 +280,7 @@ class _Writer:
         self.turn_page(landscape=False)
         self._numbered(self.paragraph("FIGURE ", "Figure_No"), figure)
         self.paragraph(figure.title, "Figure_title")
-        self.paragraph("", "Figure").add_run().add_picture(io.BytesIO(figure.data), width=Cm(15))
+        self.paragraph("", "Figure").add_run().add_picture(io.BytesIO(figure.data), width=Cm(13.5))
 
 
 def _anchor(item: Table | Figure | Equation) -> str:
