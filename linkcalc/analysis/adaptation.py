@@ -18,7 +18,7 @@ _FIGURE = re.compile(r"\{(\w+)\}")
 _OWN_PART = r"\b(?:Tables?|Fig\.|[Ee]quation|Annex|Sections?|Note|recommends|Appendix(?! 8)) \(?\d"
 
 
-def voiced(text: str, draft: bool) -> str:
+def for_reader(text: str, draft: bool) -> str:
     """What follows 'Draft note:' is for the author, and not for the reader."""
     final, _, remark = text.partition(DRAFT)
     return f"{final.strip()} {remark.strip() * draft}".strip()
@@ -69,7 +69,7 @@ class Adaptation:
         premises = {name.strip() for found in _PREMISE.findall(text) for name in found.split(",")}
         if premises and premises - (self.budget.by_name.keys() - self.departed):
             return ""
-        return _FIGURE.sub(self._figure, voiced(_PREMISE.sub("", text), draft))
+        return _FIGURE.sub(self._figure, for_reader(_PREMISE.sub("", text), draft))
 
     def _figure(self, found: re.Match[str]) -> str:
         step = self.result.plan.steps.get(found[1])

@@ -18,7 +18,7 @@ from linkcalc.analysis.explain import explain as explained
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.sweep import sweep as swept
 from linkcalc.app import views
-from linkcalc.app.desk import Desk, show_in_spreadsheet
+from linkcalc.app.sources import Sources, show_in_spreadsheet
 from linkcalc.engine.budget import Budget
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
@@ -56,7 +56,7 @@ def _name_of(budget: Budget) -> str:
 
 @dataclass(frozen=True)
 class Request:
-    desk: Desk
+    sources: Sources
     fields: Data
     progress: Progress
 
@@ -71,7 +71,7 @@ class Request:
 
     def saved(self) -> Budget:
         """By its name if one is given, as its tab may have been moved."""
-        budgets = self.desk.budgets(self.text("source"))
+        budgets = self.sources.budgets(self.text("source"))
         if not (name := self.text("budget_name")):
             return budgets[min(self.whole("budget") or 0, len(budgets) - 1)]
         if name not in (names := list(map(_name_of, budgets))):
@@ -79,7 +79,8 @@ class Request:
         return budgets[names.index(name)]
 
     def tried(self, budget: Budget) -> Budget:
-        files = {name: self.desk.path(each) for name, each in self.fields.get("lists", {}).items()}
+        lists = self.fields.get("lists", {})
+        files = {name: self.sources.path(each) for name, each in lists.items()}
         return with_trials(fill_lists([budget], files)[0], self.fields.get("trials", ()))
 
     def budget(self) -> Budget:
@@ -148,8 +149,8 @@ def _studies() -> list[Data]:
 def home(request: Request) -> Data:
     return {
         "studies": _studies(),
-        "folder": str(request.desk.folder),
-        "files": list(request.desk.files()),
+        "folder": str(request.sources.folder),
+        "files": list(request.sources.files()),
     }
 
 
@@ -173,14 +174,14 @@ def install(request: Request) -> Data:
 
 @action
 def stamp(request: Request) -> Data:
-    return {"stamp": request.desk.stamp(request.text("source"))}
+    return {"stamp": request.sources.stamp(request.text("source"))}
 
 
 @action
 def table(request: Request) -> Data:
     seen = stamp(request)
     try:
-        names = list(map(_name_of, request.desk.budgets(request.text("source"))))
+        names = list(map(_name_of, request.sources.budgets(request.text("source"))))
     except NoBudgetError:
         return seen | {"is_foreign": True}
     if request.text("budget_name") not in ("", *names):
@@ -200,7 +201,7 @@ def run(request: Request) -> Data:
             raise
         cases, chosen = sound.budget.cases, request.text("case")
         found = views.figures(sound, cases.index(chosen) if chosen in cases else 0)
-        return found | {"faults": views.faults(faults, request.desk.briefly), "has_plots": False}
+        return found | {"faults": views.faults(faults, request.sources.briefly), "has_plots": False}
     return views.figures(result, request.case(result.budget))
 
 
@@ -293,7 +294,7 @@ def annex(request: Request) -> Data:
 
 @action
 def compare(request: Request) -> Data:
-    new, others = request.budget(), request.desk.budgets(request.text("other"))
+    new, others = request.budget(), request.sources.budgets(request.text("other"))
     alike = [e for e in others if e.name == new.name or (e.origin.sheet or "") == new.origin.sheet]
     if len(others) > 1 and not alike:
         raise LinkcalcError(f"the other file holds several budgets, and none named '{new.name}'.")
@@ -303,14 +304,14 @@ def compare(request: Request) -> Data:
 
 @action
 def review(request: Request) -> Data:
-    path = request.desk.path(request.text("source"))
+    path = request.sources.path(request.text("source"))
     checked = check_source(path, {}, (), None, {}, True, _WIDTH, request.progress)
     return _document(request, f"{path.stem}-review", checked.render)
 
 
 def _new_file(request: Request, suffix: str, write: Callable[[Path], list[str]]) -> Data:
-    path = request.desk.new_workbook(request.text("name"), suffix)
-    formats.refuse_to_overwrite(path, request.desk.source(request.text("source")))
+    path = request.sources.new_workbook(request.text("name"), suffix)
+    formats.refuse_to_overwrite(path, request.sources.source(request.text("source")))
     if path.exists() and request.fields.get("replace") is not True:
         return {"question": f"{path.name} exists already. Replace it?"}
     return {"saved": f"folder/{path.name}", "notes": write(path)}
@@ -334,13 +335,13 @@ def _recomputed(
     typing = typing_of(request.saved().origin.sheet or "", request.tried) if types else None
     told: list[str] = []
     update = recompute_file(path, request.progress, told.append, typing, copy)
-    update.notes = [request.desk.briefly(each) for each in (*told, *update.notes)]
+    update.notes = [request.sources.briefly(each) for each in (*told, *update.notes)]
     return update
 
 
 def _save_in_place(request: Request) -> Data:
     source = request.text("source")
-    path = request.desk.own_path(source)
+    path = request.sources.own_path(source)
     if request.budget() == request.saved():
         raise LinkcalcError("no value has been changed, so there is nothing to save.")
     update = _recomputed(request, path)
@@ -350,15 +351,15 @@ def _save_in_place(request: Request) -> Data:
 @action
 def save(request: Request) -> Data:
     """Into the user's own workbook, or under a new name a whole copy of it. Else a new workbook."""
-    source, name = request.desk.source(request.text("source")), request.text("name")
+    source, name = request.sources.source(request.text("source")), request.text("name")
     if isinstance(source, Path) and can_be_recomputed(source):
         suffix = source.suffix.casefold()
-        if not name or request.desk.new_workbook(name, suffix) == source:
+        if not name or request.sources.new_workbook(name, suffix) == source:
             return _save_in_place(request)
         return _new_file(request, suffix, lambda copy: _recomputed(request, source, copy).notes)
 
     def draw(path: Path) -> list[str]:
-        budgets, shown = request.desk.budgets(request.text("source")), request.saved()
+        budgets, shown = request.sources.budgets(request.text("source")), request.saved()
         results = [
             request.result() if e is shown else evaluate(e, request.progress) for e in budgets
         ]
@@ -376,7 +377,7 @@ def adopt(request: Request) -> Data:
 
     def draw(path: Path) -> list[str]:
         cells = list(filter(None, [request.text("cell")]))
-        found = imported(request.desk.path(request.text("source")), cells)
+        found = imported(request.sources.path(request.text("source")), cells)
         _draw_workbook([evaluate(found.budget)], path)
         return list(found.notes)
 
@@ -385,13 +386,13 @@ def adopt(request: Request) -> Data:
 
 @action
 def excel(request: Request) -> Data:
-    show_in_spreadsheet(request.desk.own_path(request.text("source")))
+    show_in_spreadsheet(request.sources.own_path(request.text("source")))
     return {}
 
 
 @action
 def recompute(request: Request) -> Data:
-    update = _recomputed(request, request.desk.own_path(request.text("source")), types=False)
+    update = _recomputed(request, request.sources.own_path(request.text("source")), types=False)
     done = f"Recomputed: {len(update.shown_changes())} cell(s) changed."
     notes = [done if update.is_needed else "It is up to date.", *update.notes]
     return stamp(request) | {"notes": notes}

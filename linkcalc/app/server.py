@@ -17,7 +17,7 @@ from werkzeug.exceptions import HTTPException
 
 from linkcalc.app import views
 from linkcalc.app.actions import ACTIONS, Request
-from linkcalc.app.desk import Desk
+from linkcalc.app.sources import Sources
 from linkcalc.errors import LinkcalcError
 from linkcalc.models.declaration import catalogue
 from linkcalc.sheets.disk import MAX_FILE_BYTES
@@ -60,7 +60,7 @@ def _failure(message: str, status: int) -> tuple[dict[str, Any], int]:
     return {"errors": [{"message": message, "cause": message}]}, status
 
 
-def create_app(desk: Desk, token: str) -> Flask:
+def create_app(sources: Sources, token: str) -> Flask:
     app = Flask(__name__, static_folder=None, template_folder="static")
     app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
     tasks: dict[str, _Task] = {}
@@ -85,7 +85,7 @@ def create_app(desk: Desk, token: str) -> Flask:
     @app.errorhandler(Exception)
     def refuse(error: Exception) -> Any:
         if isinstance(error, LinkcalcError):
-            return {"errors": views.faults(error.errors, desk.briefly)}, 400
+            return {"errors": views.faults(error.errors, sources.briefly)}, 400
         if isinstance(error, HTTPException):
             return _failure(_REFUSALS.get(error.code or 0, error.name), error.code or 400)
         return _failure(f"linkcalc could not do this ({type(error).__name__}: {error}).", 500)
@@ -102,7 +102,7 @@ def create_app(desk: Desk, token: str) -> Flask:
 
     @app.post("/drop")
     def drop() -> Any:
-        return {"source": desk.keep(request.args.get("name", ""), request.get_data())}
+        return {"source": sources.keep(request.args.get("name", ""), request.get_data())}
 
     @app.post("/progress/<number>")
     def progress(number: str) -> Any:
@@ -122,13 +122,13 @@ def create_app(desk: Desk, token: str) -> Flask:
         number = request.args.get("task") or secrets.token_hex(8)
         task = tasks[number] = _Task()
         try:
-            answer = ACTIONS[name](Request(desk, fields, task.report))
+            answer = ACTIONS[name](Request(sources, fields, task.report))
         except CancelledError:
             answer = {"cancelled": True}
         finally:
             tasks.pop(number, None)
         if "notes" in answer:
-            answer["notes"] = list(dict.fromkeys(map(desk.briefly, answer["notes"])))
+            answer["notes"] = list(dict.fromkeys(map(sources.briefly, answer["notes"])))
         return Response(json.dumps(answer), mimetype="application/json")
 
     return app
@@ -136,10 +136,10 @@ def create_app(desk: Desk, token: str) -> Flask:
 
 def serve(folder: Path, announce: Callable[[str], None]) -> None:
     """Until Ctrl-C. The system picks a free port."""
-    desk, token = Desk(folder), secrets.token_urlsafe(24)
+    sources, token = Sources(folder), secrets.token_urlsafe(24)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(desk, token),
+        create_app(sources, token),
         host=_HOST,
         port=0,
         threads=_THREADS,
@@ -150,4 +150,4 @@ def serve(folder: Path, announce: Callable[[str], None]) -> None:
         with suppress(KeyboardInterrupt):
             server.run()
     finally:
-        desk.close()
+        sources.close()

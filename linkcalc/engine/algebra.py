@@ -16,7 +16,7 @@ from linkcalc.engine.nodes import (
     scaled,
     shifted,
     to_decibels,
-    without_dust,
+    without_rounding_error,
 )
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.syntax import Expression, text_of
@@ -287,22 +287,22 @@ def compare(sign: str, left: Term, right: Term) -> Term:
         same = make("same_text", left.node, expect(right, "text").node)
         return derived(same if sign == "==" else make("not", same), PLAIN, pair, "flag")
     nodes, unit = common_unit(pair, "compare")
-    has_dust = not unit.dimensions[0] and (
+    has_rounding_error = not unit.dimensions[0] and (
         left.is_difference or right.is_difference or unit.dimensions == DEGREE.dimensions
     )
     if unit.level and not any(TIME_NAME in each.axes for each in pair):
-        node = make(sign, without_dust(make("-", *nodes)), ZERO)
+        node = make(sign, without_rounding_error(make("-", *nodes)), ZERO)
     else:
-        node = _compared(sign, nodes[0], nodes[1], unit.level, has_dust)
+        node = _compared(sign, nodes[0], nodes[1], unit.level, has_rounding_error)
     return derived(node, PLAIN, pair, "flag")
 
 
-def _compared(sign: str, a: Node, b: Node, is_level: bool, has_dust: bool) -> Node:
+def _compared(sign: str, a: Node, b: Node, is_level: bool, has_rounding_error: bool) -> Node:
     """A value that is at its limit on paper must not miss it by a rounding error.
 
     Levels are equal within DUST, and other values to twelve digits.
     """
-    size = make("+", make("abs", b), constant(has_dust))
+    size = make("+", make("abs", b), constant(has_rounding_error))
     dust = constant(DUST) if is_level else make("*", size, constant(1e-12))
     if dust is ZERO:
         return make(sign, a, b)

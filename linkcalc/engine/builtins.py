@@ -23,7 +23,7 @@ from linkcalc.engine.nodes import (
     from_decibels,
     make,
     to_decibels,
-    without_dust,
+    without_rounding_error,
 )
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.unit import DEGREE, PLAIN
@@ -302,7 +302,7 @@ def _rounded(operation: str, x: Term, digits: Term | None = None) -> Term:
     node, places = in_unit(x, unit), digits or Term(ZERO)
     if operation == "round":
         return derived(make("round", node, in_unit(places, PLAIN)), unit, [x, places])
-    return derived(make(operation, without_dust(node)), unit, [x])
+    return derived(make(operation, without_rounding_error(node)), unit, [x])
 
 
 def _of_plain_number(operation: str, x: Term) -> Term:

@@ -173,7 +173,7 @@ def shifted(node: Node, offset: float) -> Node:
     return make("-" if offset < 0 else "+", node, constant(abs(offset)))
 
 
-def without_dust(node: Node) -> Node:
+def without_rounding_error(node: Node) -> Node:
     """Spreadsheets differ on whether 0.3/0.1 reaches 3. After this, all agree that it does."""
     return make("round", node, constant(9))
 

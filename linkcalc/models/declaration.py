@@ -65,7 +65,7 @@ class Model:
     # A kernel that takes the sample times first.
     timed: bool = False
     # The most that the value can change within some seconds: (seconds, *arguments) -> bound.
-    swing: Callable[..., Any] | None = None
+    most_change: Callable[..., Any] | None = None
     # For a condition, the seconds for which it surely holds, before and after: (*arguments).
     lasts: Callable[..., Any] | None = None
     # Warnings about the tables that it is given: (each table by its parameter's name) -> texts.

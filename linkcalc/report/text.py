@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from linkcalc.analysis.adaptation import voiced
+from linkcalc.analysis.adaptation import for_reader
 from linkcalc.analysis.printed import AGREES, CHANGED, EXPLAINED, UNEXPLAINED, Comparison
 from linkcalc.analysis.solve import Root
 from linkcalc.analysis.sweep import Sweep
@@ -141,7 +141,7 @@ def comparison_text(
     else:
         summary = "Its units and formulas are sound. It holds no printed figures to compare."
     remarks = [
-        *(f"({at}) {voiced(reason, True)}" for at, reason in enumerate(reasons, 1)),
+        *(f"({at}) {for_reader(reason, True)}" for at, reason in enumerate(reasons, 1)),
         *(f"- {note}" for note in notes),
     ]
     parts += [

@@ -20,21 +20,21 @@ Pair = tuple[Node, Node]
 
 
 @cache
-def _swing_of(model: Model) -> Any:
-    assert model.swing
-    swing = model.swing
+def _change_of(model: Model) -> Any:
+    assert model.most_change
+    change = model.most_change
 
     def bound(*arguments: Any) -> Any:
         with np.errstate(all="ignore"):
             # An unknown speed over no time is no movement.
-            return np.nan_to_num(swing(*arguments), nan=0.0, posinf=1e30)
+            return np.nan_to_num(change(*arguments), nan=0.0, posinf=1e30)
 
     return bound
 
 
 def _is_steered(node: Node) -> bool:
     """A place whose settings change with time, such as a scanning beam, has no top speed."""
-    if node.operation == "python":  # a pass over members, which is too dear to run for a bound
+    if node.operation == "python":  # a sum over members, which is too dear to run for a bound
         return node.timed
     if node.operation != "kernel" or node.detail.unit != "place":
         return False
@@ -47,10 +47,14 @@ def _interval(node: Node) -> Pair | None:
     if not node.timed:
         return node, node
     operation, arguments = node.operation, node.arguments
-    if operation == "kernel" and node.detail.swing and not any(map(_is_steered, descend([node]))):
-        swing = make("python", REACH, *arguments[:-1], detail=_swing_of(node.detail))
-        swing = make("+", swing, _ROUNDING)
-        return make("-", node, swing), make("+", node, swing)
+    if (
+        operation == "kernel"
+        and node.detail.most_change
+        and not any(map(_is_steered, descend([node])))
+    ):
+        change = make("python", REACH, *arguments[:-1], detail=_change_of(node.detail))
+        change = make("+", change, _ROUNDING)
+        return make("-", node, change), make("+", node, change)
     if operation == "require":
         return _interval(arguments[0])
     if operation not in ("+", "-", "*", "/", "neg", "abs", "min", "max", "min_over", "max_over"):

@@ -22,7 +22,7 @@ from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.clock import DAY, Clock
 from linkcalc.simulation.groups import block_for, width_of
 from linkcalc.simulation.peaks import top_samples
-from linkcalc.simulation.sieve import Sieve
+from linkcalc.simulation.selection import Selector
 from linkcalc.simulation.stream import Piece
 
 # A track repeats if it closes within this many days, to within this many degrees a day. One that
@@ -88,7 +88,7 @@ class _Search:
         # Once the tracks turn, the run's own length no longer limits where a satellite can be.
         self._seconds = max(clock.duration, DAY * self._can_turn)
         exists = make("if", statistic.when, make("exists", statistic.subject), FALSE)
-        self._sieve = Sieve(exists, [statistic.subject], lambda _: None, skip=False)
+        self._selector = Selector(exists, [statistic.subject], lambda _: None, skip=False)
 
     def _samples(self, points: Points) -> Samples:
         seconds, turned = (np.ravel(each) for each in points)
@@ -100,7 +100,7 @@ class _Search:
         return seconds * self._seconds, turned * 360 * self._can_turn
 
     def value(self, points: Points) -> Any:
-        holds, (found,) = self._sieve(self._samples(points))
+        holds, (found,) = self._selector(self._samples(points))
         return np.where(holds & np.isfinite(found), found, -np.inf).reshape(points[0].shape)
 
     def _angles(self, angle: Node, points: Points) -> Any:

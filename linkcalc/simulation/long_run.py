@@ -19,7 +19,7 @@ from linkcalc.engine.series import Statistic
 from linkcalc.simulation.ceiling import can_turn
 from linkcalc.simulation.clock import Clock
 from linkcalc.simulation.groups import width_of
-from linkcalc.simulation.sieve import Sieve
+from linkcalc.simulation.selection import Selector
 
 _VALUES, _SAMPLES = 2_000_000, (200, 20_000)
 _CAUSE = "the ground tracks have not yet covered all longitudes, over which it is plainly different"
@@ -35,7 +35,7 @@ def _turned(statistic: Statistic, clock: Clock, value: Node) -> Any:
     count = int(np.clip(_VALUES // width_of(value, statistic.when), *_SAMPLES))
     seconds, turned = np.random.default_rng(clock.seed).random((2, count))
     time = replace(clock.samples(seconds * clock.duration, np.arange(count)), turned=360 * turned)
-    holds, (values,) = Sieve(statistic.when, [value], lambda _: None, skip=False)(time)
+    holds, (values,) = Selector(statistic.when, [value], lambda _: None, skip=False)(time)
     return -np.sort(-np.nan_to_num(values[holds], nan=-np.inf, neginf=-np.inf))
 
 

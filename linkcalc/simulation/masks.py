@@ -20,7 +20,7 @@ Limits = Callable[[Any], Any]  # the mask's level at each percentage
 
 
 def _tallies(pieces: Iterable[Piece], levels: Any, samples: int) -> list[Tally]:
-    """Of the samples that reach each of some rising levels, in one pass."""
+    """Of the samples that reach each of some rising levels, all at once."""
     tallies = [Tally((), samples) for _ in levels]
     for piece in pieces:
         for level, tally in zip(levels, tallies, strict=True):

@@ -12,7 +12,7 @@ from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import FALSE, make
 from linkcalc.engine.series import Statistic
 from linkcalc.simulation.clock import Clock
-from linkcalc.simulation.sieve import Sieve
+from linkcalc.simulation.selection import Selector
 from linkcalc.simulation.stream import Piece
 
 _SEARCHED = (128, 16, 4)  # the highest points looked around, in each finer round
@@ -28,7 +28,7 @@ def _top(count: int, values: Any, *others: Any) -> list[Any]:
 def _between_samples(statistic: Statistic, clock: Clock, values: Any, numbers: Any) -> float:
     value = statistic.subject
     condition = make("if", statistic.when, make("exists", value), FALSE)
-    sieve = Sieve(condition, [value], lambda _: None, skip=True)
+    selector = Selector(condition, [value], lambda _: None, skip=True)
     seconds, reach = numbers * clock.step, clock.step
     around = np.linspace(-1, 1, 2 * _PARTS + 1)
     for count in _SEARCHED:
@@ -37,7 +37,7 @@ def _between_samples(statistic: Statistic, clock: Clock, values: Any, numbers: A
         seconds = np.clip(seconds[order, None] + reach * around, 0, clock.duration).ravel()
         # The sample's number is kept, so that what was drawn at random for it stays.
         numbers = np.repeat(numbers[order], len(around))
-        holds, (found,) = sieve(clock.samples(seconds, numbers))
+        holds, (found,) = selector(clock.samples(seconds, numbers))
         values = np.where(holds & np.isfinite(found), found, -np.inf)
         reach /= _PARTS
     return float(values.max())

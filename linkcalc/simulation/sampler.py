@@ -21,13 +21,13 @@ from linkcalc.errors import LinkcalcError, error_at, located
 from linkcalc.models.declaration import Caution
 from linkcalc.simulation.ceiling import Ceiling, ceiling
 from linkcalc.simulation.clock import Clock, spoken_time
+from linkcalc.simulation.combining import with_fixed_choices
 from linkcalc.simulation.groups import REDUCTIONS, width_of
-from linkcalc.simulation.passes import with_fixed_choices
 from linkcalc.simulation.statistics import Pieces, Run, requests_of
 from linkcalc.simulation.stream import Piece, Request, Stream, try_first_sample
 from linkcalc.simulation.tally import Distribution
 
-Progress = Callable[[str, float], None]  # the row, and the fraction of this pass that is done
+Progress = Callable[[str, float], None]  # the row, and the fraction of this stream that is done
 _KEPT_VALUES = 10_000_000  # 80 MB
 _PIECE_COST = 100  # what an empty piece takes, in values
 _MAX_WIDTH = 1_000_000
@@ -154,10 +154,10 @@ class Sampler:
             return (each.within(starts, ends) for each in whole)
         requests = [request]
         if groups := _moving_groups(request):
-            fellows = (
+            sharing = (
                 e for e in wanted() if (clock, e) not in self._kept and groups & _moving_groups(e)
             )
-            requests = list(dict.fromkeys([request, *fellows]))
+            requests = list(dict.fromkeys([request, *sharing]))
         return self._sampled(row, clock, fail, requests[: max(1, _KEPT_VALUES // clock.count // 2)])
 
     def _sampled(

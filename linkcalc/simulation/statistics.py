@@ -79,7 +79,7 @@ class Run:
     distribution: Callable[[Request], Distribution]
     ceiling: Callable[[Request], Ceiling]
     fail: Callable[[Failure], None]
-    decides: bool  # a verdict rests on it, which is worth further passes over the samples
+    decides: bool  # a verdict rests on it, which is worth going over the samples again
 
     @property
     def when(self) -> Node:

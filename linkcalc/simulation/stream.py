@@ -14,7 +14,7 @@ from linkcalc.engine.program import Failure, Program
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.cores import in_order
-from linkcalc.simulation.sieve import Sieve
+from linkcalc.simulation.selection import Selector
 from linkcalc.simulation.windows import Windows
 
 
@@ -77,7 +77,7 @@ def try_first_sample(clock: Clock, request: Request, fail: Callable[[Failure], N
 
 
 class Stream:
-    """One pass over the clock, which answers several requests."""
+    """One evaluation over the whole clock, which answers several requests."""
 
     def __init__(
         self,
@@ -91,15 +91,15 @@ class Stream:
         if len(requests) > 1:
             condition = any_of(test for test, _ in requests)
             values = [make("if", test, value or ONE, NONE) for test, value in requests]
-        self._sieve = Sieve(condition, values, fail, skip)
+        self._selector = Selector(condition, values, fail, skip)
         self._has_values, self._always = bool(values), condition is TRUE
-        self._windows = Windows(self._sieve.condition) if skip and not self._always else None
+        self._windows = Windows(self._selector.condition) if skip and not self._always else None
 
     def __iter__(self) -> Iterator[tuple[int, list[Piece]]]:
-        chunks = self._clock.chunks(self._sieve.samples_a_chunk)
+        chunks = self._clock.chunks(self._selector.samples_a_chunk)
         first = next(chunks)
         # A fault that holds at all times is met here, before any long work.
-        self._sieve.plainly(first.samples(np.zeros(1, int)))
+        self._selector.plainly(first.samples(np.zeros(1, int)))
         return in_order(self, chain([first], chunks))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -122,7 +122,7 @@ class Stream:
             starts, lengths, sure = self._windows.spans(chunk)
         sure = (sure != 0) & (not self._has_values)
         numbers = expand(starts[~sure], lengths[~sure])
-        holds, table = self._sieve(chunk.samples(numbers))
+        holds, table = self._selector(chunk.samples(numbers))
         numbers, table = numbers[holds], table.compress(holds, axis=1)
         found = runs_of(numbers)
         if not self._has_values:

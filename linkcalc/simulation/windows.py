@@ -1,11 +1,8 @@
-"""Find the samples at which a condition can hold, without evaluating every one.
-
-A span in which it cannot hold is dropped, one in which it must hold is kept whole, and the rest
-are split. What cannot be bounded is simply evaluated.
-"""
+"""Find the samples of a chunk at which a condition can hold, by the search of `spans`."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,54 +12,49 @@ from linkcalc.engine.program import Program
 from linkcalc.simulation.bounds import REACH, can_and_must, is_settled
 from linkcalc.simulation.clock import Chunk
 from linkcalc.simulation.groups import block_for
+from linkcalc.simulation.spans import longest_span, search
 
-_SPLIT = 4
-_SMALLEST_SPAN = 4  # samples; below this, bounding costs more than it saves
-_FIRST_SPAN = 400.0  # seconds; over longer spans a low satellite could be anywhere
+_SHORTEST_SPAN = 4  # samples; below this, bounding costs more than it saves
+_LONGEST_SPAN_SECONDS = 400.0  # over longer spans a low satellite could be anywhere
 
 
 class Windows:
     def __init__(self, condition: Node) -> None:
         can, must = can_and_must(condition)
-        final = is_settled(condition)
-        self._program = None if can is TRUE and must is FALSE else Program([can, must, final])
-        self._block = block_for(can, must, final)
+        bounds = [can, is_settled(condition), must]
+        self._has_bounds = can is not TRUE or must is not FALSE
+        self._program, self._block = Program(bounds), block_for(*bounds)
 
     def spans(self, chunk: Chunk) -> tuple[Any, Any, Any]:
         """First sample and length of each span to look at, and whether the condition must hold."""
-        end = chunk.first + chunk.count
-        if not self._program or chunk.count < _SMALLEST_SPAN:
+        if not self._has_bounds or chunk.count < _SHORTEST_SPAN:
             return np.array([chunk.first]), np.array([chunk.count]), np.array([False])
+        end = chunk.first + chunk.count
         spacing = float(chunk.seconds(end - 1) - chunk.seconds(chunk.first)) / chunk.count
-        size = _SMALLEST_SPAN
-        while size * _SPLIT * spacing <= _FIRST_SPAN and size < chunk.count:
-            size *= _SPLIT
-        starts = np.arange(chunk.first, end, size)
+        longest = longest_span(_SHORTEST_SPAN, spacing, _LONGEST_SPAN_SECONDS, chunk.count)
         found = []
-        while True:
-            lengths = np.minimum(size, end - starts)
-            can, must, final = self._test(chunk, starts, lengths)
-            kept = can & (must | final | (size == _SMALLEST_SPAN))
-            found.append((starts[kept], lengths[kept], must[kept]))
-            if size == _SMALLEST_SPAN:
-                break
-            size //= _SPLIT
-            starts = (starts[can & ~kept, None] + size * np.arange(_SPLIT)).ravel()
-            starts = starts[starts < end]
-        starts, lengths, sure = map(np.concatenate, zip(*found, strict=True))
+        for kept in search(partial(self._test, chunk), chunk.count, 1, longest, _SHORTEST_SPAN):
+            starts = chunk.first + kept.length * kept.numbers
+            found.append((starts, np.minimum(kept.length, end - starts), kept.must_hold))
+        starts, lengths, must_hold = map(np.concatenate, zip(*found, strict=True))
         order = np.argsort(starts)
-        return starts[order], lengths[order], sure[order]
+        return starts[order], lengths[order], must_hold[order]
 
-    def _test(self, chunk: Chunk, starts: Any, lengths: Any) -> Any:
-        assert self._program
+    def _test(self, chunk: Chunk, length: int, numbers: Any, _members: Any) -> Any:
+        end = chunk.first + chunk.count
+        starts = chunk.first + length * numbers.ravel()
+        is_inside = starts < end
+        starts = np.minimum(starts, end - 1)
         answers = np.repeat([[True], [False], [False]], len(starts), axis=1)
         for at in range(0, len(starts), self._block):
-            part = slice(at, at + self._block)
-            first = chunk.seconds(starts[part])
-            last = chunk.seconds(starts[part] + lengths[part] - 1)
-            middle = chunk.clock.samples((first + last) / 2, starts[part])
+            block = slice(at, at + self._block)
+            first = chunk.seconds(starts[block])
+            last = chunk.seconds(np.minimum(starts[block] + length, end) - 1)
+            middle = chunk.clock.samples((first + last) / 2, starts[block])
             found, failures = self._program.run({"time": middle, REACH.detail: (last - first) / 2})
             if not failures:  # else leave the spans open, so that evaluation reports the fault
                 for index, each in enumerate(found):
-                    answers[index, part] = np.ravel(each) != 0
-        return answers
+                    answers[index, block] = np.ravel(each) != 0
+        can_hold, settled, must_hold = answers
+        found = [can_hold & is_inside, settled | must_hold, must_hold]
+        return np.reshape(found, (3, *numbers.shape))

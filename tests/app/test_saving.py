@@ -7,7 +7,7 @@ from openpyxl.comments import Comment
 
 import linkcalc
 from linkcalc.app import server
-from linkcalc.app.desk import Desk
+from linkcalc.app.sources import Sources
 from linkcalc.workbook.update import open_books
 from tests.support.budgets import written
 from tests.support.office import Grid
@@ -21,8 +21,8 @@ TRIED = pytest.approx(margin_by_hand(100, 6, 100), abs=1e-3)
 
 @pytest.fixture
 def do():
-    desk = Desk(Path())
-    client = server.create_app(desk, "t").test_client()
+    sources = Sources(Path())
+    client = server.create_app(sources, "t").test_client()
     yield (
         lambda action, source="folder/book.xlsx", **fields: (
             client.post(
@@ -30,7 +30,7 @@ def do():
             ).json
         )
     )
-    desk.close()
+    sources.close()
 
 
 def test_a_trial_keeps_its_budget_and_its_unit(do):

@@ -9,7 +9,7 @@ import pytest
 
 import linkcalc
 from linkcalc.app import actions, server
-from linkcalc.app.desk import Desk
+from linkcalc.app.sources import Sources
 from tests.support.budgets import DOWNLINK, ROOT, written
 from tests.support.page import served
 
@@ -19,9 +19,9 @@ BASE = "http://127.0.0.1:8123"
 @pytest.fixture
 def client():
     Path("work").mkdir()
-    desk = Desk(Path("work"))
-    yield server.create_app(desk, "right").test_client()
-    desk.close()
+    sources = Sources(Path("work"))
+    yield server.create_app(sources, "right").test_client()
+    sources.close()
 
 
 def do(client, action, **fields):

@@ -34,10 +34,6 @@ def test_one_rule_gives_the_digits():
     assert [fixed(each, None) for each in (200.0, 1e-6, 8212.5)] == ["200", "1e-6", "8212.5"]
     assert as_given(13.010299956639813, is_level=True) == "13.01"  # 20 W
     assert [as_given(each) for each in (2e-5, 2.5e6, -0.125)] == ["0.00002", "2500000", "-0.125"]
-        "0.00002",
-        "2500000",
-        "-0.125",
-    )
     assert fixed(1.154e-14, decimals_for([184.5, 1.154e-14], PLAIN)) == "0.0"
 
 

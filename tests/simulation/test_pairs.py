@@ -88,14 +88,14 @@ GROUND = {"a": "scatter_between(k, -60 deg, 70 deg, 0 deg, 360 deg)", "b": "orbi
 
 @pytest.mark.parametrize("scene", [SHELL, GROUND | {"count": 100_000}])
 def test_few_pairs_are_evaluated_and_only_once(scene, monkeypatch):
-    evaluated, batches = [], pairs._batches
+    evaluated, batches = [], pairs._blocks
 
     def counted(open_cells, cell):
         evaluated.append(open_cells.sum() * cell)
         return batches(open_cells, cell)
 
     monkeypatch.setenv("LINKCALC_CORES", "1")
-    monkeypatch.setattr(pairs, "_batches", counted)
+    monkeypatch.setattr(pairs, "_blocks", counted)
     seen = run(MANY.format(hours=0.25, **scene))["seen"][0]
     assert 0.7 * seen * 900 < sum(evaluated) < 1.4 * seen * 900 < 0.02 * scene["count"] * 900
 

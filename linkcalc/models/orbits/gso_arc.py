@@ -37,20 +37,20 @@ def _arc_angle(station: Place, target: Place) -> Any:
     up = station.zenith
     horizon = np.minimum(1, dot(up, here) / (GSO_RADIUS * np.hypot(up[0], up[1])))
     end = np.sqrt((1 - horizon) / (1 + horizon))
-    mean, swing = GSO_RADIUS**2 + station.radius**2, 2 * GSO_RADIUS * outward
+    mean, amplitude = GSO_RADIUS**2 + station.radius**2, 2 * GSO_RADIUS * outward
     offset = (along * outward + sight[2] * z) / GSO_RADIUS
-    odd = offset * swing - 2 * along * mean
+    odd = offset * amplitude - 2 * along * mean
     terms = (
-        across * (mean - swing),
-        odd + along * swing,
-        odd - along * swing,
-        across * (mean + swing),
+        across * (mean - amplitude),
+        odd + along * amplitude,
+        odd - along * amplitude,
+        across * (mean + amplitude),
     )
 
     def cosine(t: Any) -> Any:
         square = t * t
         cos, sin = (1 - square) / (1 + square), 2 * t / (1 + square)
-        return (along * cos + across * sin - offset) / np.sqrt(mean - swing * cos)
+        return (along * cos + across * sin - offset) / np.sqrt(mean - amplitude * cos)
 
     best = np.maximum(cosine(_root(end, end, *terms)), np.maximum(cosine(end), cosine(0.0)))
     if np.any((terms[1] < 0) & (terms[2] > 0)):
@@ -59,7 +59,7 @@ def _arc_angle(station: Place, target: Place) -> Any:
     return np.degrees(np.arccos(np.clip(best * GSO_RADIUS / length(sight), -1, 1)))
 
 
-def _swing(seconds: Any, station: Place, target: Place) -> Any:
+def _most_change(seconds: Any, station: Place, target: Place) -> Any:
     return np.where(station.top_speed == 0, turn(seconds, station, target), 180.0)
 
 
@@ -69,7 +69,7 @@ declare(
     [Parameter("station", "place"), Parameter("target", "place")],
     "deg",
     kernel=_arc_angle,
-    swing=_swing,
+    most_change=_most_change,
     requires={
         "elevation_of(station, gso(longitude_of(station))) >= 0": "no part of the GSO arc is "
         "above the station's horizontal"

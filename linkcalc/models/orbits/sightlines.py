@@ -1,6 +1,6 @@
 """Ranges and angles between places over time, and random draws for each sample.
 
-A `swing` bounds how far a value can move within some seconds. It is what lets the simulation
+`most_change` bounds how far a value can move within some seconds. It is what lets the simulation
 skip times that cannot matter, so it must never be too small.
 """
 
@@ -110,12 +110,12 @@ def turn(seconds: Any, a: Place, b: Place) -> Any:
     return np.where(share < 1, np.arcsin(np.minimum(share, 1)) * _DEGREES, 180.0)
 
 
-def _off_axis_swing(seconds: Any, antenna: Place, boresight: Place, target: Place) -> Any:
+def _off_axis_change(seconds: Any, antenna: Place, boresight: Place, target: Place) -> Any:
     return turn(seconds, antenna, boresight) + turn(seconds, antenna, target)
 
 
-def _vertical_swing(seconds: Any, observer: Place, target: Place) -> Any:
-    return _off_axis_swing(seconds, observer, _CENTRE, target)
+def _vertical_change(seconds: Any, observer: Place, target: Place) -> Any:
+    return _off_axis_change(seconds, observer, _CENTRE, target)
 
 
 @np.errstate(over="ignore")
@@ -143,7 +143,7 @@ def _normal(time: Samples, stream: Any, member: Any) -> Any:
 
 
 def _sightline(
-    example: str, summary: str, places: str, unit: str, kernel: Any, swing: Any = None
+    example: str, summary: str, places: str, unit: str, kernel: Any, most_change: Any = None
 ) -> None:
     declare(
         example.partition("(")[0],
@@ -151,7 +151,7 @@ def _sightline(
         [Parameter(name, "place") for name in places.split()],
         unit,
         kernel=kernel,
-        swing=swing,
+        most_change=most_change,
         source="Vector geometry on a spherical Earth",
         example=example,
     )
@@ -163,7 +163,7 @@ _sightline(
 )  # fmt: skip
 _sightline(
     "elevation_of(station, victim)", "Elevation of a target above the observer's horizontal",
-    "observer target", "deg", _elevation, _vertical_swing,
+    "observer target", "deg", _elevation, _vertical_change,
 )  # fmt: skip
 _sightline(
     "azimuth_of(station, victim)", "Azimuth of a target, clockwise from north",
@@ -172,7 +172,7 @@ _sightline(
 _sightline(
     "off_axis(station, victim, interferer)",
     "Angle of a target from the axis of an antenna that tracks, or points at, another place",
-    "antenna boresight target", "deg", _off_axis, _off_axis_swing,
+    "antenna boresight target", "deg", _off_axis, _off_axis_change,
 )  # fmt: skip
 _sightline(
     "azimuth_in(station, victim, interferer)",
@@ -185,7 +185,7 @@ _sightline(
 )  # fmt: skip
 _sightline(
     "off_nadir(victim, station)", "Angle of a target from a satellite's nadir", "satellite target",
-    "deg", lambda satellite, target: 90 + _elevation(satellite, target), _vertical_swing,
+    "deg", lambda satellite, target: 90 + _elevation(satellite, target), _vertical_change,
 )  # fmt: skip
 _sightline(
     "facet_tilt(station, interferer, victim)",

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
-from linkcalc.analysis.adaptation import ADAPTED, Adaptation, voiced
+from linkcalc.analysis.adaptation import ADAPTED, Adaptation, for_reader
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
 from linkcalc.engine.budget import UNDECIDED, Row
 from linkcalc.engine.checker import ModelUse
@@ -305,7 +305,7 @@ class TableNotes:
                 and each.case in names
                 and each.status in (EXPLAINED, UNEXPLAINED)
             ):
-                reason = voiced(current_wording(each.reason), self._options.draft)
+                reason = for_reader(current_wording(each.reason), self._options.draft)
                 figures = groups.setdefault(reason if each.reason else "No reason is known.", {})
                 figures.setdefault(titles[each.row], []).append(
                     typeset_number(each.printed, self._options.decimal_comma)

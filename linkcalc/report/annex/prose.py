@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from linkcalc.analysis.adaptation import voiced
+from linkcalc.analysis.adaptation import for_reader
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_texts, shown_unit
@@ -198,7 +198,7 @@ class Prose:
         blocks: list[Block] = []
         for paragraph in self._result.budget.prose.get(section, ()):
             start = len(blocks)
-            for clause in _clauses(voiced(paragraph, self._options.draft)):
+            for clause in _clauses(for_reader(paragraph, self._options.draft)):
                 try:
                     written = self._written(clause, section)
                 except LinkcalcError as error:

@@ -15,7 +15,7 @@ from linkcalc.workbook.cells.formulas import MAX_LENGTH, joined, literal
 _CLOCK_UNITS = (1, 60, 3600)
 
 
-def _dust(step: Step, value: object) -> str:
+def _rounding_allowance(step: Step, value: object) -> str:
     """What another engine's rounding may leave of a zero."""
     is_tiny = isinstance(value, float) and 0 < abs(value) < 1e-6
     is_absolute = step.unit.level or step.unit.dimensions == DEGREE.dimensions or not is_tiny
@@ -31,14 +31,14 @@ def unchanged(cell: str, value: float | str, step: Step) -> str:
     if isinstance(value, str):
         return f"{cell}={unspaced(literal(SPACER.join(value)))}"
     third = literal(value / 3)
-    return f"ABS({cell}/3-({third}))<={abs(value) * 1e-10:.1E}{_dust(step, value)}"
+    return f"ABS({cell}/3-({third}))<={abs(value) * 1e-10:.1E}{_rounding_allowance(step, value)}"
 
 
 def agrees(cell: str, formula: str, step: Step, value: object, may_be_text: bool) -> str:
     """Whether a cell shows what a formula gives."""
     if step.kind != "number":
         return f"{cell}=({formula})"
-    close = f"<=ABS(N({cell}))*1E-10{_dust(step, value)}"
+    close = f"<=ABS(N({cell}))*1E-10{_rounding_allowance(step, value)}"
     if not may_be_text:
         return f"IF(ISNUMBER({cell}),ABS(({formula})-{cell}){close},FALSE)"
     if len(formula) < MAX_LENGTH / 2:

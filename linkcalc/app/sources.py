@@ -32,7 +32,7 @@ def _opened(source: str | Path, stamp: str) -> list[Budget]:
     return open_budgets(source)
 
 
-class Desk:
+class Sources:
     def __init__(self, folder: Path) -> None:
         if not folder.is_dir():
             raise error_at("there is no such folder. Check the path.", file=str(folder))

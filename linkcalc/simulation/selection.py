@@ -1,4 +1,4 @@
-"""Test a condition part by part, and work out values only at the samples that pass."""
+"""Test a condition part by part, and work out values only at the samples that meet it."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from linkcalc.engine.operations import mapped
 from linkcalc.engine.program import Failure, Program
 from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.bounds import conjuncts
+from linkcalc.simulation.combining import pairs_in, with_skipping
 from linkcalc.simulation.groups import block_for, width_of
-from linkcalc.simulation.passes import passes_in, with_passes
 
 _PAIRS_A_BLOCK = 2**23
 _PAIRS_A_CHUNK = 2**25
@@ -23,7 +23,7 @@ _PAIRS_A_CHUNK = 2**25
 @dataclass(frozen=True)
 class _Stage:
     program: Program
-    role: str  # 'pass', 'test' or 'values'
+    role: str  # 'pairs', 'test' or 'values'
     carried: list[Node]  # its last outputs, which later stages use
     kept: set[Node]
 
@@ -31,8 +31,8 @@ class _Stage:
 def _stages(condition: Node, values: Sequence[Node]) -> list[_Stage]:
     goals: list[tuple[str, Sequence[Node]]] = []
     for role, nodes in [*(("test", [each]) for each in conjuncts(condition)), ("values", values)]:
-        passes = [("pass", [each]) for each in passes_in(nodes)]
-        goals += [*(each for each in passes if each not in goals), (role, nodes)]
+        combined = [("pairs", [each]) for each in pairs_in(nodes)]
+        goals += [*(each for each in combined if each not in goals), (role, nodes)]
     stages, known = [], {TIME}
     for at, (role, own) in enumerate(goals):
         fresh = [each for each in descend(own, set(known)) if each.timed]
@@ -53,7 +53,7 @@ def _by_sample(where: Any, size: int) -> Any:
     return np.broadcast_to(where.reshape(-1, where.shape[-1]).any(axis=0), size)
 
 
-class Sieve:
+class Selector:
     def __init__(
         self,
         condition: Node,
@@ -64,10 +64,10 @@ class Sieve:
         self._fail, self._count = fail, len(values)
         plain = [condition, *(make("if", condition, each, NONE) for each in values)]
         self._plain, self._plain_block = Program(plain), block_for(*plain)
-        nodes = with_passes([condition, *values]) if skip else [condition, *values]
+        nodes = with_skipping([condition, *values]) if skip else [condition, *values]
         self.condition, self._stages = nodes[0], _stages(nodes[0], nodes[1:])
-        members = max((each.detail.count for each in passes_in(nodes)), default=1)
-        # A power of two, which the spans of a pass fill exactly.
+        members = max((each.detail.count for each in pairs_in(nodes)), default=1)
+        # A power of two, which the spans of the search fill exactly.
         self._block = min(block_for(*nodes), 2 ** (_PAIRS_A_BLOCK // members).bit_length() // 2)
         self.samples_a_chunk = max(
             self._block, _PAIRS_A_CHUNK // max(members, 16 * width_of(*nodes))
@@ -94,27 +94,27 @@ class Sieve:
         for at in range(0, size, self._block):
             part = slice(at, at + self._block)
             block = mapped(time, lambda each, part=part: each[part])  # type: ignore[misc]
-            self._sift(block, holds[part], table[:, part], doubtful[part])
+            self._select(block, holds[part], table[:, part], doubtful[part])
             if len(again := at + np.flatnonzero(doubtful[part])):
                 holds[again], table[:, again] = self.plainly(_only(time, again, size))
         return holds, table
 
-    def _sift(self, time: Samples, holds: Any, table: Any, doubtful: Any) -> None:
+    def _select(self, time: Samples, holds: Any, table: Any, doubtful: Any) -> None:
         left, known = np.arange(len(holds)), {TIME: time}
         for stage in self._stages:
             outputs, failures = stage.program.run(known)
             faults = [each.where for each in failures]
-            for where in [*faults, outputs[0][-1]] if stage.role == "pass" else faults:
+            for where in [*faults, outputs[0][-1]] if stage.role == "pairs" else faults:
                 doubtful[left[_by_sample(where, len(left))]] = True
             known |= zip(reversed(stage.carried), reversed(outputs), strict=False)
             known = {node: value for node, value in known.items() if node in stage.kept}
             if stage.role == "test":
-                passed = np.flatnonzero(_by_sample(outputs[0], len(left)))
-                if not len(passed):
+                meeting = np.flatnonzero(_by_sample(outputs[0], len(left)))
+                if not len(meeting):
                     return
-                if len(passed) < len(left):
-                    known = {node: _only(each, passed, len(left)) for node, each in known.items()}
-                    left = left[passed]
+                if len(meeting) < len(left):
+                    known = {node: _only(each, meeting, len(left)) for node, each in known.items()}
+                    left = left[meeting]
         holds[left] = True
         for line, each in zip(table, outputs, strict=False):
             line[left] = np.ravel(each)
