@@ -1,4 +1,8 @@
-"""Clear-air loss between two ground stations: Recommendation ITU-R P.452-18."""
+"""Clear-air loss between two ground stations: Recommendation ITU-R P.452-18.
+
+Variables bear the Recommendation's symbols; those of the path are explained in p452_path.
+Losses are in dB. Some formulas are rearranged into shorter, equal forms.
+"""
 
 from __future__ import annotations
 
@@ -29,101 +33,149 @@ _gas_rate = lru_cache(maxsize=4096)(lambda *air: float(specific_loss(*air)))
 
 @dataclass(frozen=True)
 class Link:
-    frequency: float  # GHz
-    percent: float
-    n0: float
-    gains: float  # dBi, of both antennas toward the horizon
+    f: float  # frequency, GHz
+    p: float  # percentage of the year for which the loss is not exceeded
+    N0: float  # refractivity at sea level
+    gains: float  # Gt + Gr, dBi: of both antennas toward the horizon
     is_vertical: bool
-    coasts: tuple[float, float]  # km over land from each antenna
+    coasts: tuple[float, float]  # dct and dcr: km over land from each antenna
     kelvin: float
     pressure: float  # hPa of dry air
 
 
-def _deviate(percent: float) -> float:
-    """The Recommendation's own approximation, which its examples rest on."""
-    t = math.sqrt(-2 * math.log(max(1e-6, percent / 100)))
+def _I(x: float) -> float:
+    """The normal deviate exceeded with probability x.
+
+    This is the Recommendation's own approximation, which its examples rest on.
+    """
+    t = math.sqrt(-2 * math.log(max(1e-6, x)))
     return t - (2.515516698 + t * (0.802853 + 0.010328 * t)) / (
         1 + t * (1.432788 + t * (0.189269 + 0.001308 * t))
     )
 
 
-def _bullington(
-    path: Path, f: float, heights: Any, ends: tuple[float, float], radius: float
-) -> float:
-    above = path.above_line(heights, ends, radius)
-    if above.max() < 0:
+def _bullington(path: Path, f: float, heights: Any, ends: tuple[float, float], ap: float) -> float:
+    """Lbull, over a profile of these heights on an Earth of effective radius ap."""
+    above = path.above_line(heights, ends, ap)
+    if above.max() < 0:  # line of sight: the point that intrudes most
         edge = (above / np.sqrt(path.near * path.far)).max()
-    else:
+    else:  # the point where the two horizon rays cross
         edge = math.sqrt((above / path.near).max() * (above / path.far).max())
-    loss = knife_edge(edge * math.sqrt(0.002 * path.length * f / 0.2998))
-    return loss + (1 - math.exp(-loss / 6)) * (10 + 0.02 * path.length)
+    nu = edge * math.sqrt(0.002 * path.d * f / 0.2998)  # diffraction parameter
+    Luc = knife_edge(nu)  # loss before the correction for the path's length
+    return Luc + (1 - math.exp(-Luc / 6)) * (10 + 0.02 * path.d)
 
 
-def _diffraction(path: Path, link: Link, radius: float) -> tuple[float, float]:
-    """Over the smooth Earth, and over the real profile."""
-    f, heights = link.frequency, path.diffraction_heights
-    smooth = smooth_earth(path.length, f, *heights, radius, link.is_vertical, path.sea)
-    real = _bullington(path, f, path.cluttered, path.antennas, radius)
-    return smooth, real + max(0.0, smooth - _bullington(path, f, 0.0, heights, radius))
+def _diffraction(path: Path, link: Link, ap: float) -> tuple[float, float]:
+    """Ldsph, over the spherical Earth, and Ld, over the real profile by delta-Bullington."""
+    f, masts = link.f, (path.hts - path.hstd, path.hrs - path.hsrd)
+    Ldsph = smooth_earth(path.d, f, *masts, ap, link.is_vertical, path.omega)
+    Lbulla = _bullington(path, f, path.g, (path.hts, path.hrs), ap)  # the actual profile
+    Lbulls = _bullington(path, f, 0.0, masts, ap)  # a smooth one
+    return Ldsph, Lbulla + max(0.0, Ldsph - Lbulls)
+
+
+def _troposcatter(path: Path, link: Link) -> float:
+    """Lbs."""
+    f, d = link.f, path.d
+    Lf = 25 * math.log10(f) - 2.5 * math.log10(f / 2) ** 2  # dependence on frequency
+    Lc = 0.051 * math.exp(0.055 * link.gains)  # coupling of the apertures to the medium
+    Ag = _gas_rate(f, 3.0, link.kelvin, link.pressure) * d  # gases, with 3 g/m³ of vapour
+    median = 190 + Lf + 20 * math.log10(d) + 0.573 * path.theta - 0.15 * link.N0 + Lc + Ag
+    return float(median - 10.1 * math.log10(50 / link.p) ** 0.7)
+
+
+def _site_shielding(f: float, theta: float, dl: float) -> float:
+    """Ast or Asr, from that end's horizon angle and distance."""
+    excess = theta - 0.1 * dl
+    if excess > 0:
+        loss = 20 * math.log10(1 + 0.361 * excess * math.sqrt(f * dl))
+        return float(loss + 0.264 * excess * f ** (1 / 3))
+    return 0.0
+
+
+def _sea_coupling(omega: float, dc: float, dl: float, hs: float) -> float:
+    """Act or Acr, from that end's distances to the coast and the horizon, and its height."""
+    if omega >= 0.75 and dc <= min(dl, 5):
+        return -3 * math.exp(-0.25 * dc**2) * (1 + math.tanh(0.07 * (50 - hs)))
+    return 0.0
 
 
 def _ducting(path: Path, link: Link) -> float:
-    """Without the gases."""
-    f, d, ends = link.frequency, path.length, sum(path.horizons)
-    loss = 102.45 + 20 * math.log10(f * ends) + (45.375 - 137 * f + 92.5 * f * f) * (f < 0.5)
-    angle = 1000 * d / path.radius
-    for rise, horizon, coast, height in zip(
-        path.horizon_angles, path.horizons, link.coasts, path.antennas, strict=True
-    ):
-        shield, angle = max(0.0, rise - 0.1 * horizon), angle + min(rise, 0.1 * horizon)
-        loss += 20 * math.log10(1 + 0.361 * shield * math.sqrt(f * horizon))
-        loss += 0.264 * shield * f ** (1 / 3)
-        if path.sea >= 0.75 and coast <= min(horizon, 5):
-            loss -= 3 * math.exp(-0.25 * coast**2) * (1 + math.tanh(0.07 * (50 - height)))
-    power = max(-3.4, -0.6 - 3.5e-9 * d**3.1 * path.tau)
-    geometry = (500 * d * d / path.radius / sum(map(math.sqrt, path.duct_heights)) ** 2) ** power
-    rough = -4.6e-5 * max(0.0, path.roughness - 10) * (43 + 6 * min(40, d - ends))
-    beta = path.beta0 * min(1.0, geometry) * math.exp(rough)
-    b, ratio = math.log10(beta), link.percent / beta
-    gamma = (
+    """Lba, the loss by ducting and layer reflection, without the gases."""
+    f, p, (dct, dcr) = link.f, link.p, link.coasts
+    d, ae, dlt, dlr = path.d, path.ae, path.dlt, path.dlr
+
+    # Af: the fixed loss of coupling between the antennas and the duct.
+    Alf = 45.375 - 137 * f + 92.5 * f * f if f < 0.5 else 0.0  # ducts hold long waves poorly
+    Ast = _site_shielding(f, path.theta_t, dlt)
+    Asr = _site_shielding(f, path.theta_r, dlr)
+    Act = _sea_coupling(path.omega, dct, dlt, path.hts)
+    Acr = _sea_coupling(path.omega, dcr, dlr, path.hrs)
+    Af = 102.45 + 20 * math.log10(f * (dlt + dlr)) + Alf + Ast + Asr + Act + Acr
+
+    # The loss within the duct is gamma_d dB/mrad, over the angle that shielding has not counted.
+    gamma_d = 5e-5 * ae * f ** (1 / 3)
+    theta_prime = 1000 * d / ae + min(path.theta_t, 0.1 * dlt) + min(path.theta_r, 0.1 * dlr)
+
+    # beta: the percentage of time with ducting, which is beta0 corrected for the path's
+    # geometry (mu2, with the exponent alpha) and the terrain's roughness (mu3).
+    alpha = max(-3.4, -0.6 - 3.5e-9 * d**3.1 * path.tau)
+    mu2 = min(1.0, (500 * d * d / ae / (math.sqrt(path.hte) + math.sqrt(path.hre)) ** 2) ** alpha)
+    dI = min(40, d - (dlt + dlr))  # km between the horizons
+    mu3 = math.exp(-4.6e-5 * (path.hm - 10) * (43 + 6 * dI)) if path.hm > 10 else 1.0
+    beta = path.beta0 * mu2 * mu3
+
+    # Ap: the variation with time, whose shape Gamma sets.
+    log_beta = math.log10(beta)
+    Gamma = (
         1.076
-        * (2.0058 - b) ** -1.012
-        * math.exp(-1e-6 * (9.51 - 4.8 * b + 0.198 * b * b) * d**1.13)
+        * (2.0058 - log_beta) ** -1.012
+        * math.exp(-1e-6 * (9.51 - 4.8 * log_beta + 0.198 * log_beta * log_beta) * d**1.13)
     )
-    in_time = -12 + (1.2 + 0.0037 * d) * math.log10(ratio) + 12 * ratio**gamma
-    return float(loss + 5e-5 * path.radius * f ** (1 / 3) * angle + in_time)
+    Ap = -12 + (1.2 + 0.0037 * d) * math.log10(p / beta) + 12 * (p / beta) ** Gamma
+    return float(Af + gamma_d * theta_prime + Ap)
 
 
 def losses(path: Path, link: Link) -> dict[str, float]:
     """Under the Recommendation's symbols. Lb is the result."""
-    f, p, d = link.frequency, link.percent, path.length
-    moist, dry = (
-        _gas_rate(f, each, link.kelvin, link.pressure) for each in (7.5 + 2.5 * path.sea, 3.0)
-    )
-    slant = math.hypot(d, (path.antennas[0] - path.antennas[1]) / 1000)
-    free = 92.4 + 20 * math.log10(f * slant) + moist * slant
-    focusing = 2.6 * (1 - math.exp(-0.1 * sum(path.horizons)))
-    direct, at_beta = (free + focusing * math.log10(each / 50) for each in (p, path.beta0))
-    share = 1.0 if p <= path.beta0 else _deviate(p) / _deviate(path.beta0)
-    smooth, median = _diffraction(path, link, path.radius)
-    diffracted = median + share * (_diffraction(path, link, 3 * 6371)[1] - median)
-    scatter = (
-        190 + 25 * math.log10(f) - 2.5 * math.log10(f / 2) ** 2 + 20 * math.log10(d)
-        + 0.573 * path.angular_distance - 0.15 * link.n0 + 0.051 * math.exp(0.055 * link.gains)
-        + dry * d - 10.1 * math.log10(50 / p) ** 0.7
-    )  # fmt: skip
-    duct = _ducting(path, link) + moist * d
-    clear = direct + (1 - path.sea) * diffracted
-    if p >= path.beta0:
-        clear = free + median + share * (at_beta + (1 - path.sea) * diffracted - free - median)
-    blocked, enhanced = direct + diffracted, 2.5 * float(np.logaddexp(duct / 2.5, direct / 2.5))
-    if enhanced <= blocked:
-        blocked = enhanced + (1 - math.tanh(0.075 * (d - 20))) / 2 * (blocked - enhanced)
-    blend = blocked + (1 - math.tanh(8 * path.steepest)) / 2 * (clear - blocked)
-    total = min(scatter, blend) - 5 * math.log10(1 + 10 ** (-0.2 * abs(scatter - blend)))
+    f, p, d, omega, beta0 = link.f, link.p, path.d, path.omega, path.beta0
+
+    # Line of sight, which is computed for trans-horizon paths too.
+    gamma = _gas_rate(f, 7.5 + 2.5 * omega, link.kelvin, link.pressure)  # dB/km: air and vapour
+    slant = math.hypot(d, (path.hts - path.hrs) / 1000)
+    Lbfsg = 92.4 + 20 * math.log10(f * slant) + gamma * slant  # free space and gases
+    focusing = 2.6 * (1 - math.exp(-0.1 * (path.dlt + path.dlr)))
+    Lb0p = Lbfsg + focusing * math.log10(p / 50)  # with multipath and focusing, for p %
+    Lb0b = Lbfsg + focusing * math.log10(beta0 / 50)  # for beta0 %
+
+    # Diffraction.
+    Ldsph, Ld50 = _diffraction(path, link, path.ae)  # median
+    _, Ldb = _diffraction(path, link, 3 * 6371)  # for beta0 %
+    Fi = 1.0 if p <= beta0 else _I(p / 100) / _I(beta0 / 100)  # 0 at 50 %, 1 at beta0 %
+    Ldp = Ld50 + Fi * (Ldb - Ld50)  # for p %
+    Lbd50 = Lbfsg + Ld50  # basic transmission loss with diffraction: median
+    Lbd = Lb0p + Ldp  # for p %
+
+    Lbs = _troposcatter(path, link)
+    Lba = _ducting(path, link) + gamma * d
+
+    # The overall prediction. Lminb0p is the notional least loss by line of sight and diffraction
+    # over land, and Lminbap that by line of sight and ducting.
+    if p < beta0:
+        Lminb0p = Lb0p + (1 - omega) * Ldp
+    else:
+        Lminb0p = Lbd50 + Fi * (Lb0b + (1 - omega) * Ldp - Lbd50)
+    Lminbap = 2.5 * float(np.logaddexp(Lba / 2.5, Lb0p / 2.5))
+    Fj = (1 - math.tanh(8 * path.steepest)) / 2  # near 1 on a clear path, 0 on a blocked one
+    Fk = (1 - math.tanh(0.075 * (d - 20))) / 2  # near 1 on a short path, 0 on a long one
+    Lbda = Lminbap + Fk * (Lbd - Lminbap) if Lminbap <= Lbd else Lbd  # diffraction or ducting
+    Lbam = Lbda + Fj * (Lminb0p - Lbda)  # every mechanism but troposcatter
+    # -5 log(10^(-0.2 Lbs) + 10^(-0.2 Lbam)), in a form that large losses cannot underflow.
+    Lb = min(Lbs, Lbam) - 5 * math.log10(1 + 10 ** (-0.2 * abs(Lbs - Lbam)))
     return {
-        "Lbfsg": free, "Lb0p": direct, "Lb0b": at_beta, "Ldsph": smooth, "Ld50": median,
-        "Ldp": diffracted, "Lbs": scatter, "Lba": duct, "Lb": total,
+        "Lbfsg": Lbfsg, "Lb0p": Lb0p, "Lb0b": Lb0b, "Ldsph": Ldsph, "Ld50": Ld50,
+        "Ldp": Ldp, "Lbs": Lbs, "Lba": Lba, "Lb": Lb,
     }  # fmt: skip
 
 
