@@ -1,7 +1,16 @@
 """P.452 against ITU's validation cases: python -m tools.p452_cases FOLDER
 
 FOLDER holds results.csv, with a line for each case, and profiles/NAME.csv with the columns d_km,
-h_m, clutter_m and zone. The exit status is 1 if any loss is more than 0.01 dB out.
+h_m, clutter_m and zone. The exit status is 1 if any loss is more than 0.0001 dB out.
+
+The cases are by Ivica Stevanovic (Swiss Federal Office of Communications) and ITU-R Study Group 3.
+They are published at https://github.com/eeveetza/p452, in matlab/validation_examples (commit
+86f8026), which by its own account matches the reference version that ITU-R Working Party 3M
+approved. ITU's own download has not been compared.
+
+To make FOLDER from them, join the 17 result files, name the columns as they are read below, write
+pol as H or V, and drop test_profile_ from the profiles' names. The results for
+b2iseac_land_eqdist_no_clutter name the profile b2iseac_eqdist_no_clutter in error: correct that.
 """
 
 import csv
@@ -14,6 +23,7 @@ import numpy as np
 
 from linkcalc.models.propagation import p452, p452_path
 
+TOLERANCE = 0.0001  # dB, as README.md claims
 ZONES = {"A2": p452_path.INLAND, "A1": p452_path.COASTAL, "B": p452_path.SEA}
 
 
@@ -62,7 +72,7 @@ def main(folder):
     print(f"{len(cases)} cases. Largest differences, dB:")
     print(*(f"{name} {each:.1e}" for name, each in worst.items()), sep=", ")
     print(f"Profiles of 900 points or more take a median {1e3 * np.median(spent):.2f} ms")
-    return int(not all(each <= 0.01 for each in worst.values()))
+    return int(not all(each <= TOLERANCE for each in worst.values()))
 
 
 if __name__ == "__main__":
