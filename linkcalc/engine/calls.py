@@ -134,11 +134,15 @@ def doubts_of(model: Model, terms: Sequence[Term | None]) -> Iterator[tuple[Node
         yield _lower(parse(condition).expression, scope), f"{model.name}(): {text}"
 
 
+class ArgumentCountError(LinkcalcError):
+    """A function is given too many arguments, or too few."""
+
+
 def call_model(model: Model, terms: Sequence[Term | None]) -> Term:
     """An argument that is None takes its default."""
     fewest = sum(not each.default for each in model.parameters)
     if not fewest <= len(terms) <= len(model.parameters):
-        raise LinkcalcError(
+        raise ArgumentCountError(
             f"{model.name}() is given {len(terms)} argument(s). Write {model.signature()}, "
             f"as in {model.example}."
         )

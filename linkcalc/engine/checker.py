@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeVar
 
-from linkcalc.engine import advice, algebra, lookups, members, questions, series
+from linkcalc.engine import advice, algebra, lookups, members, questions, statistics
 from linkcalc.engine.algebra import Term
 from linkcalc.engine.builtins import BUILTINS
-from linkcalc.engine.calls import call_model
+from linkcalc.engine.calls import ArgumentCountError, call_model
 from linkcalc.engine.nodes import FALSE, NONE, TRUE, constant
 from linkcalc.errors import Faults, LinkcalcError, nearest, quoted
 from linkcalc.language.parser import parse
@@ -20,7 +20,7 @@ from linkcalc.units.limits import Limits
 from linkcalc.units.spelling import parse_unit, reading_note
 
 # Importing these registers their functions.
-__all__ = ["BUILTINS", "Checker", "ModelUse", "lookups", "members", "questions", "series"]
+__all__ = ["BUILTINS", "Checker", "ModelUse", "lookups", "members", "questions", "statistics"]
 
 _WORDS = {
     "none": Term(NONE, needs=(FALSE,)),
@@ -115,8 +115,8 @@ class Checker:
             raise RestsOnFaultError
         try:
             return self.term(formula.expression)
-        except LinkcalcError as error:
-            if formula.tight_comma and "argument(s)" in error.cause:
+        except ArgumentCountError as error:
+            if formula.tight_comma:
                 raise LinkcalcError(
                     f"{error.cause} {advice.decimal_comma(formula.tight_comma)}"
                 ) from None
@@ -227,7 +227,7 @@ class Checker:
         needed = sum(each[0] not in "[." for each in function.parameters)
         given = _in_order(call, [each.strip("[]") for each in function.parameters], needed, terms)
         if not function.accepts(len(given)):
-            raise LinkcalcError(
+            raise ArgumentCountError(
                 f"{function.name}() is given {len(terms)} argument(s). "
                 f"Write {function.signature}, as in {function.example}."
             )

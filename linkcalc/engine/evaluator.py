@@ -15,7 +15,7 @@ from linkcalc.engine.plan import Plan
 from linkcalc.engine.program import KernelError, Program
 from linkcalc.engine.questions import Question
 from linkcalc.engine.result import Result, as_entry, as_leaf
-from linkcalc.engine.series import Statistic
+from linkcalc.engine.statistics import Statistic
 from linkcalc.engine.verdicts import Doubt, premise_doubts, sampling_doubts
 from linkcalc.errors import Faults, LinkcalcError, error_at
 

@@ -21,8 +21,8 @@ from linkcalc.engine.lookups import table_term
 from linkcalc.engine.nodes import NONE, Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
 from linkcalc.engine.questions import Question
-from linkcalc.engine.series import STATISTICS
 from linkcalc.engine.slips import FormulaSlips, Slip, row_slips
+from linkcalc.engine.statistics import STATISTICS
 from linkcalc.errors import Faults, LinkcalcError, error_at, listed
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk

@@ -45,6 +45,14 @@ class KernelError(LinkcalcError):
         self.model = model
 
 
+def _flag_invalid_value() -> None:
+    """Set numpy's own flag, so that a run learns of this failure as it does of 0/0.
+
+    It is no exception, since the failing element may lie in a branch that is not taken.
+    """
+    np.log(np.float64(-1))
+
+
 def run_kernel(model: Model, *arguments: Any) -> Any:
     """The last argument says where the others are in the model's range."""
     *values, valid = arguments
@@ -65,13 +73,13 @@ def run_kernel(model: Model, *arguments: Any) -> Any:
             except LinkcalcError as error:
                 raise KernelError(model, error.cause) from None
     if not np.isfinite(result[valid]).all():
-        np.log(np.float64(-1))  # raises the same doubt as any other invalid operation
+        _flag_invalid_value()
     return result
 
 
 def _require(value: Any, test: Any, _culprit: Any) -> Any:
     if not (test.all() if isinstance(test, np.ndarray) else test):
-        np.log(np.float64(-1))
+        _flag_invalid_value()
     return value
 
 

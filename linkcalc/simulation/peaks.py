@@ -10,7 +10,7 @@ import numpy as np
 
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import FALSE, make
-from linkcalc.engine.series import Statistic
+from linkcalc.engine.statistics import Statistic
 from linkcalc.simulation.clock import Clock
 from linkcalc.simulation.selection import Selector
 from linkcalc.simulation.stream import Piece

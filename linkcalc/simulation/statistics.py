@@ -13,8 +13,7 @@ import numpy as np
 from linkcalc.engine.measurement import Curve, Measurement, Uncertainty
 from linkcalc.engine.nodes import FALSE, NONE, SHARE, Node, make
 from linkcalc.engine.program import Failure, Program
-from linkcalc.engine.series import Statistic
-from linkcalc.errors import LinkcalcError
+from linkcalc.engine.statistics import EventFigure, Statistic
 from linkcalc.simulation.ceiling import Ceiling, has_draws, has_orbits
 from linkcalc.simulation.clock import DAY, Clock
 from linkcalc.simulation.long_run import checked_level, checked_percent
@@ -33,7 +32,6 @@ CURVE_POINTS = 120
 FEWEST_EVENTS = 10  # Report SFCG 29-1R1, section 3 a)
 FEWEST_STEPS_AN_EVENT = 3
 _RARE_SHARE = 0.01  # of the samples: the highest, whose events an unseen one may be like
-_OF_EVENTS = ("events", "total", "mean", "longest")
 _UNSEEN_EVENTS = 3.7  # the most that may be due in a run that meets none, at 97.5 %
 _NO_EVENT = "no event occurred, but no run can show that none ever does"
 _NOT_BY_EVENTS = "Judge a percentage of the time or highest_possible(), or give the clock a start."
@@ -66,9 +64,9 @@ def _of_test(when: Node, test: Node) -> Request:
 
 def requests_of(statistic: Statistic) -> list[Request]:
     """What measuring it will sample."""
-    is_test = statistic.kind in ("percent", *_OF_EVENTS)
-    own = (_of_test if is_test else _of_value)(statistic.when, statistic.subject)
-    return [own] if statistic.kind in _OF_EVENTS else [(statistic.when, None), own]
+    of = statistic.reduction.of
+    own = (_of_value if of == "value" else _of_test)(statistic.when, statistic.subject)
+    return [own] if of == "events" else [(statistic.when, None), own]
 
 
 @dataclass
@@ -139,7 +137,14 @@ class Run:
         rare = self.above(split[0], spread.exceeded_by(_RARE_SHARE * spread.count))
         return max(least, unseen_share(rare.usual_length, self.base)) if rare.count else least
 
-    def percent(self, test: Node) -> Measurement:
+    def of_values(self, figure: Callable[[Any, Any], float]) -> Measurement:
+        values, reached = self.spread(self.statistic.subject).steps()
+        counts = -np.diff(reached, append=0)
+        found = float(figure(values, counts)) if len(values) else math.nan
+        return Measurement(found, self.clock.describe())
+
+    def percent(self) -> Measurement:
+        test = self.statistic.subject
         hits = self.hits(test)
         low, high = interval(hits, self.base)
         share, run = hits.count / self.base.count, self.clock.describe()
@@ -171,7 +176,8 @@ class Run:
         cause = f"the run cannot tell whether there is a level for {percent:g} % of the time"
         return Uncertainty(-math.inf, highest_level, cause)
 
-    def level(self, value: Node, percent: float) -> Measurement:
+    def level(self, percent: float) -> Measurement:
+        value = self.statistic.subject
         spread, total = self.spread(value), self.base.count
         level = spread.exceeded_by(total * percent / 100)
         if math.isnan(level):
@@ -199,8 +205,9 @@ class Run:
     def _checked(self, percent: float, known: Uncertainty | None) -> Uncertainty | None:
         return checked_level(self.statistic, self.clock, percent, known) if self.decides else known
 
-    def curve(self, value: Node, marks: Sequence[float], mask: Node) -> Measurement:
+    def curve(self, marks: Sequence[float]) -> Measurement:
         """Points spaced evenly in log percentage, and half of them evenly in level."""
+        value, mask = self.statistic.subject, self.statistic.mask
         spread, total = self.spread(value), self.base.count
         levels: list[float] = []
         if spread.count:
@@ -218,12 +225,12 @@ class Run:
         curve = Curve(tuple(levels), tuple(percents), criteria, line)
         return Measurement(0.0, self.clock.describe(), curve=curve)
 
-    def events(self, kind: str, test: Node) -> Measurement:
+    def events(self, kind: EventFigure) -> Measurement:
         run = self.clock.describe()
         if self.clock.random:
             doubt = "random times do not show events. Use a fixed step for this row."
             return Measurement(math.nan, run, warnings=(doubt,))
-        hits, step = self.hits(test), self.clock.step
+        hits, step = self.hits(self.statistic.subject), self.clock.step
         if kind in ("mean", "longest") and not hits.events:
             unseen = Uncertainty(0.0, math.inf, _NO_EVENT, _NOT_BY_EVENTS)
             return Measurement(
@@ -245,7 +252,7 @@ class Run:
         is_undated = has_orbits(self.statistic) and not self.clock.start
         return is_undated or has_draws(self.statistic)
 
-    def _of_events(self, kind: str, hits: Tally, value: float) -> Uncertainty | None:
+    def _of_events(self, kind: EventFigure, hits: Tally, value: float) -> Uncertainty | None:
         if not self._is_a_sample:
             # The ends of the run cut into the rhythm of the passes by up to one of them.
             edge = hits.longest * self.clock.step * (kind == "total" and has_orbits(self.statistic))
@@ -274,7 +281,13 @@ class Run:
             levels = np.where(failure.where, np.nan, levels)
         return np.broadcast_to(levels, percents.shape)
 
-    def against_mask(self) -> Measurement:
+    def mask_margin(self) -> Measurement:
+        return self._against_mask(gives_percent=False)
+
+    def mask_worst_percent(self) -> Measurement:
+        return self._against_mask(gives_percent=True)
+
+    def _against_mask(self, gives_percent: bool) -> Measurement:
         """Each level is judged at the share of the time for which it is reached."""
         statistic, run = self.statistic, self.clock.describe()
         request, limits = _of_value(self.when, statistic.subject), self._limits_if_given
@@ -303,7 +316,7 @@ class Run:
                 f"the run is too short for the whole mask: it says little below {finest:.2g} % "
                 "of the time. Lengthen the run.",
             )
-        if statistic.kind == "worst":
+        if gives_percent:
             return Measurement(percent, run, events=hits.events, warnings=doubts)
         known = None
         if self.decides:
@@ -312,13 +325,17 @@ class Run:
             known = replace(known, high=min(known.high, at_peak))
         return Measurement(margin, run, events=hits.events, warnings=doubts, uncertainty=known)
 
-    def peak(self) -> Measurement:
-        """The highest sample, or the highest value possible."""
+    def highest(self) -> Measurement:
         request = _of_value(self.when, self.statistic.subject)
-        if self.statistic.kind == "possible":
-            found = Measurement(self.ceiling(request).reached, self.clock.describe())
-        else:
-            found = highest(self.statistic, self.clock, self.pieces(request))
+        return self._below_ceiling(highest(self.statistic, self.clock, self.pieces(request)))
+
+    def highest_possible(self) -> Measurement:
+        reached = self.ceiling(_of_value(self.when, self.statistic.subject)).reached
+        return self._below_ceiling(Measurement(reached, self.clock.describe()))
+
+    def _below_ceiling(self, found: Measurement) -> Measurement:
+        """With how much higher the value may be, if a verdict rests on it."""
+        request = _of_value(self.when, self.statistic.subject)
         if not self.decides or math.isnan((top := self.ceiling(request)).bound):
             return found
         cause, remedy = f"the highest value may be up to {top.bound:.4g}", ""
@@ -330,17 +347,17 @@ class Run:
 
     def rehearse(self, fixed: Sequence[float]) -> None:
         """Raise the faults that need no sample."""
-        if self.statistic.kind == "level" and not 0 < fixed[0] < 100:
-            raise LinkcalcError(f"the percentage must be between 0 and 100, not {fixed[0]:g}.")
+        if check := self.statistic.reduction.check:
+            check(fixed)
         percents = np.geomspace(NEVER_PERCENT, 100, 100)
         for failure in Program([self.statistic.mask]).run({SHARE.detail: percents})[1]:
             if np.all(failure.where):
                 self.fail(failure)
 
     def measure(self, fixed: Sequence[float]) -> Measurement:
-        kind, subject = self.statistic.kind, self.statistic.subject
-        if kind in _OF_EVENTS:
-            return self.events(kind, subject)
+        reduction = self.statistic.reduction
+        if reduction.of == "events":
+            return reduction.measure(self, fixed)
         if not self.base.count:
             doubt = "its condition never holds in this run, so there is no time to take a share of."
             never = Uncertainty(-math.inf, math.inf, "its condition never held in the run")
@@ -348,19 +365,8 @@ class Run:
             return Measurement(
                 math.nan, self.clock.describe(), warnings=(doubt,), uncertainty=unsure
             )
-        if self.clock.random and self._is_a_glimpse and kind != "possible":
+        if self.clock.random and self._is_a_glimpse and reduction.is_sampled:
             cause = "the random times span less than a day, and so only a few passes"
             brief = Uncertainty(-math.inf, math.inf, cause, "Lengthen the period that is sampled.")
-            return replace(self._measured(kind, subject, fixed), uncertainty=brief)
-        return self._measured(kind, subject, fixed)
-
-    def _measured(self, kind: str, subject: Node, fixed: Sequence[float]) -> Measurement:
-        if kind == "percent":
-            return self.percent(subject)
-        if kind == "level":
-            return self.level(subject, fixed[0])
-        if kind == "curve":
-            return self.curve(subject, fixed, self.statistic.mask)
-        if kind in ("highest", "possible"):
-            return self.peak()
-        return self.against_mask()
+            return replace(reduction.measure(self, fixed), uncertainty=brief)
+        return reduction.measure(self, fixed)

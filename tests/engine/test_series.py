@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import linkcalc
-from tests.support.budgets import TWO, budget, refusal
+from linkcalc.engine import statistics
+from linkcalc.engine.builtins import BUILTINS
+from tests.support.budgets import SAWTOOTH, TWO, budget, refusal
 from tests.support.office import ENGINES
 
 PASSES = """t|clock|clock(60 day, 5 s)
@@ -242,3 +244,20 @@ def test_any_formula_gives_a_value_or_a_message(formulas):
             said = str(error)
         assert said
         assert "nan" not in said.split()
+
+
+def test_a_new_statistic_is_one_declaration(monkeypatch):
+    monkeypatch.setattr(statistics, "STATISTICS", set())
+    monkeypatch.setitem(BUILTINS, "mean_value", None)  # so that it is taken away again
+
+    @statistics.statistic(
+        "mean_value(x, [when])",
+        "Mean of x",
+        "mean_value(x)",
+        statistics.Reduction("value", lambda run, _: run.of_values(lambda v, n: v @ n / n.sum())),
+    )
+    def _mean(reduction, x, when=None):
+        return statistics.sampled(reduction, x, when, x.unit)
+
+    # 0, 0.5, ... 99.5, ten times over.
+    assert budget(SAWTOOTH + "m|s|mean_value(x)").run()["m"] == [pytest.approx(49.75)]

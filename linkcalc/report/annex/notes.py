@@ -76,7 +76,7 @@ class TableNotes:
         """A row's label, with the percentage of a level, if that is the same in all cases."""
         step, title = self.result.plan.steps[name], self.result.budget.by_name[name].title
         found = [e for e in descend([step.node] if step.node else []) if e.operation == "statistic"]
-        if len(found) != 1 or found[0].detail.kind != "level" or "%" in title:
+        if len(found) != 1 or found[0].detail.reduction.name != "level_exceeded" or "%" in title:
             return title
         cases = range(len(self.result.budget.cases))
         percents = {float(self.result.of_node(found[0].arguments[0], case)) for case in cases}
