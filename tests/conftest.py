@@ -1,4 +1,5 @@
 import io
+import os
 from pathlib import Path
 
 import pytest
@@ -8,20 +9,57 @@ from matplotlib.image import imsave
 from typer.testing import CliRunner
 
 from linkcalc.cli.main import app
-from tests.support.budgets import DOWNLINK, written
+from linkcalc.table.studies import study_names
+from tests.support.budgets import DOWNLINK, swept_studies, written
 from tests.support.live_office import running_office
 from tests.support.office import Grid
 from tests.support.packages import edit_xml
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    max_examples=60,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
+STUDIES = set(study_names())
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="every test, and not the quick sample")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: runs only with --all, or when named")
+    config.addinivalue_line("markers", "sampled: without --all, only its first case runs")
+    runs_all = config.getoption("--all")
+    os.environ["LINKCALC_ALL_TESTS"] = "1" if runs_all else ""
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        deadline=None,
+        database=None,
+        max_examples=60 if runs_all else 15,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+
+
+def _is_for_another_study(test):
+    values = test.callspec.params.values() if hasattr(test, "callspec") else ()
+    names = {each.stem if isinstance(each, Path) else str(each) for each in values}
+    return bool(names.intersection(STUDIES).difference(swept_studies()))
+
+
+def pytest_collection_modifyitems(config, items):
+    """Without --all, keep a sample that runs in a few minutes."""
+    is_by_name = config.getoption("keyword") or any("::" in each for each in config.args)
+    if config.getoption("--all") or is_by_name:
+        return
+    kept, left_out, begun = [], [], set()
+    for test in items:
+        function = test.nodeid.partition("[")[0]
+        is_repeat = test.get_closest_marker("sampled") and function in begun
+        if is_repeat or test.get_closest_marker("slow") or _is_for_another_study(test):
+            left_out.append(test)
+        else:
+            kept.append(test)
+            begun.add(function)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept
 
 
 @pytest.fixture(autouse=True)

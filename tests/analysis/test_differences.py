@@ -103,6 +103,7 @@ def test_the_command(cli):
     cli("diff", "same.xlsx", written("nothing"), status=2)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(*[st.integers(0, 3)] * 4), min_size=2, max_size=8))
 def test_changes_taken_in_one_go_have_the_effects_that_each_has_in_a_budget_of_its_own(choices):
     def version(changed):

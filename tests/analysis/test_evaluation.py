@@ -58,6 +58,7 @@ def test_recompute_refreshes_the_table_and_keeps_the_chart():
     assert (sheet["A31"].value, sheet["B31"].value, len(sheet._charts[0].series)) == (None, None, 3)
 
 
+@pytest.mark.sampled
 @ENGINES
 def test_they_go_stale_with_any_input_even_one_that_moves_no_shown_figure(engine):
     budget(

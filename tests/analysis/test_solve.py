@@ -29,6 +29,7 @@ def test_how_many_until_the_margin_is_zero(cli):
     assert max(abs(each["rows"]["margin"]["value"]) for each in cases) < 1e-9
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.sampled_from(STATIC), st.randoms(use_true_random=False))
 def test_a_solution_put_back_meets_its_target(name, chance):

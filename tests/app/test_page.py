@@ -46,6 +46,7 @@ def preview(page):
     return page.frame_locator("iframe").locator("body")
 
 
+@pytest.mark.slow
 def test_from_a_study_to_an_annex(page, cli):
     page.get_by_label("Formula").fill("dB(boltzmann * 290 K * 300 kHz)")
     page.get_by_label("Answer in").fill("dBm")
@@ -123,6 +124,7 @@ def test_from_a_study_to_an_annex(page, cli):
     keep(page, "compare")
 
 
+@pytest.mark.slow
 def test_reviewing_and_importing_a_dropped_workbook(page):
     book = openpyxl.Workbook()
     for line in (
@@ -142,13 +144,17 @@ def test_reviewing_and_importing_a_dropped_workbook(page):
     assert Path("theirs-linkcalc.xlsx").exists()
 
 
+@pytest.mark.slow
 def test_a_simulation_can_be_cancelled_and_ends_in_its_curve(page, cli):
     page.locator('a[href$="epfd-down"]').click()
     duration = cell(page, "duration", "Value").locator("input")
     duration.fill("3000")
-    duration.press("Enter")
-    expect(page.locator("#busy")).to_contain_text("Simulating")
-    page.wait_for_timeout(1000)  # until the run that it replaced has gone
+    with page.expect_request(lambda each: "3000" in (each.post_data or "")) as sent:
+        duration.press("Enter")
+    # Wait for this run's own progress, and not that of the run which it replaced.
+    task = sent.value.post_data_json["task"]
+    with page.expect_response(lambda each: each.url.endswith(task) and each.ok):
+        expect(page.locator("#busy")).to_contain_text("Simulating")
     keep(page, "simulating")
     click(page, "Cancel")
     expect(page.locator("#headline")).to_contain_text("Cancelled")
@@ -160,6 +166,7 @@ def test_a_simulation_can_be_cancelled_and_ends_in_its_curve(page, cli):
     keep(page, "curve")
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text(page):
     markup = "<img src=x onerror=document.title=1><b>"
     written(DOWNLINK.replace("Slant range", markup).replace("Rain", markup), "a & b.csv")
@@ -174,6 +181,7 @@ def test_a_users_text_stays_text(page):
     )
 
 
+@pytest.mark.slow
 def test_an_undecided_verdict_an_idle_input_and_a_run_until_decided(page):
     written(
         """\
@@ -214,6 +222,7 @@ def test_an_undecided_verdict_an_idle_input_and_a_run_until_decided(page):
     keep(page, "one-case-at-fault")
 
 
+@pytest.mark.slow
 def test_trials_outlive_a_reordered_workbook_and_are_saved_into_it(page):
     grid = Grid(side_book("edited.xlsx"))
     grid.book.create_sheet("Mine")["A1"] = "my own"
@@ -248,6 +257,7 @@ def without_itur(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(folder))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not HAS_ITUR, reason="the propagation extra is not installed")
 def test_the_page_offers_to_install_what_rain_needs(without_itur, page):
     formula = "gas_loss_approx(8 GHz, 30 deg)"

@@ -75,6 +75,7 @@ def test_a_copy_keeps_macros_and_pictures_and_a_replaced_formula_is_told(do, ric
     assert Grid("book.xlsx")["power", "Low"] == 100
 
 
+@pytest.mark.slow
 def test_saving_into_an_open_workbook_goes_by_what_it_now_holds(do, office, monkeypatch):
     book = office.open(side_book())
     monkeypatch.setattr(open_books, "find_open_book", lambda *_: book)

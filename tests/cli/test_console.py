@@ -7,6 +7,7 @@ import pytest
 COMMAND = [sys.executable, "-m", "linkcalc"]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -23,6 +24,7 @@ def test_output_fits_eighty_columns(cli, arguments):
     assert max(map(len, cli(*arguments.split()).stdout.splitlines())) <= 80
 
 
+@pytest.mark.slow
 def test_a_windows_console():
     def run(*arguments):
         environment = os.environ | {"PYTHONIOENCODING": "cp1252", "COLUMNS": "120"}

@@ -18,6 +18,7 @@ def test_an_input_is_idle_only_in_the_cases_that_do_not_use_it():
     assert idle(result, 1) == {"size", "dish", "spare"}
 
 
+@pytest.mark.slow
 def test_changing_one_says_what_would_switch_it_on(cli):
     told = cli("run", "leo-downlink", "--set", "dvb_mode=8PSK 3/4").stderr
     assert "Warning for dvb_mode: changing it has no effect" in told and "is DVB." in told
@@ -27,6 +28,7 @@ def test_changing_one_says_what_would_switch_it_on(cli):
     assert "is horn" in cli("sweep", "budget.csv", "--case", "A", "--vary", "horn=1,2").stderr
 
 
+@pytest.mark.slow
 def test_a_change_saved_in_a_copy_is_told_as_well(cli):
     cli("new", "leo-downlink", "--set", "ccsds_code=turbo 1/6", "-o", "mine.xlsx")
     assert "is CCSDS." in cli("run", "mine.xlsx").stderr

@@ -45,6 +45,7 @@ def test_none_follows_three_valued_logic_and_a_value_at_its_limit_passes():
     assert {name: result[name][1] for name in FAR} == {k: words.get(v, v) for k, v in FAR.items()}
 
 
+@pytest.mark.sampled
 @ENGINES
 def test_a_spreadsheet_agrees(engine):
     budget(VERDICTS, TWO).save("book.xlsx")
@@ -103,6 +104,7 @@ def test_a_level_that_rests_on_one_event_has_no_interval():
     assert case["rows"]["x"]["interval"] == [None, None]
 
 
+@pytest.mark.slow
 def test_an_endless_run_is_refused_on_its_first_samples(monkeypatch):
     ticks = iter(range(10**6))
     monkeypatch.setattr(time, "monotonic", lambda: 2.0 * next(ticks))
@@ -195,6 +197,7 @@ def _over(name, pick):
 VALUES = _values(st.one_of(st.sampled_from(TIMED), _over("total", sum), _over("max", max)))
 
 
+@pytest.mark.slow
 @given(VALUES, _tests(VALUES))
 def test_statistics_equal_a_plain_loop_inline_and_in_a_row_of_their_own(value, test):
     rows = BASE + f"x||{value[0]}\nq|yes/no|{test[0]}\n"
@@ -221,6 +224,7 @@ CALLS = [
 ]  # fmt: skip
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.recursive(
@@ -246,8 +250,8 @@ def test_any_formula_gives_a_value_or_a_message(formulas):
         assert "nan" not in said.split()
 
 
-def test_a_new_statistic_is_one_declaration(monkeypatch):
-    monkeypatch.setattr(statistics, "STATISTICS", set())
+def test_a_new_statistic_is_one_declaration(monkeypatch, request):
+    request.addfinalizer(lambda: statistics.STATISTICS.remove("mean_value"))
     monkeypatch.setitem(BUILTINS, "mean_value", None)  # so that it is taken away again
 
     @statistics.statistic(

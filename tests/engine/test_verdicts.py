@@ -81,6 +81,7 @@ def test_an_interval_across_the_limit_decides_nothing_however_the_verdict_is_wri
     assert not study.set(allowed=50).run().value("ok").undecided
 
 
+@pytest.mark.slow
 def test_a_wrong_verdict_is_rare():
     """At 10 % against 10.5 %, 1000 samples give FAIL about three times in ten."""
     study = budget(COIN + "ok|verdict|share <= allowed")

@@ -20,6 +20,7 @@ def test_python_in_a_formula_is_never_run():
     assert not Path("made").exists()
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join))
 def test_any_text_gives_a_result_or_our_own_error(text):

@@ -25,6 +25,7 @@ CONTEXT = f"""times|clock|clock(3 h, 30 s, start="2006-06-27")
 """
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("entry", entries(), ids=lambda each: each.name)
 def test_every_example_runs(entry):
     if "extra" in entry.topic and not HAS_ITUR:
@@ -59,7 +60,7 @@ def test_every_example_runs(entry):
         "lookup": "dBi",
     }
     unit = unit or next((each for word, each in kinds.items() if word in entry.name), "")
-    use = {"place": "altitude_of(x) > -1 km", "yes/no": "x"}.get(unit, "x == x")
+    use = {"place": "altitude_of(x) > -1 km", "yes/no": "x"}.get(unit, "exists(x)")
     rows = CONTEXT + f"x|{unit}|{entry.example}\n"
     if entry.name in ("walker", "shells", "scatter", "scatter_between", "rank_over"):
         use = f"any_over({use}, satellite)"

@@ -191,6 +191,7 @@ def test_check_values(formula, printed):
     assert calc(formula) == near(printed)
 
 
+@pytest.mark.slow
 def test_the_closed_forms_are_live_in_a_spreadsheet():
     """The first number of each is an input, which is changed after the workbook is made."""
     rows, typed = [], {}
@@ -214,6 +215,7 @@ def test_the_closed_forms_are_live_in_a_spreadsheet():
 
 
 @pytest.mark.skipif(not HAS_ITUR, reason="needs the propagation extra")
+@pytest.mark.slow
 def test_itus_examples_of_gas_and_total_loss():
     high = "29 GHz, 20.14335809 deg, 11.72317019 g/m3, 290.2100933 K, 743.187215819 hPa"
     site = "2.539861878 km, 25.92566906 kg/m2"

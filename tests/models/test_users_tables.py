@@ -121,6 +121,7 @@ def test_a_mask_that_may_count_from_elsewhere_is_warned_of(points, words):
     assert any(words in each and "Warning" in each for each in masked(points).run().notes)
 
 
+@pytest.mark.slow
 @ENGINES
 def test_steps_and_closed_cuts_are_live_in_a_workbook(engine):
     rows = table("m", "dB", "MHz", STEPS) + table("h", "dB", "deg", [(0, 0), (180, -30), (350, -4)])

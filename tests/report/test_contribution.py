@@ -46,6 +46,7 @@ def test_an_adapted_study_has_no_program_text(name):
     assert not long_names.intersection(re.findall(r"\w+", formulas))
 
 
+@pytest.mark.slow
 def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_loss():
     part = annex(load_study("separation-distance").with_values({"tx_power": 3}))
     assert (

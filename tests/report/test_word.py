@@ -13,6 +13,7 @@ def number(text):
     return float(re.sub("[\u00a0*†‡]", "", text.partition("(")[0]).replace("−", "-"))
 
 
+@pytest.mark.slow
 def test_libreoffice_reads_back_the_engines_numbers():
     names = linkcalc.studies()
     for name in names:

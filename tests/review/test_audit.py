@@ -95,6 +95,7 @@ def test_one_case_to_a_line_with_repeats_grouped_and_an_odd_one_out():
     assert [(each["cell"], each["expected"]) for each in findings(lines)] == [("D4", -106)]
 
 
+@pytest.mark.slow
 def test_names_and_ods_files_are_followed():
     path = their_book(names={"rain": "=Link!$B$13"}, B18="=B11-B12+rain-B14+B17")
     for each in (path, *convert([path], "ods")):

@@ -174,6 +174,7 @@ ODD = [
 CELLS = st.builds("{}{}".format, st.sampled_from("AABBBCCD"), st.integers(1, 27))
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(st.dictionaries(CELLS, st.sampled_from(ODD), min_size=1, max_size=8))
 def test_any_cell_may_hold_anything(cells):

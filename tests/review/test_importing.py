@@ -15,6 +15,7 @@ MENUS = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cells", [{}, MENUS, {"B11": "=B8-B9+B10", "B21": "=B20+290*(B19-1)", "B6": "=2000+99*COS(B4)"}]
 )
@@ -50,6 +51,7 @@ def test_a_mistake_is_kept_and_flagged(cli):
     assert ours._inner.by_name["margin"].formula == "ebn0 + required_ebn0"
 
 
+@pytest.mark.slow
 def test_what_cannot_be_translated_is_frozen_and_said_to_be():
     path = their_book(B13="=BESSELJ(B4,0)+1")
     ours = linkcalc.import_workbook(convert([path], "xlsx")[0])
@@ -136,6 +138,7 @@ FORMULAS = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(FORMULAS, st.sampled_from(["dB", "dBW", "K", "deg", "%", ""]))
 def test_any_formula_is_followed_whatever_its_label_claims(formula, unit):

@@ -1,10 +1,13 @@
 import random
 
+import pytest
+
 import linkcalc
 from tests.support.foreign import write_table
 from tests.support.office import convert
 
 
+@pytest.mark.slow
 def test_old_formats_and_our_own_word_tables(cli):
     for suffix in ("xls", "ods"):
         path, cell = write_table("unit in the number format", random.Random(3), 2.0)

@@ -14,6 +14,7 @@ def test_adverse_columns_are_cases_unless_they_hold_offsets():
     assert len(reviewed(text.format("-1.0", "0.5", "-1.0", "-2.5"))["checks"]) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_seeded_tables_in_each_layout(layout):
     found = trials = 0

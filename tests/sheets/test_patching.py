@@ -7,6 +7,7 @@ from tests.support.office import Grid, by_libreoffice, convert
 from tests.support.packages import edit_xml, parts, rezip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resaved", [False, True])
 def test_only_what_must_change_changes(cli, rich_book, resaved):
     path = convert([rich_book], "xlsx")[0] if resaved else rich_book
@@ -36,6 +37,7 @@ def test_only_what_must_change_changes(cli, rich_book, resaved):
     assert read(("Name", Grid(path).status)) == FRESH
 
 
+@pytest.mark.slow
 def test_a_sheet_formatted_to_the_bottom_keeps_its_idle_rows(cli, book):
     book.save()
     idle = b"".join(

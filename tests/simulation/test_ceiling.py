@@ -44,6 +44,7 @@ def test_a_mask_is_failed_by_an_in_line_event_that_no_sample_met():
     assert result["ok"] == [False] and not result.value("ok").undecided
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.floats(-68, 68), st.floats(400, 8000), st.floats(70, 110))
 def test_the_highest_level_is_the_in_line_one_however_short_the_run(latitude, altitude, tilt):
@@ -67,6 +68,7 @@ def test_a_track_that_repeats_or_has_a_date_keeps_to_its_longitudes():
     assert tops[0] < 0 and tops[1] < 0 and tops[2] == pytest.approx(90, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_mask_whose_tail_is_unresolved_decides_nothing_until_the_run_is_longer():
     """The in-line level is below the ceiling, but above what is allowed for 0.01 %."""
     study = budget(THIN + MASK).set(latitude=30, duration=0.2)

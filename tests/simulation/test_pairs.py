@@ -49,6 +49,7 @@ def run(rows, skip=True):
     return Evaluator(plan, Sampler(plan, skip=skip)).result().values
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.fixed_dictionaries(
@@ -100,6 +101,7 @@ def test_few_pairs_are_evaluated_and_only_once(scene, monkeypatch):
     assert 0.7 * seen * 900 < sum(evaluated) < 1.4 * seen * 900 < 0.02 * scene["count"] * 900
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_cores(monkeypatch):
     rows = MANY.format(hours=60, **SHELL)
     monkeypatch.setenv("LINKCALC_CORES", "1")

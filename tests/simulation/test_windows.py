@@ -33,6 +33,7 @@ def both_ways(inner):
     return [Evaluator(plan, Sampler(plan, skip=skip)).result() for skip in (True, False)]
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.sampled_from(CONDITIONS),

@@ -62,6 +62,7 @@ def test_regular_passes_raise_a_doubt_only_within_one_pass_of_the_need():
     assert [bool(each.undecided) for each in found] == [False, True, False]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "case", "values", "premise"),
     [
@@ -158,6 +159,7 @@ def test_unwanted_emissions_meet_the_whole_band(case, values, margin):
     assert found["margin"] == pytest.approx(margin, abs=0.05) and not found["protected"]
 
 
+@pytest.mark.slow
 def test_a_cross_track_scan_is_weighted_by_area_and_the_area_follows_the_band():
     study = linkcalc.load("rs2017-area")
     found = study.evaluate({"eirp": 13}, "Cross-track scan", ["exceeded_percent"])
@@ -198,6 +200,7 @@ def test_the_step_and_length_of_s1503():
     assert found["s1503_duration"] * 86_400 / 6565.3 == pytest.approx(15_427, abs=2)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "values", "premise", "cure"),
     [

@@ -34,6 +34,7 @@ def circular(seconds, height, inclination, node, phase):
     return point(np.degrees(np.arcsin(np.sin(i) * np.sin(u))), np.degrees(east), a)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selection", ["worst case", "highest"])
 def test_epfd_down(selection):
     seconds, here = np.arange(0, 12_000, 10.0), point(48, 11)
@@ -87,6 +88,7 @@ def test_the_article_22_mask():
     refusal(lambda: calc("epfd_limit(1 %, 2 m)"), "0.6, 1.2, 3 and 10 m")
 
 
+@pytest.mark.slow
 def test_rs2017_area():
     """A sensor flown along its orbit, of whose footprints few fall in the area."""
     random, size = np.random.default_rng(1), 1_500_000

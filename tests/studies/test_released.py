@@ -49,6 +49,7 @@ def test_a_file_saved_by_the_first_release_gives_what_it_gave(path):
     assert_as_released(linkcalc.load(path).run()._inner, folder / f"{path.stem}.json")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", linkcalc.studies())
 def test_no_difference_from_print_is_unexplained_and_the_workbook_is_current(name):
     assert not [each for each in comparisons(name) if each.status == UNEXPLAINED]
@@ -82,6 +83,7 @@ def test_a_study_of_the_second_release_gives_what_it_gave_unless_that_was_wrong(
     assert_as_released(full(path.stem), path, CORRECTED.get(path.stem, "").split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "file", ["separation-distance.toml", "unwanted-emissions.xlsx", "rs2017-area.csv"]
 )
@@ -91,11 +93,13 @@ def test_a_copy_saved_by_the_second_release_keeps_every_number(file):
     assert "has been corrected" in str(result.notes)
 
 
+@pytest.mark.slow
 def test_the_generated_pages_are_current():
     for page, text in generated_pages(full).items():
         assert (ROOT / "docs" / page).read_text("utf-8") == text, "run python -m tools.rebuild"
 
 
+@pytest.mark.slow
 def test_the_workbooks_are_the_studies_and_hold_no_path():
     paths = sorted((ROOT / "workbooks").glob("*.xlsx"))
     assert sorted(each.stem for each in paths) == linkcalc.studies()
@@ -103,6 +107,7 @@ def test_the_workbooks_are_the_studies_and_hold_no_path():
         assert linkcalc.load(path)._inner == load_study(path.stem)
 
 
+@pytest.mark.slow
 def test_rs1449_no_single_heo_satellite_breaks_the_criterion():
     values = full("rs1449-heo").values
     assert len(values["exceeded_percent"]) == 36

@@ -5,6 +5,7 @@ import linkcalc
 from tests.support.budgets import comparisons, full
 
 
+@pytest.mark.slow
 def test_rs1449_annex_1_against_table_3():
     table = [
         each

@@ -49,6 +49,7 @@ def test_s1324_with_another_pattern_and_longitude(pattern):
     assert study.run("1")["cone_angle"] == [pytest.approx(angle, abs=0.001)]
 
 
+@pytest.mark.slow
 def test_s1324_by_simulation_agrees_within_its_interval():
     result = full("s1324-simulation")
     for case, exact in enumerate(result.values["time_percent"]):

@@ -4,6 +4,7 @@ import linkcalc
 from tests.support.budgets import full
 
 
+@pytest.mark.slow
 def test_sfcg29_1_matches_an_independent_run():
     result = full("sfcg29-1").values
     assert result["reception_percent"] == (pytest.approx(9.497, abs=0.002),)
@@ -39,6 +40,7 @@ def test_sfcg29_1_options_with_a_known_effect(settings, change):
     )
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "settings",
     [{"station_pattern": "f1245"}, {"station_pattern": "bessel"}, {"antenna": "bessel"},

@@ -25,6 +25,7 @@ def test_the_farthest_failing_distance_lies_beyond_a_dip():
     assert result["short"] == [None] and "Search further" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_separation_distance_by_hand():
     values = full("separation-distance").values
     # F.699: 52 - 10 log(D/λ) - 25 log 10, and 32 - 25 log 5.
@@ -91,6 +92,7 @@ def test_an_annex_states_what_a_model_was_left_to_assume():
     assert "P.452-18" in text and "latitude of 45 degrees" in text and "of 325" not in text
 
 
+@pytest.mark.slow
 def test_a_dvb_mode_is_chosen_from_a_drop_down_and_followed_live():
     linkcalc.load("leo-downlink").save("link.xlsx")
     grid, book = Grid("link.xlsx"), openpyxl.load_workbook("link.xlsx")

@@ -1,6 +1,7 @@
 """Budgets for tests, written as the CSV that a user would type."""
 
 import importlib.util
+import os
 import textwrap
 from functools import cache
 from pathlib import Path
@@ -25,6 +26,13 @@ margin,Margin,dB,cn0 - 90 dBHz,,,
 """
 # 50.8 - 212.7884 + 31.6 + 228.5992, by hand.
 CN0 = pytest.approx([98.2107, 91.1107], abs=1e-4)
+
+
+def swept_studies():
+    """Every study with --all; else one that is single-shot, one with a sweep, and one simulated."""
+    if os.environ.get("LINKCALC_ALL_TESTS"):
+        return linkcalc.studies()
+    return ["leo-downlink", "sfcg38-1-rstt", "station-passes"]
 
 
 def written(text, name="budget.csv", encoding="utf-8"):

@@ -24,6 +24,7 @@ def test_an_old_copy_keeps_its_numbers_and_is_warned_everywhere():
         assert "has been corrected" in text and "near, spurious, emitted" in text
 
 
+@pytest.mark.sampled
 @SUFFIXES
 def test_the_warning_survives_a_conversion_and_a_new_copy_has_none(suffix):
     linkcalc.load(FROZEN / "format-1" / "leo-downlink.xlsx").save(f"old.{suffix}")

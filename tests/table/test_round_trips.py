@@ -13,6 +13,7 @@ from linkcalc.engine.budget import Budget, Row
 from tests.support.budgets import DOWNLINK, SUFFIXES, shortened, written
 
 
+@pytest.mark.sampled
 @SUFFIXES
 @pytest.mark.parametrize("name", linkcalc.studies())
 def test_every_study_survives_every_format(name, suffix):

@@ -13,6 +13,7 @@ def test_check_values(call, angles, gains):
     assert got == pytest.approx(gains, abs=0.001)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("call", VARIANTS)
 def test_the_inverse_is_the_last_angle_that_reaches_the_gain(call):
     """Against a brute-force search of the forward pattern."""

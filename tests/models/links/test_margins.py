@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import linkcalc
 
 
+@pytest.mark.slow
 @given(st.floats(0.05, 0.95), st.floats(0.05, 1), st.floats(60, 100), st.floats(60, 100))
 def test_permitted_relay_interference_consumes_exactly_its_margin(p, q, up, down):
     study = linkcalc.load("sa1160-relay").set(

@@ -37,6 +37,7 @@ def counted(half_angle, latitude, azimuth, elevation, altitude, inclination, poi
     return 100 * np.mean((up >= 0) & (along >= np.cos(q) * np.sqrt(up**2 + north**2 + east**2)))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "case",
     [(30, 0, 0, 90, 1500, 74), (15, 40, 100, 0, 800, 82), (20, 50, 0, 5, 1500, 74),
@@ -54,6 +55,7 @@ def test_a_cone_at_the_zenith_of_the_pole_has_a_closed_form():
     assert cone(30, 90, 0, 90, 800, 90) == pytest.approx(100 * 2 * arc / 360, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_closed_form_is_within_one_percent_wherever_it_answers():
     rows = """q|deg||1\nlat|deg||0\naz|deg||0\nel|deg||10\nh|km||800\ni|deg||50
         exact|%|cone_percent(q, lat, az, el, h, i)

@@ -55,6 +55,7 @@ def cut_aside_and_retype(office, seen):
     return 2.50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", [sort_the_interferer, cut_aside_and_retype])
 def test_a_rewired_formula_is_flagged_and_never_taken_for_the_users(office, opened, edit):
     margin = edit(office, opened())
@@ -126,6 +127,7 @@ def test_a_blank_under_filled_formulas_is_not_zero(office, opened):
     assert mended(office, RSTT)[1]["eirp", "Table 4"] == -30
 
 
+@pytest.mark.slow
 def test_a_percent_sign_is_caught_without_asking_for_the_format(office, opened):
     seen = opened("leo-downlink")
     office("write", [[0.55]], *seen.area("efficiency"))
@@ -195,6 +197,7 @@ def test_a_deleted_first_case_names_each_input_that_went_with_it(cli, office, op
     assert "row 'x'" in message and "lost its value" in message
 
 
+@pytest.mark.slow
 def test_a_sheet_pasted_as_values_says_so_on_the_page(office, opened):
     seen = opened()
     office("paste_values", RSTT, 1, 1, *seen.corner)
@@ -217,6 +220,7 @@ def test_gnumeric_vouches_for_a_new_workbook_too(cli, study):
     assert "Tolerances" not in book or book["Tolerances"]["A2"].value == FRESH
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("seed", range(40))
 def test_random_sequences_of_edits(office, seed):
     assert run_sequence(office, seed, log := []), log

@@ -6,6 +6,7 @@ from linkcalc.table.layout import FRESH, STALE
 from tests.support.office import ENGINES, Grid, by_libreoffice
 
 
+@pytest.mark.slow
 @ENGINES
 def test_the_sheet_itself_says_when_it_is_stale(cli, engine):
     cli("new", "s1324-case1", "-o", "base.xlsx")

@@ -19,10 +19,9 @@ from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Number
 from linkcalc.report.function_help import entries
 from linkcalc.table.layout import FRESH, STALE
-from linkcalc.table.studies import study_names
 from linkcalc.units.limits import parse_limits
 from linkcalc.workbook.new.writer import workbook_bytes
-from tests.support.budgets import DOWNLINK, budget, quick_result, written
+from tests.support.budgets import DOWNLINK, budget, quick_result, swept_studies, written
 from tests.support.office import ENGINES, Grid, by_ironcalc, by_libreoffice
 from tests.support.patterns import CHECKS, VARIANTS
 
@@ -106,7 +105,7 @@ def after_a_nudge(name):
 
 @ENGINES
 def test_every_shipped_workbook_after_its_inputs_change(engine):
-    names = share_of(engine, study_names(), 0)
+    names = share_of(engine, swept_studies(), 0)
     results = [after_a_nudge(name)[0] for name in names]
     paths = [laid_out(after_a_nudge(name)[1], f"{name}.xlsx") for name in names]
     for read, result in zip(engine(paths), results, strict=True):
@@ -122,7 +121,7 @@ def test_every_shipped_workbook_after_its_inputs_change(engine):
 
 @ENGINES
 def test_an_untouched_workbook_recalculates_to_itself_and_says_so(engine):
-    names = share_of(engine, study_names(), 1)
+    names = share_of(engine, swept_studies(), 1)
     paths = [laid_out(untouched(name), f"{name}.xlsx") for name in names]
     for read, name, path in zip(engine(paths), names, paths, strict=True):
         stored = Grid(path, values=True)
@@ -175,6 +174,7 @@ def pattern_book(call):
     return result, grid.save().read_bytes()
 
 
+@pytest.mark.slow
 @ENGINES
 def test_patterns_on_both_sides_of_each_branch_point(engine):
     books = [pattern_book(call) for call in share_of(engine, VARIANTS, 2)]
@@ -187,6 +187,7 @@ def test_patterns_on_both_sides_of_each_branch_point(engine):
             assert_same(read, result)
 
 
+@pytest.mark.slow
 @ENGINES
 def test_every_closed_form_model_with_cells_for_arguments(engine):
     rows = []
@@ -291,6 +292,7 @@ def random_formula(chance, kind, depth):
     return first + "".join(part(each.partition("}")[0]) + each.partition("}")[2] for each in rest)
 
 
+@pytest.mark.slow
 @ENGINES
 def test_random_formulas(engine):
     chance = random.Random(7)
@@ -338,6 +340,7 @@ def test_random_formulas(engine):
     assert_same(engine([grid.save()])[0], evaluate(Budget("random", (*changed, *rows), ("A", "B"))))
 
 
+@pytest.mark.sampled
 @ENGINES
 def test_a_blank_takes_the_first_case_and_a_bad_input_shows(engine, cli):
     cli("new", "sfcg38-1-rstt", "-o", "a.xlsx")
@@ -357,6 +360,7 @@ def test_the_first_cases_formulas_are_short_enough_to_audit():
     )
 
 
+@pytest.mark.slow
 @ENGINES
 def test_what_excel_would_refuse(engine):
     many = [f"x{at}" for at in range(300)]

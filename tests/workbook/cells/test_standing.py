@@ -22,6 +22,7 @@ def banner(grid):
     return grid.sheet["A3"].value
 
 
+@pytest.mark.sampled
 @ENGINES
 def test_a_verdict_follows_its_premise_live(engine):
     grid = saved(PREMISED)
@@ -31,6 +32,7 @@ def test_a_verdict_follows_its_premise_live(engine):
     assert [read(("dry", case)) for case in ("Low", "High")] == ["NOT MET", "met"]
 
 
+@pytest.mark.slow
 def test_the_top_of_the_sheet_gives_the_reason_and_the_remedy_while_they_apply():
     grid = saved(PREMISED)
     for shown in (Grid("book.xlsx", values=True), recalculated(grid)):
@@ -49,6 +51,7 @@ def test_undecided_pasted_as_a_value_overrides_nothing():
     assert Grid("book.xlsx", values=True)["closes", "High"] == "PASS" and not result.notes
 
 
+@pytest.mark.slow
 def test_a_number_that_reads_a_verdict_is_never_taken_from_the_word_undecided():
     grid = saved(PREMISED + 'bonus,,,"if(closes, 1, 0)",,,\n')
     assert by_libreoffice([grid.save()])[0](("bonus", "High")) == 1
@@ -56,6 +59,7 @@ def test_a_number_that_reads_a_verdict_is_never_taken_from_the_word_undecided():
     assert by_libreoffice([grid.save()])[0](("bonus", "High")) == "recompute needed"
 
 
+@pytest.mark.slow
 def test_a_limit_moved_into_the_interval_is_not_shown_as_a_pass():
     rows = """allowed|%||50
         t|clock|clock(1 day, 1 s, "random", 1000)
@@ -84,6 +88,7 @@ def test_an_old_tle_reaches_the_first_sheet_and_the_annex(start, verdict):
     assert "from the epoch" in Path("annex.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_an_idle_input_is_marked_until_it_is_switched_on():
     grid = saved(SWITCHED)
     own = grid.cell("horn", "A").coordinate

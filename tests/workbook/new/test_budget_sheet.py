@@ -28,6 +28,7 @@ def test_a_description_typed_on_the_sheet_is_the_cases(cli):
     assert linkcalc.load("a.xlsx")._inner.source == "Report SFCG 38-1, Tables 3 to 8"
 
 
+@pytest.mark.slow
 def test_working_rows_are_folded_and_an_unverified_one_is_marked(cli):
     cli("new", "s1324-case1", "-o", "a.xlsx")
     grid = Grid("a.xlsx", values=True)

@@ -8,6 +8,7 @@ from linkcalc.workbook.new.button import add_in_settings
 from tests.support.office import Grid
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("asked", "stem"),
     [

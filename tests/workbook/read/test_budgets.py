@@ -5,6 +5,7 @@ from tests.support.budgets import CN0, written
 from tests.support.office import Grid, by_libreoffice, convert, first_page
 
 
+@pytest.mark.slow
 def test_old_formats_are_read_by_value_with_their_overrides(cli):
     cli("new", "sa1160-direct", "-o", "a.xlsx")
     grid = Grid("a.xlsx")
@@ -23,6 +24,7 @@ def test_old_formats_are_read_by_value_with_their_overrides(cli):
         assert got["short_percent"][2] == 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own", ["=E11-91", "=F6-90", "=ROUND(E11-90,0)"])
 def test_a_users_formula_in_a_result_is_never_overwritten(cli, book, own):
     book["margin", "Clear"] = own
@@ -34,6 +36,7 @@ def test_a_users_formula_in_a_result_is_never_overwritten(cli, book, own):
     assert Grid(path)["margin", "Clear"] == own
 
 
+@pytest.mark.slow
 def test_inputs_may_be_formulas_and_point_to_other_sheets(cli, book):
     book.book.create_sheet("My data")["B2"] = 40_000
     book["d", "Clear"], book["f", "Clear"] = "='My data'!B2", "=52/2"
@@ -50,6 +53,7 @@ def test_an_excel_formula_in_a_new_row_is_said_to_be_an_input(cli, book):
     assert "does not follow" in cli("sweep", path, "--vary", "eirp=1,2").stderr
 
 
+@pytest.mark.slow
 def test_percent_and_time_cells_mean_what_they_show(cli):
     cli("new", written("Name,Unit,Formula,A\ne,%,,60\nr,,,1\nt,h,,10\nx,h,e*r*t\n"), "-o", "a.xlsx")
     grid = Grid("a.xlsx")

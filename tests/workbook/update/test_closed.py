@@ -24,6 +24,7 @@ def test_the_users_own_formulas_keep_no_stale_value(cli, rich_book):
     assert values == [None, None, None, None, pytest.approx(91.1107, abs=1e-4), 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", ["sfcg38-1-rstt", "s1324-case2", "leo-downlink", "sfcg29-1"])
 def test_a_fresh_workbook_needs_no_change_even_after_libreoffice_saves_it(cli, study):
     cli("new", study, "-o", "a.xlsx", *["--set", "duration=20"] * (study == "sfcg29-1"))
@@ -68,6 +69,7 @@ def test_a_number_typed_over_a_result_is_kept_and_marked(cli, book):
     assert Grid("book.xlsx")["cn0", "Rain"].startswith("=")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", ["=budget!E11", "=budget!E11+0"])
 def test_one_budget_feeding_another_never_uses_a_stale_value(cli, book, link):
     second = book.book.create_sheet("Next")
@@ -89,6 +91,7 @@ def test_one_budget_feeding_another_never_uses_a_stale_value(cli, book, link):
     assert Grid(path, values=True, sheet=4)["y", "A"] == pytest.approx(104.2107, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_curves_intervals_and_tolerances_are_refreshed(cli):
     def cells(name, sheet):
         return list(openpyxl.load_workbook(name, data_only=True)[sheet].values)
@@ -111,6 +114,7 @@ def test_curves_intervals_and_tolerances_are_refreshed(cli):
         assert ("xl/charts/chart1.xml" in parts("a.xlsx")) == ("Curve" in sheets)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", ["leo-downlink", "s1324-case1", "sfcg29-1"])
 def test_a_workbook_of_the_first_release_is_upgraded_in_place(cli, study):
     path = Path(shutil.copy(ROOT / "tests/frozen/format-1" / f"{study}.xlsx", "old.xlsx"))
@@ -134,6 +138,7 @@ def series_in(path):
     return sorted(each for data in charts for each in re.findall(rb"<c:xVal>.*?!\$([A-Z]+)", data))
 
 
+@pytest.mark.slow
 def test_missing_sheets_are_added_and_charts_get_their_cases(cli, office):
     book = openpyxl.Workbook()
     book.create_sheet("Mine")["A1"] = "my own"

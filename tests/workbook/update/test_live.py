@@ -108,6 +108,7 @@ def test_a_percent_cell_means_what_it_shows(office, opened):
     assert shown(office, 7, 5) == [pytest.approx(5.5)]
 
 
+@pytest.mark.slow
 def test_the_number_of_calls_does_not_grow_with_the_rows(office):
     def calls(count):
         book = openpyxl.Workbook()
@@ -154,6 +155,7 @@ def test_every_fault_shows_at_its_row_at_once(office, opened):
     assert Shown(office, SHEET).warns
 
 
+@pytest.mark.slow
 def test_a_case_inserted_beside_formula_gets_numbers_however_many_rows(office, opened):
     rows = [f"x{at},dB,,{at}\ny{at},km,x{at} / 1 dB * 1 km" for at in range(1, 31)]
     opened("\n".join(["Name,Unit,Formula,A", *rows]))

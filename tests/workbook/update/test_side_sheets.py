@@ -60,6 +60,7 @@ def point_at(office, sheet, meaning, line=1):
     type_in(office, "Mine", line, 1, pointer(sheet, *live_side(office, sheet).figures[meaning]))
 
 
+@pytest.mark.slow
 def test_a_renamed_sweep_keeps_its_sheet_and_a_deleted_one_is_marked(office, recompute):
     point_at(office, "Sweep", ("Sweep", 200.0, "Low"))
     set_cell(office, "by_distance", "Name", "'by_range")
@@ -76,6 +77,7 @@ def test_a_renamed_sweep_keeps_its_sheet_and_a_deleted_one_is_marked(office, rec
     assert "no longer refreshed" not in recompute()
 
 
+@pytest.mark.slow
 def test_a_reference_and_a_note_stay_with_their_line(office, recompute):
     point_at(office, "Tolerances", RSS)
     line, _ = live_side(office, "Tolerances").figures[RSS]
@@ -101,6 +103,7 @@ def test_edits_of_the_table_are_marked_and_what_was_typed_is_kept(office, recomp
     assert side.values()["Sweep", 200.0, "Low"] == near(margin_by_hand(2, 6, 200))
 
 
+@pytest.mark.slow
 def test_measurements_stay_beside_their_points_as_points_and_cases_come_and_go(office, recompute):
     for line, entry in enumerate(["'mine", "'at 100", "'at 200", "'at 300", "'at 400"], 28):
         type_in(office, "Sweep", line, 5, entry)
@@ -122,6 +125,7 @@ def test_measurements_stay_beside_their_points_as_points_and_cases_come_and_go(o
     )
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("pause", [False, True])
 def test_a_sorted_sweep_stays_sorted_as_it_changes(office, recompute, pause):
     type_in(office, "Sweep", 30, 5, "'at 200")
@@ -135,6 +139,7 @@ def test_a_sorted_sweep_stays_sorted_as_it_changes(office, recompute, pause):
     assert side.values()["Sweep", 200.0, "Low"] == near(margin_by_hand(2, 6, 200))
 
 
+@pytest.mark.slow
 def test_an_outgrown_range_and_a_pasted_value_are_told(office, recompute):
     type_in(office, "Sweep", 33, 2, "=MIN(B29:B32)")
     office("paste_values", "Tolerances", 12, 2, 12, 2)
@@ -144,6 +149,7 @@ def test_an_outgrown_range_and_a_pasted_value_are_told(office, recompute):
     assert "has grown beyond B29:B35" in notes and "from B12 is now in H12" in notes
 
 
+@pytest.mark.slow
 def test_a_sort_across_a_blank_line_keeps_each_note_beside_its_point(office, recompute):
     type_in(office, "Sweep", 29, 5, "'at 100 km")
     type_in(office, "Sweep", 32, 5, "'at 400 km")
@@ -165,6 +171,7 @@ def test_points_spaced_by_ratio_show_few_digits():
     assert (cell.value, cell.number_format) == (pytest.approx(10**0.1), "0.000")
 
 
+@pytest.mark.slow
 def test_a_lookup_never_reads_another_case(office, recompute):
     type_in(office, "Mine", 1, 1, "=VLOOKUP(200,Sweep!A29:D32,3,0)")
     assert mine(office) == near(margin_by_hand(10, 6, 200))
@@ -173,6 +180,7 @@ def test_a_lookup_never_reads_another_case(office, recompute):
     assert mine(office) == "#N/A" and "C30" in notes and "grown beyond A29:D32" in notes
 
 
+@pytest.mark.slow
 def test_a_copied_line_shows_no_figure_for_another_point(office, recompute):
     office("copy", 33, 1, "Sweep", 32, 1, 32, 4)
     type_in(office, "Sweep", 33, 1, 500.0)
@@ -203,6 +211,7 @@ def test_a_chain_of_three_budgets_settles_in_one_recompute(office):
     assert linkcalc.recompute(path)[2]["twice"] == [pytest.approx(4 * reach, rel=1e-4)]
 
 
+@pytest.mark.slow
 def test_lines_that_are_deleted_and_inserted_in_one_recompute_keep_their_meaning(office, recompute):
     high = ("Desig", "Effect on margin, dB: High", *RSS[2:])
     type_in(office, "Tolerances", live_side(office, "Tolerances").figures[high][0], 8, "'mine")
@@ -235,6 +244,7 @@ def test_renaming_the_last_of_many_long_named_cases_outdates_the_sweep(office):
     assert live_side(office, "Sweep").status == STALE
 
 
+@pytest.mark.slow
 def test_a_line_that_stays_is_never_left_under_another_heading(office, recompute):
     point_at(office, "Tolerances", RSS)
     type_in(office, "Sweep", 30, 5, "'at 200 km")
@@ -248,6 +258,7 @@ def test_a_line_that_stays_is_never_left_under_another_heading(office, recompute
     assert labels[line - 1, 1] == RSS[1]
 
 
+@pytest.mark.slow
 def test_a_sweep_warns_of_an_excel_formula_that_it_cannot_move(office, recompute):
     line, _ = Shown(office, "Link").at("distance")
     set_cell(office, "feed", None, f"=E{line}/100")
@@ -256,6 +267,7 @@ def test_a_sweep_warns_of_an_excel_formula_that_it_cannot_move(office, recompute
         assert "warning: feed holds an Excel formula" in Shown(office, "Link").status_of(row)
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_figure_or_of_the_tab_never_passes_for_current(office, recompute):
     office("copy", 40, 2, "Sweep", 29, 2, 29, 2)
     office("copy_sheet", "Sweep", "Old")
@@ -293,6 +305,7 @@ def test_charts_names_and_comments_follow_inserted_lines(office):
     assert [str(each) for each in after["Tolerances"].merged_cells.ranges] == ["H25:I25"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [2, 3])
 def test_the_side_sheets_of_a_release_are_taken_over_with_what_is_on_them(office, version):
     office.open(shutil.copy(ROOT / f"tests/frozen/format-{version}/side-sheets.xlsx", "old.xlsx"))
@@ -313,6 +326,7 @@ def test_the_side_sheets_of_a_release_are_taken_over_with_what_is_on_them(office
     assert mine(office) == near(margin_by_hand(10, 6, 200) - math.hypot(1, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["reach", "rss"])
 def test_a_budget_that_reads_a_stored_result_waits_for_its_turn(office, recompute, source):
     def by_hand(power):
@@ -331,6 +345,7 @@ def test_a_budget_that_reads_a_stored_result_waits_for_its_turn(office, recomput
     assert not Shown(office, "Next").warns
 
 
+@pytest.mark.slow
 def test_a_budget_is_in_doubt_while_one_that_it_reads_is(office, recompute):
     link = pointer("Link", *Shown(office, "Link").at("distance"))
     type_in(office, "Mine", 1, 1, link)
@@ -354,6 +369,7 @@ def test_an_input_that_reads_its_own_budgets_stored_result_is_told_the_way_out(o
     refusal(lambda: linkcalc.recompute("saved.xlsx"), "row 'feed'", "under Formula")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("word", ["need", "date", "recompute", "Checked", None])
 def test_replace_all_and_gnumeric_leave_our_stored_rows_ours(office, word):
     path = Path("saved.xlsx").resolve()
@@ -372,6 +388,7 @@ def test_replace_all_and_gnumeric_leave_our_stored_rows_ours(office, word):
     assert live_side(office, "Sweep").status == FRESH
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 4))
 def test_random_sequences_of_edits_around_a_budget(office, seed):
     assert side_sequences.run_sequence(office, seed, log := []), log
