@@ -10,7 +10,7 @@ from typing import Any
 
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.delimited import read_delimited
-from linkcalc.sheets.grid import Cell, Position, Sheet
+from linkcalc.sheets.grid import DAY_ZERO, Cell, Position, Sheet
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".ods")
 
@@ -59,9 +59,9 @@ def _plain(value: Any, number_format: str) -> Cell:
     if isinstance(value, timedelta):
         return Cell(value.total_seconds() / 86_400, number_format="h:mm:ss")
     if isinstance(value, datetime):
-        return Cell((value - datetime(1899, 12, 30)) / timedelta(1), number_format="yyyy-mm-dd")
+        return Cell((value - DAY_ZERO) / timedelta(1), number_format="yyyy-mm-dd")
     if isinstance(value, date):
-        return Cell(float(value.toordinal() - 693_594), number_format="yyyy-mm-dd")
+        return Cell(float(value.toordinal() - DAY_ZERO.toordinal()), number_format="yyyy-mm-dd")
     return Cell(value if isinstance(value, bool | str) else float(value), "", number_format)
 
 

@@ -12,6 +12,7 @@ Position = tuple[int, int]  # line and column, from 1
 Area = tuple[int, int, int, int]  # top, left, bottom, right
 
 LAST_LINE = 1_048_576
+DAY_ZERO = datetime(1899, 12, 30)  # Excel stores a date as the days since this one
 EXCEL_ERROR = re.compile(
     r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|GETTING_DATA)|Err:\d+"
 )
@@ -50,7 +51,7 @@ class Sheet:
     tables: list[Area] = field(default_factory=list)  # ranges formatted as an Excel Table
     separator: str = ""  # for a sheet read from text
     by_value: bool = False  # it may hold formulas, but only their results can be seen
-    day_zero: datetime = datetime(1899, 12, 30)  # of its dates
+    day_zero: datetime = DAY_ZERO  # of its dates
     notes: list[str] = field(default_factory=list)
 
     def __getitem__(self, position: Position) -> Cell:

@@ -12,7 +12,7 @@ from typing import Any
 
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import Cell, Position, Sheet, address, area_of, column_number
+from linkcalc.sheets.grid import DAY_ZERO, Cell, Position, Sheet, address, area_of, column_number
 from linkcalc.sheets.package import DAMAGED, Package, parse_xml, relationships_part, split_idle_rows
 
 _BUILT_IN_FORMATS = {
@@ -146,8 +146,8 @@ class XlsxFile:
         elif kind == "b":
             value = text.strip() in ("1", "true")
         elif kind == "d":
-            moment = datetime.fromisoformat(text if "-" in text else f"1899-12-30T{text}")
-            value = (moment.replace(tzinfo=None) - datetime(1899, 12, 30)).total_seconds() / 86_400
+            moment = datetime.fromisoformat(text if "-" in text else f"{DAY_ZERO.date()}T{text}")
+            value = (moment.replace(tzinfo=None) - DAY_ZERO).total_seconds() / 86_400
         else:
             value = float(text) if kind == "n" else _unescaped(text)
         return Cell(value, formula, number_format)
