@@ -121,7 +121,7 @@ def _open(source: Source) -> list[Budget]:
             return read_toml(data, path.stem, name)
         if is_pattern_file(data):
             return [pattern_budget(read_pattern(data), path.stem, name)]
-        from linkcalc.sheets.books import read_book
+        from linkcalc.sheets.reading import read_book
         from linkcalc.workbook.update.settling import read_budgets
 
         return read_budgets(read_book(path, data), name, evaluate)

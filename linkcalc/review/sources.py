@@ -6,11 +6,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from linkcalc.sheets.books import Book, read_book
+from linkcalc.sheets.books import Book
 from linkcalc.sheets.disk import read_bytes
 from linkcalc.sheets.encodings import decode
 from linkcalc.sheets.grid import Cell, Sheet
 from linkcalc.sheets.package import Package, parse_xml
+from linkcalc.sheets.reading import read_book
 
 _WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 # Older ITU documents type these in the Symbol font.

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from linkcalc.engine.budget import Listing
 from linkcalc.errors import error_at, located
-from linkcalc.sheets.books import WORKBOOK_SUFFIXES, read_book
+from linkcalc.sheets.books import WORKBOOK_SUFFIXES
 from linkcalc.sheets.disk import MAX_FILE_BYTES, read_bytes
 from linkcalc.sheets.encodings import decode, naming_the_encoding
+from linkcalc.sheets.reading import read_book
 from linkcalc.table import satellite_files
 from linkcalc.table.lists import is_title, listing_of
 
