@@ -14,11 +14,12 @@ from linkcalc.review.sources import read_grids
 from linkcalc.review.statements import Item, cell_item, finding_item, ranked
 from linkcalc.review.subject import Subject
 from linkcalc.review.vocabulary import by_name, normalised, recognise
+from linkcalc.sheets.grid import CELL_PATTERN
 from linkcalc.sheets.references import Place
 
 _ENOUGH_CHECKS = 3  # fewer make no budget: one conversion and one sum would do
 _MOST_LISTED = 12  # steps in the verdict; the list above it has them all
-_CELL = re.compile(r"(?:'?(.+?)'?!)?\$?([A-Za-z]{1,3})\$?(\d+)")
+_CELL = re.compile(f"(?:'?(.+?)'?!)?{CELL_PATTERN}")
 _SAVE_AS = (
     "An .xls file is checked by its values alone. Save it as .xlsx to have its formulas audited."
 )

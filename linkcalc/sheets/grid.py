@@ -13,6 +13,7 @@ Area = tuple[int, int, int, int]  # top, left, bottom, right
 
 LAST_LINE = 1_048_576
 DAY_ZERO = datetime(1899, 12, 30)  # Excel stores a date as the days since this one
+CELL_PATTERN = r"\$?([A-Za-z]{1,3})\$?(\d+)"  # A1 or $A$1; its groups are the column and the line
 EXCEL_ERROR = re.compile(
     r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|GETTING_DATA)|Err:\d+"
 )

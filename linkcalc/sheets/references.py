@@ -9,13 +9,21 @@ from dataclasses import replace
 from functools import lru_cache
 
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import Area, Cell, Position, Sheet, column_number, position_of
+from linkcalc.sheets.grid import (
+    CELL_PATTERN,
+    Area,
+    Cell,
+    Position,
+    Sheet,
+    column_number,
+    position_of,
+)
 
 Place = tuple[str, Position]  # a sheet's name in lower case, and a cell
 _SHEET = r"(?:(?:'((?:[^']|'')+)'|([\w.:]+))!)?"
-_POINTER = re.compile(_SHEET + r"(\$?[A-Za-z]{1,3}\$?\d+)")
+_POINTER = re.compile(f"{_SHEET}({CELL_PATTERN})")
 _REFERENCE = re.compile(
-    rf"(?<![\w.]){_SHEET}(?:\$?([A-Z]{{1,3}})\$?(\d+)(?::\$?([A-Z]{{1,3}})\$?(\d+))?"
+    rf"(?<![\w.]){_SHEET}(?:{CELL_PATTERN}(?::{CELL_PATTERN})?"
     r"|\$?([A-Z]{1,3}):\$?([A-Z]{1,3})|\$?(\d+):\$?(\d+))(?![\w(])",
     re.IGNORECASE,
 )

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from linkcalc.sheets.grid import Area, area_of, column_number
+from linkcalc.sheets.grid import CELL_PATTERN, Area, area_of, column_number
 from linkcalc.sheets.references import Place
 
 _TARGET = re.compile(r"(?:(?:'((?:[^']|'')+)'|([^'!\[\]]+))!)?([$\w]+)(?::([$\w]+))?")
-_CELL = re.compile(r"\$?[A-Za-z]{1,3}\$?\d+")
+_CELL = re.compile(CELL_PATTERN)
 _LAST = 2**20
 
 

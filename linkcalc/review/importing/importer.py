@@ -28,7 +28,7 @@ from linkcalc.review.sources import read_grids
 from linkcalc.review.statements import finding_item
 from linkcalc.review.subject import Subject
 from linkcalc.review.vocabulary import by_name
-from linkcalc.sheets.grid import Cell, position_of
+from linkcalc.sheets.grid import CELL_PATTERN, LAST_LINE, Cell, position_of
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref
 from linkcalc.table.layout import reserved_key
@@ -254,8 +254,8 @@ class _Builder:
 
 def _result(subject: Subject, text: str) -> Place:
     graph = subject.graph
-    found = re.fullmatch(r"(?:'?(.*?)'?!)?\$?([A-Za-z]{1,3})\$?(\d{1,7})", text.strip())
-    if not found:
+    found = re.fullmatch(f"(?:'?(.*?)'?!)?{CELL_PATTERN}", text.strip())
+    if not found or len(found[3]) > len(str(LAST_LINE)):
         raise LinkcalcError(f"cannot read the result {quoted(text)}. Write it like Sheet1!B24.")
     sheet = (found[1] or "").replace("''", "'").casefold() or (
         next(iter(graph.sheets)) if len(graph.sheets) == 1 else ""
