@@ -394,7 +394,7 @@ def check(
     """Check a study against its printed figures, or someone else's table against itself."""
     from linkcalc.jobs.checking import check_source
 
-    checked = check_source(source, {}, (), None, quantities or {}, foreign, 100)
+    checked = check_source(source, quantities=quantities, foreign=foreign)
     return Check(checked.passed, checked.text, checked.data)
 
 

@@ -305,7 +305,7 @@ def compare(request: Request) -> Data:
 @action
 def review(request: Request) -> Data:
     path = request.sources.path(request.text("source"))
-    checked = check_source(path, {}, (), None, {}, True, _WIDTH, request.progress)
+    checked = check_source(path, foreign=True, width=_WIDTH, progress=request.progress)
     return _document(request, f"{path.stem}-review", checked.render)
 
 

@@ -282,13 +282,13 @@ def check(
     with console.progress() as progress:
         checked = check_source(
             source,
-            pairs(settings, "--set"),
-            cases or [],
-            budget,
-            pairs(quantities, "--as"),
-            foreign,
-            console.width(),
-            progress,
+            settings=pairs(settings, "--set"),
+            cases=cases or [],
+            only=budget,
+            quantities=pairs(quantities, "--as"),
+            foreign=foreign,
+            width=console.width(),
+            progress=progress,
         )
     if output:
         console.wrote(formats.write_output(checked.render(kind), kind, output))

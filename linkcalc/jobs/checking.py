@@ -87,12 +87,13 @@ def _own(whole: Budget, budget: Budget, width: int, progress: Progress | None) -
 
 def check_source(
     source: Source,
-    settings: Mapping[str, object],
-    cases: Sequence[str],
-    only: str | None,
-    quantities: Mapping[str, str],
-    foreign: bool,
-    width: int,
+    *,
+    settings: Mapping[str, object] | None = None,
+    cases: Sequence[str] = (),
+    only: str | None = None,
+    quantities: Mapping[str, str] | None = None,
+    foreign: bool = False,
+    width: int = 100,
     progress: Progress | None = None,
 ) -> Checked:
     try:
@@ -112,10 +113,10 @@ def check_source(
     if not budgets:
         if settings or cases or only:
             raise LinkcalcError("--set, --case and --budget apply to linkcalc's own budgets only.")
-        return _foreign(source, quantities, width)
+        return _foreign(source, quantities or {}, width)
     parts = [
         _own(each, one.with_cases(cases), width, progress)
-        for each, one in zip(budgets, set_values(budgets, settings), strict=True)
+        for each, one in zip(budgets, set_values(budgets, settings or {}), strict=True)
     ]
     passed = all(each.passed for each in parts)
     return Checked(
