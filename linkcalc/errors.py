@@ -136,4 +136,5 @@ def quoted(text: object, width: int = 60) -> str:
 
 def listed(names: Sequence[str], most: int) -> str:
     """With a count in place of those beyond the first few."""
-    return ", ".join(names[:most]) + f", and {len(names) - most} more" * (len(names) > most)
+    shown = ", ".join(names[:most])
+    return f"{shown}, and {len(names) - most} more" if len(names) > most else shown

@@ -89,9 +89,8 @@ def _annotate(parts: Parts, sheet_part: str, notes: Mapping[Position, str]) -> N
             shape = _SHAPE.format(number=number, line=line - 1, column=column - 1).encode()
             shapes = shapes.replace(b"</xml>", shape + b"</xml>")
         words = child(child(body, "r"), "t")
-        words.text = "\n" * (len(body) > 1) + "".join(
-            each for each in text if each.isprintable() or each == "\n"
-        )
+        printable = "".join(each for each in text if each.isprintable() or each == "\n")
+        words.text = "\n" + printable if len(body) > 1 else printable
         words.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
     parts.put(part, root)
     parts.replaced[drawing] = shapes

@@ -235,10 +235,11 @@ class Graph:
             return parts[int(given(0)) or len(parts)]
         if name == "IFERROR":
             try:
-                return parts[str(self._evaluated(parts[0], read)).startswith("#")]
+                is_error = str(self._evaluated(parts[0], read)).startswith("#")
+                return parts[1] if is_error else parts[0]
             except _FAILURES:
                 return parts[1]
-        table = parts[name != "INDEX"]
+        table = parts[0] if name == "INDEX" else parts[1]
         if not isinstance(table, Span):
             raise UnknownFormulaError
         top, left, bottom, right = table.area

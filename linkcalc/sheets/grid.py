@@ -94,7 +94,8 @@ def address(position: Position) -> str:
 
 
 def some_addresses(cells: Sequence[Position], most: int = 12) -> str:
-    return ", ".join(map(address, cells[:most])) + ", ..." * (len(cells) > most)
+    shown = ", ".join(map(address, cells[:most]))
+    return f"{shown}, ..." if len(cells) > most else shown
 
 
 def area_address(area: Area) -> str:

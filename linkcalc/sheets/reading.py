@@ -34,7 +34,7 @@ def read_book(path: Path, data: bytes, ods_formulas: bool = False) -> Book:
         for sheet in book.sheets:
             formulas = {at: e.formula for at, e in extras.get(sheet.name, {}).items() if e.formula}
             for at, formula in formulas.items():
-                sheet.cells[at] = replace(sheet[at], formula=formula * ods_formulas)
+                sheet.cells[at] = replace(sheet[at], formula=formula if ods_formulas else "")
         return Book(book.sheets, names)
     return XlsxFile(data).book()
 

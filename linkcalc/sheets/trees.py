@@ -52,7 +52,7 @@ def branches(tree: Tree) -> Iterator[Tree]:
 
 def _target(text: str, sheet: str, names: Mapping[str, str], depth: int) -> Tree:
     if not (found := _TARGET.fullmatch(text)):
-        text, found = text.rpartition("!")[2] * ("[" not in text), None
+        text = "" if "[" in text else text.rpartition("!")[2]
     else:
         sheet = ((found[1] or "").replace("''", "'") or found[2] or sheet).casefold()
         first, last = found[3], found[4]

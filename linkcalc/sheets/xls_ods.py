@@ -56,7 +56,8 @@ def excel_form(formula: str) -> str:
         sheet = ends[0][0].removeprefix("$")
         if "#" in sheet:
             return "[1]other!A1"
-        return f"{sheet}!" * bool(sheet) + ":".join(cell for _, _, cell in ends)
+        cells = ":".join(cell for _, _, cell in ends)
+        return f"{sheet}!{cells}" if sheet else cells
 
     return outside_text(
         formula, lambda code: re.sub(r"\[([^\]]*)\]", reference, code).replace(";", ",")

@@ -56,7 +56,9 @@ def _since_midnight(parts: dict[str, str]) -> timedelta:
     if "half" in parts:
         if not 1 <= hour <= 12:
             raise ValueError
-        hour = hour % 12 + 12 * (parts["half"] == "P")
+        hour %= 12
+        if parts["half"] == "P":
+            hour += 12
     seconds = float(parts.get("second", "0").replace(",", "."))
     time = timedelta(hours=hour, minutes=int(parts.get("minute", 0)), seconds=seconds)
     offset = timedelta(hours=int(parts.get("hours", 0)), minutes=int(parts.get("minutes", 0)))

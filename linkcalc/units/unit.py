@@ -186,11 +186,11 @@ def convert(value: float, source: Unit, target: Unit) -> float:
     if source == target:
         return value
     if (shift := amplitude_shift(source, target)) is not None:
-        level = (
-            value if source.level else convert(value, PLAIN, DECIBEL) * (1 + source.is_amplitude)
-        )
+        source_power = 2 if source.is_amplitude else 1
+        target_power = 2 if target.is_amplitude else 1
+        level = value if source.level else convert(value, PLAIN, DECIBEL) * source_power
         level += shift
-        return level if target.level else convert(level / (1 + target.is_amplitude), DECIBEL, PLAIN)
+        return level if target.level else convert(level / target_power, DECIBEL, PLAIN)
     if source.dimensions != target.dimensions:
         raise LinkcalcError(f"this is {source.describe()}, but {target.describe()} is needed.")
     ratio = tidy(source.scale / target.scale)

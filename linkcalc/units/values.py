@@ -21,7 +21,9 @@ def _clock_seconds(match: re.Match[str]) -> float:
     if match[4]:
         if hours > 12 and match[4].upper() == "AM":
             raise LinkcalcError(f"{quoted(match[0])} is no time of the morning. Leave out the AM.")
-        hours = hours % 12 + 12 * (match[4].upper() == "PM")
+        hours %= 12
+        if match[4].upper() == "PM":
+            hours += 12
     return hours * 3600 + int(match[2]) * 60 + float(match[3] or 0)
 
 
