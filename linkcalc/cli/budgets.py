@@ -91,7 +91,8 @@ def new(
             [f"The button needs a name that Python can import, so the workbook is {path.name}."]
         )
     formats.refuse_to_overwrite(path, source)
-    for each in [path, *[path.with_suffix(".py")] * button]:
+    script = path.with_suffix(".py")
+    for each in [path, script] if button else [path]:
         if each.is_file() and not force:
             raise error_at(
                 "it exists already. Choose another name with -o, or add --force.", file=str(each)
@@ -116,7 +117,7 @@ def _note_results(
 ) -> None:
     several = len(results) > 1
     console.note(
-        f"{each.budget.name}: " * several + text
+        f"{each.budget.name}: {text}" if several else text
         for each in results
         for text in formats.result_notes(
             each, formats.listed_rows(options or Options(), each.budget)

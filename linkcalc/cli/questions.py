@@ -188,7 +188,7 @@ def functions(
         body += [
             [topic],
             *(
-                [e.name, e.summary + " (unverified)" * bool(e.unverified)]
+                [e.name, f"{e.summary} (unverified)" if e.unverified else e.summary]
                 for e in found
                 if e.topic == topic
             ),

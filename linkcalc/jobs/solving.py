@@ -65,7 +65,7 @@ def solve_budget(
     roots = solve(evaluator, name, target, goal, between)
     found = [each for each in roots if each.value is not None]
     if not found:
-        others = " No other case has a single solution either." * (len(roots) > 1)
+        others = " No other case has a single solution either." if len(roots) > 1 else ""
         raise error_at(roots[0].problem + others, file=budget.origin.file, case=roots[0].case)
     notes = [f"{each.case}: {each.problem}" for each in roots if each.problem]
     notes += budget.frozen_formulas([name])

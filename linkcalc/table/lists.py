@@ -34,7 +34,7 @@ class Block:
 
 
 def title_for(name: str, owner: str = "") -> str:
-    return f"List: {name}" + f" (of {owner})" * bool(owner)
+    return f"List: {name} (of {owner})" if owner else f"List: {name}"
 
 
 def is_title(cell: Cell) -> bool:
@@ -43,7 +43,7 @@ def is_title(cell: Cell) -> bool:
 
 def blocks_in(sheet: Sheet) -> Iterator[Block]:
     """A list has a sheet to itself. In a text file, lists follow the budget."""
-    tops = [1] * is_title(sheet[1, 1])
+    tops = [1] if is_title(sheet[1, 1]) else []
     if sheet.separator:
         named = (at for at, cell in sheet.cells.items() if at[1] == 1 and is_title(cell))
         tops = sorted(line for line, _ in named)

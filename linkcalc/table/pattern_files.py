@@ -104,7 +104,7 @@ def _peak(header: Sequence[str]) -> tuple[float | None, list[str]]:
         f"the file gives its gain of {gain:g} no unit. The format means dBd, so it is taken as "
         f"{gain + _DIPOLE_GAIN:g} dBi. Check that in the data sheet."
     )
-    return round(gain + _DIPOLE_GAIN, 9), [warning("", doubt)] * (not unit)
+    return round(gain + _DIPOLE_GAIN, 9), [] if unit else [warning("", doubt)]
 
 
 def read_pattern(data: bytes) -> Pattern:

@@ -286,7 +286,7 @@ class TableReader:
                 if row.formula and (cell.formula or self.sheet.by_value):
                     self.doubtful[row.name, index] = line, column
                 else:
-                    kind = "verdict" * (bool(row.formula) and cell.text in ("PASS", "FAIL"))
+                    kind = "verdict" if row.formula and cell.text in ("PASS", "FAIL") else ""
                     values[index] = self.entry(
                         replace(row, unit=row.unit or kind), (line, column), case
                     )

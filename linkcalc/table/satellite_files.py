@@ -118,10 +118,15 @@ def _omm_entry(fields: Fields, number: int) -> _Entry:
     return _entry(name, f"satellite {number}", *omm_texts(fields))
 
 
+def _field_text(value: object) -> str:
+    text = str(value).strip()
+    return text.removesuffix(".0") if isinstance(value, float) else text
+
+
 def _plain_fields(record: Mapping[str, Any]) -> Fields:
     """As text, and without those that are blank."""
     texts = {
-        key.strip().upper(): str(value).strip().removesuffix(".0" * isinstance(value, float))
+        key.strip().upper(): _field_text(value)
         for key, value in record.items()
         if value is not None
     }
@@ -198,7 +203,11 @@ def _once_each(entries: Sequence[_Entry]) -> tuple[list[_Entry], list[str]]:
         groups.setdefault(each.texts if number in shared else number, []).append(each)
     joined = [(_joined(group), len(group)) for group in groups.values()]
     thinned = f" (only {_MOST_SETS} of its sets are kept, evenly spread)"
-    repeated = [each.name + thinned * (count > _MOST_SETS) for each, count in joined if count > 1]
+    repeated = [
+        each.name + thinned if count > _MOST_SETS else each.name
+        for each, count in joined
+        if count > 1
+    ]
     return [each for each, _ in joined], repeated
 
 
