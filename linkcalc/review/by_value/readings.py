@@ -155,7 +155,8 @@ def _settle_by_position(readings: list[Reading]) -> None:
             second = is_gain and any(other.line != each.line for other in gains_so_far)
             each.side_guessed = not stated and not side
             each.side = stated or ("rx" if second else side) or "tx"
-            each.quantity = known[each.quantity.sides[each.side == "rx"]]
+            sides = each.quantity.sides
+            each.quantity = known[sides[1] if each.side == "rx" else sides[0]]
         elif each.name == "temperature":
             _settle_temperature(each, readings, names)
         elif each.name == "rx_temperature" and names.isdisjoint(_OTHER_NOISE):

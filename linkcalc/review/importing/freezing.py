@@ -44,7 +44,8 @@ class Freezer:
             case Op(
                 "INDEX", (Span() as results, Op("MATCH", (key, Span() as keys, *_)) as match, *_)
             ):
-                return key, keys, results, given(match, 2, 1.0) * (given(choice, 2, 1.0) == 1)
+                kind, column = given(match, 2, 1.0), given(choice, 2, 1.0)
+                return key, keys, results, kind if column == 1 else 0.0
         return None
 
     def _stepped(self, choice: Op, menus: list[Place]) -> Tree | None:

@@ -122,7 +122,10 @@ class _Builder:
         )
         if quantity := by_name().get(self.subject.label(place).quantity):
             others = [each for each in others if quantity.fits(parse_unit(each))]
-        return list(dict.fromkeys([unit, *others, *["dB"] * (not unit)]))[:5]
+        units = [unit, *others]
+        if not unit:
+            units.append("dB")
+        return list(dict.fromkeys(units))[:5]
 
     def _table(self, points: list[float]) -> str:
         key, name = tuple(points), f"lookup_table_{len(self.tables) + 1}"
@@ -219,8 +222,8 @@ class _Builder:
                 and (sheet, section) not in sections[:at]
             )
             is_new = is_own or not at or sheet != sections[at - 1][0]
-            parts = [self.graph.sheets[sheet].name * several, section * is_own]
-            headings.append(": ".join(filter(None, parts)) * is_new)
+            parts = [self.graph.sheets[sheet].name if several else "", section if is_own else ""]
+            headings.append(": ".join(filter(None, parts)) if is_new else "")
         return headings
 
     def built(self, remarks: dict[Place, list[str]], suspects: set[Place]) -> list[Row]:
@@ -249,7 +252,7 @@ class _Builder:
             name for row in rows if row.formula for name in names_in(parse(row.formula).expression)
         }
         tables = [each for each in self.tables.values() if each.name in named]
-        return [*rows, *[Row(label="Tables")] * bool(tables), *tables]
+        return [*rows, Row(label="Tables"), *tables] if tables else rows
 
 
 def _result(subject: Subject, text: str) -> Place:

@@ -85,7 +85,7 @@ class Translator:
     def _general(self, tree: Op, part: Callable[[Tree], Expression]) -> Expression:
         name = tree.name
         if name in ("IF", "REQUIRE"):
-            message = [Text("the workbook has no number here")] * (name == "REQUIRE")
+            message = [Text("the workbook has no number here")] if name == "REQUIRE" else []
             return call(
                 name.lower(), self._condition(tree.parts[0]), *map(part, tree.parts[1:]), *message
             )
@@ -140,9 +140,8 @@ class Translator:
         if tree.name in ("ASIN", "ACOS", "ATAN", "ATAN2"):
             return call("/", call(tree.name.lower(), *map(self.literal, tree.parts[::-1])), _RADIAN)
         if tree.name in ("RADIANS", "DEGREES"):
-            return call(
-                "*/"[tree.name == "DEGREES"], self.literal(tree.parts[0]), Number(math.pi / 180)
-            )
+            operator = "/" if tree.name == "DEGREES" else "*"
+            return call(operator, self.literal(tree.parts[0]), Number(math.pi / 180))
         return self._general(tree, self.literal)
 
     def _is_db(self, tree: Tree) -> bool:
@@ -164,7 +163,7 @@ class Translator:
                 weight *= value
                 if is_db and drops and weight % 30 == 0:
                     continue
-                unit = (drops and db_constant(weight)) or "dB" * is_db
+                unit = (drops and db_constant(weight)) or ("dB" if is_db else "")
                 parts.append((Number(abs(weight), unit), weight))
             elif isinstance(each, Op) and each.name == "LOG10" and size % 10 == 0 and drops:
                 level = call("db", self.plain(each.parts[0], drops))

@@ -158,8 +158,9 @@ def linear_against_db(subject: Subject, place: Place) -> Iterator[Finding]:
     value = subject.number(blamed) or 0.0
     expected = value - gap if blamed == place else value * 10 ** (min(gap, 999) / 10)
     cause = f"it disagrees with {graph.address(other, blamed)} by {abs(gap):.2f} dB"
+    blamed_lines = lines[1] if blamed == place else lines[0]
     for each in subject.operands(other):
-        if each[1][0] not in lines[blamed == place]:
+        if each[1][0] not in blamed_lines:
             cause += f", which alone has {subject.named(each, blamed)}"
             break
     yield Finding(blamed, cause, expected, (other,))
