@@ -102,7 +102,7 @@ def located(**place: str | None) -> Iterator[None]:
         raise
 
 
-def _slips_between(a: str, b: str) -> int:
+def _edits_between(a: str, b: str) -> int:
     """Letters added, dropped, changed or swapped with a neighbour."""
     rows = [list(range(len(b) + 1))]
     for i, x in enumerate(a, 1):
@@ -116,15 +116,15 @@ def _slips_between(a: str, b: str) -> int:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence offering a known word that this is plausibly a slip for, or nothing."""
+    """A sentence offering a known word that this is plausibly a misspelling of, or nothing."""
     folded, allowed = word.casefold()[:80], min(3, len(word) // 3)
     found = []
     for name in known:
         is_start = len(word) > 2 and name.casefold().startswith(folded)
         if is_start or abs(len(name) - len(word)) <= allowed:
-            slips = _slips_between(folded, name.casefold()[:80])
-            if is_start or slips <= allowed:
-                found.append((slips, not is_start, _slips_between(word[:80], name[:80]), name))
+            edits = _edits_between(folded, name.casefold()[:80])
+            if is_start or edits <= allowed:
+                found.append((edits, not is_start, _edits_between(word[:80], name[:80]), name))
     return f" Did you mean '{min(found)[-1]}'?" if found else ""
 
 

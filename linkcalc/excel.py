@@ -71,7 +71,7 @@ def _call(model: Model, arguments: tuple[Any, ...]) -> Any:
         given.pop()
     values, terms = {}, []
     for each, value in zip(model.parameters, given, strict=False):
-        entry = read_entry(value, each.unit, each.limits * (kind_of(each.unit) == "text"))
+        entry = read_entry(value, each.unit, each.limits if kind_of(each.unit) == "text" else "")
         if entry is None:
             raise LinkcalcError(f"{each.name} is blank.")
         if not isinstance(entry, str):
@@ -97,7 +97,7 @@ def _worksheet_function(model: Model) -> Any:
     )
     function.__name__ = f"lc_{model.name}"
     units = ", ".join(f"{each.name} in {each.unit}" for each in model.parameters if each.unit)
-    warning = "UNVERIFIED. " * bool(model.unverified)
+    warning = "UNVERIFIED. " if model.unverified else ""
     function.__doc__ = f"{warning}Gives {model.unit or 'a ratio'}; takes {units}. {model.summary}"[
         :255
     ]

@@ -101,7 +101,7 @@ def _points(old: Step, new: Step) -> tuple[list[Any], list[Any]]:
 def _tolerance(row: Row) -> str:
     ends = [row.as_typed(key) for key in ("favourable", "adverse")]
     texts = [f"{each:g}" if isinstance(each, float) else each or "0" for each in ends]
-    return f"{' and '.join(texts)}, {row.distribution.casefold() or 'uniform'}" * any(ends)
+    return f"{' and '.join(texts)}, {row.distribution.casefold() or 'uniform'}" if any(ends) else ""
 
 
 def _row_change(old: Step, new: Step, case: int) -> tuple[str, Any, Any] | None:

@@ -39,7 +39,9 @@ def _solved_or_swept(
         (root,) = solve(evaluator, name, question.results[0], fixed[0], between, cases=[0])
         problem = root.problem.replace("Choose with --between LOW HIGH", "Give a low and a high")
         return Measurement(
-            math.nan if root.value is None else root.value, "", warnings=(problem,) * bool(problem)
+            math.nan if root.value is None else root.value,
+            "",
+            warnings=(problem,) if problem else (),
         )
     values = values_for(plan.steps[name], question.values)
     if len(values) > MOST_POINTS:
@@ -48,7 +50,7 @@ def _solved_or_swept(
         raise LinkcalcError(f"the results must be other rows, that depend on '{name}'.")
     found = evaluator.evaluate(0, {name: values}, question.results, strict=False)
     blank = int(np.isnan(list(found.values())).all(axis=0).sum())
-    doubts = [f"{blank} point(s) have no value."] * bool(blank)
+    doubts = [f"{blank} point(s) have no value."] if blank else []
     doubts += [each.partition(": ")[2] for each in evaluator.doubts]
     swept = {row: tuple(each.tolist()) for row, each in ({name: values} | found).items()}
     return Measurement(0.0, "", warnings=tuple(dict.fromkeys(doubts)), swept=swept)

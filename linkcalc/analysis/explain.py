@@ -61,10 +61,10 @@ def _derivation(result: Result, name: str, case: int, width: int) -> list[str]:
         shown.add(name)
         step, status = result.plan.steps[name], result.status(name, case)
         source = adaptation.source_of(step.row, [case])
-        remarks = [step.row.label, status * (status != "computed"), source]
+        remarks = [step.row.label, status if status != "computed" else "", source]
         about = "; ".join(filter(None, remarks))
         value = "a lookup table" if step.kind == "table" else _with_unit(result, step, case)
-        texts = [f"{name} = {value}" + f"  [{about}]" * bool(about)]
+        texts = [f"{name} = {value}" + (f"  [{about}]" if about else "")]
         if step.node and step.row.typed(case) is None:
             texts += [
                 f"  = {each}"
@@ -106,7 +106,9 @@ def sensitivities(evaluator: Evaluator, result: Result, name: str, case: int) ->
                     case, {each: value + sign * change}, [name], strict=False
                 )[name]
                 if math.isfinite(after):
-                    found.append(Sensitivity(each, "+-"[sign < 0] + words, float(after) - before))
+                    found.append(
+                        Sensitivity(each, ("-" if sign < 0 else "+") + words, float(after) - before)
+                    )
                     break
     moving = [each for each in found if abs(each.effect) > 1e-9 * abs(before or 0)]  # type: ignore[arg-type]
     return sorted(moving, key=lambda each: (-float(f"{abs(each.effect):.9g}"), each.row))

@@ -35,7 +35,7 @@ class Comparison:
 
 def _is_same(row: Row, now: Entry, recorded: str | None) -> bool:
     try:
-        then = read_entry(recorded, row.unit, row.limits * isinstance(now, str))
+        then = read_entry(recorded, row.unit, row.limits if isinstance(now, str) else "")
     except LinkcalcError:
         return False
     if isinstance(now, float) and isinstance(then, float):

@@ -40,7 +40,7 @@ def _farthest(scan: Scan, points: Any, values: Any) -> float:
     for at in _dips(values):
         if 0 <= values[at] < np.ptp(values[max(at - 1, 0) : at + 2]):
             point, value = _lowest(scan, points, values, at, 3)
-            failing += [point] * bool(value < 0)
+            failing += [point] if value < 0 else []
     if not failing:
         return float(points[0])
     from scipy.optimize import brentq

@@ -195,7 +195,7 @@ class Sweep:
         ):
             cases = cases[:1]  # one line serves them all
         for case, *indexes in np.ndindex(len(cases), *self.shape[1:]):
-            parts = [cases[case]] * (len(cases) > 1)
+            parts = [cases[case]] if len(cases) > 1 else []
             for other, index in zip(others, indexes, strict=True):
                 value, step = self.axes[other][index], self.plan.steps[other]
                 shown = f"{value:.6g} {step.row.unit}" if step.kind == "number" else value
@@ -210,7 +210,9 @@ class Sweep:
         return [
             (
                 ": ".join(
-                    filter(None, [steps[row].row.title * (len(rows) > 1 or not label), label])
+                    filter(
+                        None, [steps[row].row.title if len(rows) > 1 or not label else "", label]
+                    )
                 ),
                 values,
             )

@@ -23,7 +23,7 @@ def _unmet(
 ) -> dict[str, Any]:
     """Where each premise is false. A point that cannot be evaluated has its own note."""
     found = {name: np.zeros(size, bool) for name in premises}
-    for start in range(0, size * bool(premises), _BLOCK):
+    for start in range(0, size if premises else 0, _BLOCK):
         values = evaluator.evaluate(case, inputs(start, start + _BLOCK), premises, strict=False)
         for name in premises:
             found[name][start : start + _BLOCK] = values[name] != 1
@@ -43,7 +43,7 @@ def mark_undecided(
     """Set each verdict's `marks` at its undecided points of one case, and say why."""
     plan, notes = evaluator.plan, []
     marks = {name: each for name, each in marks.items() if plan.steps[name].row.typed(case) is None}
-    where = f" ({plan.budget.cases[case]})" * (len(plan.budget.cases) > 1)
+    where = f" ({plan.budget.cases[case]})" if len(plan.budget.cases) > 1 else ""
     # A sweep of plain numbers starts no simulation for the sake of a premise.
     premises = [n for n in plan.premises if simulated or marks or n not in plan.sampled]
     for name, unmet in _unmet(evaluator, case, inputs, size, premises).items():

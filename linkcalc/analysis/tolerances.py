@@ -119,7 +119,7 @@ def _with_offsets(result: Result, rows: list[Row]) -> Evaluator:
         offset = Row(_offset(row.name), unit="dB" if in_db else row.unit, values=(0.0,))
         applied = f"+ {offset.name}"
         if row.tolerances_in_db:
-            applied = f"* linear({offset.name})" + "^0.5" * step.unit.is_amplitude
+            applied = f"* linear({offset.name})" + ("^0.5" if step.unit.is_amplitude else "")
         added[row.name] = [
             design,
             offset,
@@ -210,7 +210,7 @@ def _control(
             row, partial(effect, row.name), slow=draws is None
         )
         terms.append(term)
-        reversed_rows += [row.title] * swapped
+        reversed_rows += [row.title] if swapped else []
     if reversed_rows:
         notes.append(
             f"For {evaluator.plan.budget.by_name[margin].title}, the favourable limit is the "
@@ -281,7 +281,7 @@ def tolerance_notes(result: Result, controls: list[DesignControl], draft: bool =
             [
                 *(f"Tolerances: {each}" for each in result.plan.held_still(varied, margins)),
                 *(note for each in controls for note in each.notes),
-                *[METHOD if draft else _FOR_READERS] * bool(controls),
+                *([METHOD if draft else _FOR_READERS] if controls else []),
             ]
         )
     )

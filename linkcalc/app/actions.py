@@ -365,7 +365,7 @@ def save(request: Request) -> Data:
         ]
         _draw_workbook(results, path)
         is_workbook = Path(source).suffix.casefold() in WORKBOOK_SUFFIXES
-        return [_ONLY_BUDGETS] * is_workbook
+        return [_ONLY_BUDGETS] if is_workbook else []
 
     return _new_file(request, ".xlsx", draw)
 

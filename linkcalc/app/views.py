@@ -47,7 +47,7 @@ def _row(row: Row, cases: int) -> dict[str, Any]:
     return {
         "name": row.name,
         "label": row.title,
-        "unit": row.unit * (kind == "number"),
+        "unit": row.unit if kind == "number" else "",
         "is_number": kind == "number" and not (choices or lines),
         "is_input": row.is_input,
         "is_editable": row.is_input or is_default or any(e is not None for e in row.values),
@@ -56,7 +56,7 @@ def _row(row: Row, cases: int) -> dict[str, Any]:
         "choices": choices or (flag_words(row.unit) if kind == "flag" else ()),
         "typed": [_typed(row, case) for case in range(cases)],
         "lines": lines[:_LINES_SHOWN]
-        + [f"and {len(lines) - _LINES_SHOWN} more"] * (len(lines) > _LINES_SHOWN),
+        + ([f"and {len(lines) - _LINES_SHOWN} more"] if len(lines) > _LINES_SHOWN else []),
     }
 
 
@@ -76,7 +76,7 @@ def _bars(result: Result, case: int) -> list[dict[str, Any]]:
     with suppress(LinkcalcError):  # not every budget has a sum
         found, start = waterfall(result, case), 0.0
         for label, value in found.terms:
-            text = "+" * (value > 0) + fixed(value, 2)
+            text = ("+" if value > 0 else "") + fixed(value, 2)
             bars.append({"label": label, "from": start, "to": start + value, "text": text})
             start += value
         label, total = found.total

@@ -210,8 +210,7 @@ def add(sign: str, left: Term, right: Term) -> Term:
             f"cannot {verb} {left.named()} and {right.named().rstrip(',')}. "
             "Put the linear one in dB(), as in dB(count), or write dB after a number that is "
             "in decibels."
-            + " For 228.6, write - dB(boltzmann)."
-            * (228 < abs(_bare_number(right)) < 229)
+            + (" For 228.6, write - dB(boltzmann)." if 228 < abs(_bare_number(right)) < 229 else "")
         )
     unit = left.unit.times(right.unit) if sign == "+" else left.unit.over(right.unit)
     result = derived(make(sign, left.node, right.node), unit.as_level(), pair)

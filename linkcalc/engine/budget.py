@@ -97,7 +97,7 @@ def with_tolerances(row: Row, given: Mapping[str, object], mark: str | None = No
 
 
 def warning(row: str, text: str) -> str:
-    return f"{WARNING}{f' for {row}' * bool(row)}: {text}"
+    return f"{WARNING} for {row}: {text}" if row else f"{WARNING}: {text}"
 
 
 @dataclass(frozen=True)

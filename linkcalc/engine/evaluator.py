@@ -203,7 +203,7 @@ class Evaluator:
             entries = [step.row.value(case) for case in cases]
             if any(entry is not None for entry in entries):
                 # A row that is overridden in some cases only is marked with a question mark.
-                leaves[name + "?" * (None in entries)] = as_leaf(entries, step.kind)
+                leaves[name + ("?" if None in entries else "")] = as_leaf(entries, step.kind)
         return leaves
 
     def _run(

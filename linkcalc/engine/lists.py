@@ -63,9 +63,9 @@ def _column_for(row: Row, listing: Listing) -> int:
     found = _columns_headed(row, listing)
     if len(found) != 1:
         cause = (
-            f"the list has {len(found) or 'no'} column{'s' * bool(found)} headed '{row.name}'. "
+            f"the list has {len(found) or 'no'} column{'s' if found else ''} headed '{row.name}'. "
             f"It needs one; its headings are: {', '.join(names[:12])}"
-            f".{nearest(row.name, names) * (not found)}"
+            f".{'' if found else nearest(row.name, names)}"
         )
         raise error_at(cause, **listing.place(0, found[-1] if found else 0))
     return found[0]
@@ -99,7 +99,7 @@ def assumed_unit(row: Row, rows: Mapping[str, Row]) -> str:
         f"its column names no unit, and is read in {row.unit}. Put the unit in the heading, in "
         "brackets."
     )
-    return note * (is_bare and not is_plain)
+    return note if is_bare and not is_plain else ""
 
 
 def column_term(row: Row, rows: Mapping[str, Row]) -> Term:
@@ -109,11 +109,11 @@ def column_term(row: Row, rows: Mapping[str, Row]) -> Term:
     listing = _with_default(row, owner.listing)
     kind = "text" if parse_limits(row.limits).choices else kind_of(row.unit)
     at, known = _column_for(row, listing), dict[float | str, Entry]()
-    unit = name_and_unit(listing.headings[at])[1] * (kind == "number")
+    unit = name_and_unit(listing.headings[at])[1] if kind == "number" else ""
     for number, line in enumerate(listing.lines, 1):
         if line[at] not in known:
             try:
-                known[line[at]] = _entry(line[at], unit * (unit != row.unit), row, listing)
+                known[line[at]] = _entry(line[at], unit if unit != row.unit else "", row, listing)
             except LinkcalcError as error:
                 error.cause = f"member {number} of '{owner.name}': {error.cause}"
                 raise error._at(**listing.place(number, at)) from None

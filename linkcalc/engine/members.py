@@ -103,7 +103,7 @@ def _best_over(x: Term, score: Term, group: Term) -> Term:
     def combined(node: Node) -> Node:
         return node if axes else make("single", node)
 
-    needs = [make("any_over", all_of(score.needs), group.node)] * bool(score.needs)
+    needs = [make("any_over", all_of(score.needs), group.node)] if score.needs else []
     if own := [each for each in x.needs if each not in score.needs]:
         needs.append(make("pick", all_of(own), chosen, group.node))
     node = make("pick", x.node if x.kind == "text" else settled(x), chosen, group.node)

@@ -94,10 +94,11 @@ class Result:
             for subject, doubt in found:
                 cases_by_text.setdefault((subject, doubt.reason), []).append(case)
         word = UNDECIDED if self.plan.verdicts else WARNING
-        return [
-            f"{word}{subject}{self.case_list(cases) * (len(cases) < len(named_cases))}: {reason}"
-            for (subject, reason), cases in cases_by_text.items()
-        ]
+        notes = []
+        for (subject, reason), cases in cases_by_text.items():
+            where = self.case_list(cases) if len(cases) < len(named_cases) else ""
+            notes.append(f"{word}{subject}{where}: {reason}")
+        return notes
 
     @cached_property
     def usage(self) -> Usage:

@@ -34,10 +34,15 @@ def flag_words(unit: str) -> tuple[str, str]:
     return words.get(unit.strip().casefold(), ("PASS", "FAIL"))
 
 
+def flag_word(unit: str, holds: object) -> str:
+    for_true, for_false = flag_words(unit)
+    return for_true if holds else for_false
+
+
 def typed_text(entry: Entry, unit: str) -> str:
     """An entry as a user would type it, with nothing lost."""
     if isinstance(entry, bool):
-        return flag_words(unit)[not entry]
+        return flag_word(unit, entry)
     return shortest(entry) if isinstance(entry, float) else entry or ""
 
 
@@ -50,7 +55,7 @@ def cell_value(result: Result, step: Step, case: int) -> float | str:
         return UNDECIDED
     if entry is None:
         return NO_VALUE if step.has_value else step.kind if step.kind in PLACEHOLDERS else "varies"
-    return flag_words(step.row.unit)[not entry] if isinstance(entry, bool) else entry
+    return flag_word(step.row.unit, entry) if isinstance(entry, bool) else entry
 
 
 def _intervals(result: Result, step: Step) -> list[tuple[float, float] | None]:

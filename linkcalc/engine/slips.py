@@ -341,7 +341,7 @@ class FormulaSlips:
                 width = Checker(self._checker.rows, self._checker.limits).term(each.arguments[0])
                 if width.unit.dimensions == _HERTZ.dimensions and not width.axes:
                     reference, said = parse_unit(found[0]), text_of(each.arguments[0])
-                    typed = "1 " * found[0][0].isalpha() + found[0]
+                    typed = ("1 " if found[0][0].isalpha() else "") + found[0]
                     yield Slip(
                         f"{said} is narrower than {typed}, so this exceeds the whole signal's "
                         f"power. Use density_in_bandwidth(power, {said}, {typed}).",

@@ -34,7 +34,7 @@ class Doubt:
 
 
 def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + "." * (bool(text) and text[-1] not in ".!?")
+    return text[:1].upper() + text[1:] + ("." if text and text[-1] not in ".!?" else "")
 
 
 def remedy_for(premise: Row) -> str:

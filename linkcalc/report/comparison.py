@@ -8,7 +8,7 @@ from typing import Any
 
 from linkcalc.analysis.differences import Change, Comparison
 from linkcalc.engine.budget import UNDECIDED, Entry
-from linkcalc.engine.row_text import NO_VALUE, flag_words, with_unit
+from linkcalc.engine.row_text import NO_VALUE, flag_word, with_unit
 from linkcalc.report import columns
 from linkcalc.report.parts import Cell, Line, Part, Table
 from linkcalc.report.typography import typeset_number, typeset_unit
@@ -28,7 +28,7 @@ def comparison_data(comparisons: Sequence[Comparison]) -> dict[str, Any]:
 
 def _said(value: Any, unit: str, kind: str) -> str:
     if isinstance(value, bool):
-        return flag_words(unit)[not value]
+        return flag_word(unit, value)
     if isinstance(value, list):
         return "; ".join(f"{x:.9g}: {y:.9g}" for x, y in value) or "–"
     if value is None:
@@ -40,7 +40,7 @@ def _figure(value: Entry, unit: str, signed: bool = False) -> str:
     if not isinstance(value, float):
         return "?" if signed else NO_VALUE if value is None else _said(value, unit, "")
     text = fixed(value, 2, True) if unit.startswith("dB") else f"{value:.4g}"
-    return "+" * (signed and float(text) > 0) + text
+    return ("+" if signed and float(text) > 0 else "") + text
 
 
 class _Tables:
@@ -55,7 +55,7 @@ class _Tables:
         return "" if not row else self._rows[row].title if self._for_readers else row
 
     def _number(self, text: str) -> Cell:
-        sign, digits = "+" * text.startswith("+"), text.removeprefix("+")
+        sign, digits = ("+" if text.startswith("+") else ""), text.removeprefix("+")
         return Cell(sign + typeset_number(digits, False) if self._for_readers else text, True)
 
     def changes(self) -> Table:
@@ -70,8 +70,10 @@ class _Tables:
         lines = []
         for words, cases in groups.items():
             where = "all" if len(cases) == len(self._of.new.cases) else "; ".join(cases)
-            lines.append(Line(tuple(map(Cell, (*words, *[where] * several)))))
-        return Table("Changes", [["Row", "Change", "Old", "New", *["Cases"] * several]], lines)
+            lines.append(Line(tuple(map(Cell, (*words, *([where] if several else []))))))
+        return Table(
+            "Changes", [["Row", "Change", "Old", "New", *(["Cases"] if several else [])]], lines
+        )
 
     def _effect(self, change: Change, row: str, unit: str) -> str:
         if row in change.effects:
@@ -87,7 +89,7 @@ class _Tables:
             mine = [each for each in self._of.changes if each.case == case and each.row]
             units = [typeset_unit(each.unit) if self._for_readers else each.unit for each in totals]
             header[1:] = [
-                with_unit(self._name(t.row), u * (t.unit != "verdict"))
+                with_unit(self._name(t.row), u if t.unit != "verdict" else "")
                 for t, u in zip(totals, units, strict=True)
             ]
             acting = [
@@ -104,7 +106,10 @@ class _Tables:
             body += [
                 (
                     word,
-                    [_figure(getattr(t, key), t.unit, True) * (t.row in numbers) for t in totals],
+                    [
+                        (_figure(getattr(t, key), t.unit, True) if t.row in numbers else "")
+                        for t in totals
+                    ],
                 )
                 for word, key in (("Interaction", "interaction"), ("Total shift", "shift"))
             ]
@@ -112,7 +117,7 @@ class _Tables:
                 ("New", [_figure(UNDECIDED if t.new_undecided else t.new, t.unit) for t in totals])
             )
             if mine:
-                lines += [Line((Cell(case),), True)] * (len(self._cases) > 1)
+                lines += [Line((Cell(case),), True)] if len(self._cases) > 1 else []
                 lines += [Line((Cell(word), *map(self._number, texts))) for word, texts in body]
         return Table("What each change alone does", [header], lines)
 
@@ -128,7 +133,7 @@ def comparison_text(comparisons: Sequence[Comparison], width: int) -> str:
     for each in comparisons:
         for table in _Tables(each, for_readers=False):
             body = [[columns.one_line(cell.text) for cell in line.cells] for line in table.lines]
-            title = f"{each.new.name}: " * (len(comparisons) > 1) + table.title
+            title = (f"{each.new.name}: " if len(comparisons) > 1 else "") + table.title
             text = columns.table(table.header[0], body, width, table.numeric.count(False))
             blocks.append(f"{columns.one_line(title)}\n\n{text}")
     return "\n\n".join(blocks or [NO_DIFFERENCE]) + "\n"
@@ -143,7 +148,7 @@ def comparison_parts(comparisons: Sequence[Comparison], versions: str) -> list[P
             [],
             [],
             [note.partition(" Ask for")[0] for note in each.notes]
-            + [NO_DIFFERENCE] * (not each.changes),
+            + ([NO_DIFFERENCE] if not each.changes else []),
             f"Computed with linkcalc {__version__}.",
         )
         for each in comparisons

@@ -161,5 +161,5 @@ def sweep_json(sweep: Sweep) -> Iterator[str]:
     undecided = {name: each.ravel().nonzero()[0].tolist() for name, each in sweep.undecided.items()}
     yield json.dumps(head | {"notes": sweep.notes, "undecided": undecided})[:-1] + ', "points": ['
     for index, block in enumerate(sweep_records(sweep, for_people=False)):
-        yield "," * bool(index) + "\n" + json.dumps(block)[1:-1]
+        yield ("," if index else "") + "\n" + json.dumps(block)[1:-1]
     yield "]}\n"

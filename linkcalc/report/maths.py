@@ -40,7 +40,7 @@ class Piece:
         widths = [sum(each.width for each in part) for part in self.parts]
         if self.kind in ("sub", "sup"):
             return widths[0] + 0.7 * widths[1]
-        return max(widths, default=0) + len(self.text) + 1.2 * (self.kind == "sign")
+        return max(widths, default=0) + len(self.text) + (1.2 if self.kind == "sign" else 0.0)
 
     @property
     def is_tall(self) -> bool:
@@ -85,7 +85,7 @@ def latex(formula: Formula, escape: Callable[[str], str]) -> str:
                 return rf"\sqrt{{{parts[0]}}}"
             case "brackets":
                 return rf"\left{text[0]}{parts[0]}\right{text[1]}"
-        return f"{{{parts[0]}}}{'_^'[piece.kind == 'sup']}{{{parts[1]}}}"
+        return f"{{{parts[0]}}}{'^' if piece.kind == 'sup' else '_'}{{{parts[1]}}}"
 
     return "".join(map(one, formula))
 

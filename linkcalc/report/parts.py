@@ -53,7 +53,7 @@ class Table:
             if line.is_heading
             else Line(
                 tuple(
-                    replace(c, pad=(tail - _tail(c)) * (c.numeric and "(" not in c.mark))
+                    replace(c, pad=tail - _tail(c) if c.numeric and "(" not in c.mark else 0.0)
                     for c, tail in zip(line.cells, tails, strict=True)
                 )
             )

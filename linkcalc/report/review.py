@@ -16,8 +16,8 @@ Item = dict[str, Any]
 
 def _where(item: Item) -> str:
     others = [each for each in item.get("cells", []) if each != item["cell"]]
-    more = f" and {len(others) - _MOST_REPEATS} more" * (len(others) > _MOST_REPEATS)
-    also = f", also {', '.join(others[:_MOST_REPEATS])}{more}" * bool(others)
+    more = f" and {len(others) - _MOST_REPEATS} more" if len(others) > _MOST_REPEATS else ""
+    also = f", also {', '.join(others[:_MOST_REPEATS])}{more}" if others else ""
     return f"{item['sheet']} {item['cell']}{also}".strip()
 
 
@@ -55,9 +55,11 @@ def _rows_table(data: dict[str, Any], width: int) -> str:
 
 def review_text(data: dict[str, Any], width: int) -> str:
     def block(heading: str, items: list[str]) -> list[str]:
-        return [
-            "\n".join([f"{heading}:", *(paragraph(f"- {e}", width, "  ") for e in items)])
-        ] * bool(items)
+        return (
+            ["\n".join([f"{heading}:", *(paragraph(f"- {e}", width, "  ") for e in items)])]
+            if items
+            else []
+        )
 
     def said(items: list[Item]) -> list[str]:
         return [
@@ -66,14 +68,18 @@ def review_text(data: dict[str, Any], width: int) -> str:
         ]
 
     unchecked = _unchecked(data)
-    left = [f"and {len(unchecked) - _MOST_UNCHECKED} more."] * (len(unchecked) > _MOST_UNCHECKED)
+    left = (
+        [f"and {len(unchecked) - _MOST_UNCHECKED} more."]
+        if len(unchecked) > _MOST_UNCHECKED
+        else []
+    )
     parts = [
         text for heading, items in groups(data).items() for text in block(heading, said(items))
     ]
     parts += block("Notes", data["notes"])
-    parts += [_rows_table(data, width)] * (
-        0 < len(data["rows"]) <= _MOST_ROWS // (1 + 2 * (data["method"] == "formula"))
-    )
+    most_rows = _MOST_ROWS // 3 if data["method"] == "formula" else _MOST_ROWS
+    if 0 < len(data["rows"]) <= most_rows:
+        parts.append(_rows_table(data, width))
     parts += block("Not checked", said(unchecked[:_MOST_UNCHECKED]) + left)
     counts = (
         f"{len(data['checks'])} identities checked, {len(data['findings'])} finding(s), "

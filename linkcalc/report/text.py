@@ -125,7 +125,13 @@ def comparison_text(
         ]
         status = each.status + (f" ({reasons.index(each.reason) + 1})" if each.reason else "")
         body.append(
-            [each.row, each.printed, figures[0], figures[1] * (each.difference is not None), status]
+            [
+                each.row,
+                each.printed,
+                figures[0],
+                figures[1] if each.difference is not None else "",
+                status,
+            ]
         )
     counts = Counter(each.status for each in comparisons)
     summary = (

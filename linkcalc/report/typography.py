@@ -49,7 +49,7 @@ def typeset_number(text: str, decimal_comma: bool) -> str:
         return text
     sign, whole, fraction, exponent = match.groups()
     number = "−" * len(sign) + f"{int(whole):,}".replace(",", NO_BREAK)
-    number += (",."[not decimal_comma] + fraction) if fraction else ""
+    number += (("," if decimal_comma else ".") + fraction) if fraction else ""
     return number + (f"{NO_BREAK}×{NO_BREAK}10{exponent.translate(_RAISED)}" if exponent else "")
 
 

@@ -26,8 +26,8 @@ from linkcalc.simulation.selection import Selector
 from linkcalc.simulation.stream import Piece
 
 # A track repeats if it closes within this many days, to within this many degrees a day. One that
-# slips any faster covers a beam's width within a satellite's life.
-_LONGEST_REPEAT, _SLIP = 10, 0.001
+# drifts any faster covers a beam's width within a satellite's life.
+_LONGEST_REPEAT, _DRIFT = 10, 0.001
 _SCANNED_VALUES, _SCANNED_POINTS = 2_000_000, (64, 1000)
 _FIRST_SECONDS, _FIRST_DEGREES = 240.0, 8.0  # about the spacing of the scan, for a low orbit
 _ROUNDS, _SHRINK = 26, 0.5
@@ -70,8 +70,8 @@ def _revolutions(statistic: Statistic) -> Iterator[Any]:
 def _repeats(revolutions: Any, within_days: float) -> bool:
     days = np.arange(1, max(1, min(_LONGEST_REPEAT, int(within_days))) + 1)[:, None]
     turns = days * np.unique(revolutions)
-    slip = 360 * abs(turns - np.rint(turns)) / turns
-    return bool(np.any(slip < _SLIP))
+    drift = 360 * abs(turns - np.rint(turns)) / turns
+    return bool(np.any(drift < _DRIFT))
 
 
 def can_turn(statistic: Statistic, clock: Clock) -> bool:

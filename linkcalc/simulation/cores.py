@@ -124,7 +124,7 @@ def in_order(work: Work, jobs: Iterable[Any]) -> Iterator[Any]:
 
     for job in jobs:
         helpers = [
-            _helper(at, os.getpid()) for at in range((cores - 1) * (_worked >= _SECONDS_ALONE))
+            _helper(at, os.getpid()) for at in range(cores - 1 if _worked >= _SECONDS_ALONE else 0)
         ]
         busy = [helper for _, helper, future in pending if helper and not future.done()]
         # Each has a second job waiting, so that it never idles while this process works.

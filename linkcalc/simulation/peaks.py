@@ -73,4 +73,6 @@ def highest(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Meas
         f"the step is too coarse: the peak falls between samples, and is near {peak:.4g} or "
         "higher. Shorten the step."
     )
-    return Measurement(sampled, clock.describe(), warnings=(doubt,) * (peak - sampled > allowed))
+    return Measurement(
+        sampled, clock.describe(), warnings=(doubt,) if peak - sampled > allowed else ()
+    )

@@ -219,7 +219,7 @@ class Run:
             )
         percents = [100 * max(1, spread.count_above(level)) / total for level in levels]
         criteria = tuple(zip(marks[::2], marks[1::2], strict=True))
-        shares = np.geomspace(100 / total, 100, CURVE_POINTS * (mask is not NONE))
+        shares = np.geomspace(100 / total, 100, CURVE_POINTS if mask is not NONE else 0)
         limit = zip(self.limits(mask, shares).tolist(), shares.tolist(), strict=True)
         line = tuple(point for point in limit if math.isfinite(point[0]))
         curve = Curve(tuple(levels), tuple(percents), criteria, line)
@@ -255,7 +255,11 @@ class Run:
     def _of_events(self, kind: EventFigure, hits: Tally, value: float) -> Uncertainty | None:
         if not self._is_a_sample:
             # The ends of the run cut into the rhythm of the passes by up to one of them.
-            edge = hits.longest * self.clock.step * (kind == "total" and has_orbits(self.statistic))
+            edge = (
+                hits.longest * self.clock.step
+                if kind == "total" and has_orbits(self.statistic)
+                else 0.0
+            )
             cause = "one pass more or less in the run would turn the verdict"
             return Uncertainty(value - edge, value + edge, cause, rate=1.0) if edge else None
         if not hits.events:

@@ -3,6 +3,7 @@
 import os
 import shutil
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import openpyxl
 import pytest
@@ -152,8 +153,8 @@ def test_a_simulation_can_be_cancelled_and_ends_in_its_curve(page, cli):
     with page.expect_request(lambda each: "3000" in (each.post_data or "")) as sent:
         duration.press("Enter")
     # Wait for this run's own progress, and not that of the run which it replaced.
-    task = sent.value.post_data_json["task"]
-    with page.expect_response(lambda each: each.url.endswith(task) and each.ok):
+    task = parse_qs(urlsplit(sent.value.url).query)["task"][0]
+    with page.expect_response(lambda each: f"/progress/{task}" in each.url):
         expect(page.locator("#busy")).to_contain_text("Simulating")
     keep(page, "simulating")
     click(page, "Cancel")

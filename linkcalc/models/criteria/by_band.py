@@ -42,8 +42,8 @@ class _Criterion:
 
     @property
     def name(self) -> str:
-        return self.source.removeprefix("Recommendation ITU-R ") + ", unverified" * bool(
-            self.unverified
+        return self.source.removeprefix("Recommendation ITU-R ") + (
+            ", unverified" if self.unverified else ""
         )
 
 
@@ -154,7 +154,7 @@ def _declare_part(
         unit,
         body=_halved("number", [(0, '"none known"' if unit == "text" else "none"), *steps]),
         source=_SOURCE,
-        unverified=_PARTLY * bool(why),
+        unverified=_PARTLY if why else "",
         cites=partial(_cited, why),
         example=f'criterion_{part}(criterion_number("{_EXAMPLES.get(part, "EESS")}", '
         f"{23800 if part in _EXAMPLES else 8200} MHz))",

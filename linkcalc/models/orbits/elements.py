@@ -124,7 +124,7 @@ def _absences(satellites: Sequence[_Satellite], start: float, last: float) -> It
         is_any_whole = count < len(satellites)
         yield Caution(
             f"{count} of {len(satellites)} satellite(s) are left out for all or part of the run. "
-            f"{'. '.join(reasons)}.{f' {remedy}' * (not is_any_whole)}",
+            f"{'. '.join(reasons)}." + ("" if is_any_whole else f" {remedy}"),
             voids=not is_any_whole,
         )
 
@@ -141,7 +141,7 @@ def _far_from_epoch(satellites: Sequence[_Satellite], *run: float) -> Iterator[C
         others = (gaps > _DAYS_TRUSTED).sum() - 1
         yield Caution(
             f"the run reaches {gaps.max():.0f} days from the epoch of the TLE of satellite {number}"
-            + f", and over {_DAYS_TRUSTED} days for {others} more" * bool(others)
+            + (f", and over {_DAYS_TRUSTED} days for {others} more" if others else "")
             + f". Beyond {_DAYS_TRUSTED} days, times of passes are not to be trusted: use a "
             "newer TLE, or move the start.",
             voids=bool(np.mean(gaps > _DAYS_OF_USE) > _STALE_SHARE),

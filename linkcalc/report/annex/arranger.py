@@ -121,11 +121,11 @@ class Arranger:
         def build(chosen: Sequence[int]) -> Table:
             shown, first = [columns[at] for at in chosen], named or chosen[0] > 0
             header = [
-                ["Case"] * first + [each.label_with_unit() for each in shown],
-                [""] * first + [str(at + 1) for at in chosen],
+                (["Case"] if first else []) + [each.label_with_unit() for each in shown],
+                ([""] if first else []) + [str(at + 1) for at in chosen],
             ][: 1 if len(columns) < _COLUMNS_NUMBERED_FROM else 2]
             lines = [
-                Line((*[Cell(name)] * first, *(each.cells[case] for each in shown)))
+                Line((*([Cell(name)] if first else []), *(each.cells[case] for each in shown)))
                 for case, name in enumerate(self.cases)
             ]
             return self._table(self.title, header, lines, shown, range(len(self.cases)))

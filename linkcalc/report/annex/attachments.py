@@ -8,7 +8,7 @@ from typing import Any
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import DesignControl
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import flag_words, shown_unit, with_unit
+from linkcalc.engine.row_text import flag_word, shown_unit, with_unit
 from linkcalc.report.annex.arranger import split
 from linkcalc.report.figures.plot_data import worst_case
 from linkcalc.report.options import Options
@@ -23,7 +23,7 @@ def _tolerances(result: Result, name: str, options: Options) -> str:
     row, is_level = result.budget.by_name[name], result.plan.steps[name].unit.level
     unit = "dB" if is_level or row.tolerances_in_db else typeset_unit(row.unit)
     ends = [
-        "+" * (each > 0) + typeset_number(shortest(each), options.decimal_comma)
+        ("+" if each > 0 else "") + typeset_number(shortest(each), options.decimal_comma)
         for each in (row.favourable or 0.0, row.adverse or 0.0)
     ]
     return f"{' and '.join(ends)} {unit}".strip()
@@ -85,7 +85,7 @@ def sweep_tables(sweep: Sweep, title: str, options: Options) -> list[Table]:
             if isinstance(v, str)
             else "–"
             if v is None or v != v
-            else flag_words(step.row.unit)[not v]
+            else flag_word(step.row.unit, v)
             if step.kind == "flag"
             else fixed(v, places, step.row.is_margin)
             for v in listed

@@ -57,7 +57,7 @@ def method_tables(result: Result) -> list[Table]:
                 (
                     Cell(each.signature()),
                     Cell(_definition(each)),
-                    Cell(each.source + " (unverified)" * bool(each.unverified)),
+                    Cell(each.source + (" (unverified)" if each.unverified else "")),
                 )
             )
             for each in models

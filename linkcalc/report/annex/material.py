@@ -120,7 +120,7 @@ class Material:
 
     def pictures(self) -> list[Picture]:
         has_curve = any(each.curve for each in self.result.measurements.values())
-        kinds = [] if self.only else self.options.plots or ["curve"] * has_curve
+        kinds = [] if self.only else self.options.plots or (["curve"] if has_curve else [])
         if not self._with_figures or not (kinds or self.sweeps):
             return []
         from linkcalc.report.figures import plots

@@ -313,7 +313,8 @@ class TableNotes:
         notes = []
         for reason, figures in groups.items():
             found = (
-                title + f" (printed as {' and '.join(dict.fromkeys(texts))})" * (len(texts) < 3)
+                title
+                + (f" (printed as {' and '.join(dict.fromkeys(texts))})" if len(texts) < 3 else "")
                 for title, texts in figures.items()
             )
             notes.append(f"Differs from the source: {listed(found, 4)}. {reason}".strip())

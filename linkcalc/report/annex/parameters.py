@@ -236,7 +236,7 @@ class Parameters:
         cut = f"The first {len(lines)} of {len(listing.lines)} lines."
         notes = [
             *self._notes.under([row], self._cases, True),
-            *[cut] * (len(listing.lines) > len(lines)),
+            *([cut] if len(listing.lines) > len(lines) else []),
         ]
         return Table(row.title, [header], lines, notes)
 
@@ -259,7 +259,9 @@ class Parameters:
             for name in sorted(names)
             for t in self._notes.unconfirmed(name, at)
         ]
+        if not texts:
+            return []
         return [
             f"Values marked {UNVERIFIED}, and those that follow from them, are unverified: they "
             f"have not been checked against the text of {joined(map(with_article, texts))}."
-        ] * bool(texts)
+        ]

@@ -98,7 +98,7 @@ class Quantities:
                 if term.row in shown or (key := (term.label, term.values)) in derived:
                     continue
                 derived.add(key)
-                pending += [term.row] * bool(term.row)
+                pending += [term.row] if term.row else []
                 note = spelt_out(self.result.budget.by_name[name].title, terms) * term.is_conversion
                 self._insert(term, name, note)
                 shown = self.names() if term.row else shown
@@ -170,7 +170,7 @@ class Quantities:
             if self._notes.is_unused(row.name, case):
                 cells[case] = Cell(UNUSED, True)
         unit = typeset_unit(shown_unit(step), options.decimal_comma)
-        note = INTERVALS * any("(" in each for each in marks)
+        note = INTERVALS if any("(" in each for each in marks) else ""
         label = self._notes.label(row.name)
         main = Quantity(label, row, unit, step.unit.level, tuple(cells), note=note)
         if options.printed and (figures := self._notes.printed(row.name)):

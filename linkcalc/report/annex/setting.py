@@ -125,7 +125,10 @@ class Setter:
 
 
 def _joined(parts: Sequence[Formula], between: Formula) -> Formula:
-    return tuple(piece for at, part in enumerate(parts) for piece in (*between * bool(at), *part))
+    joined = parts[0]
+    for part in parts[1:]:
+        joined += (*between, *part)
+    return joined
 
 
 def _broken(formula: Formula) -> Iterator[Formula]:

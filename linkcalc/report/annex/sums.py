@@ -68,8 +68,8 @@ def term_label(result: Result, expression: Expression) -> str:
         )
     parts = list(factors(expression.arguments[0]))
     if expression.function == "db" and all(isinstance(each, Name) for each, _ in parts):
-        words = "".join(f" {'÷×'[power > 0]} {term_label(result, each)}" for each, power in parts)
-        return words[3:]
+        words = [f"{'×' if power > 0 else '÷'} {term_label(result, e)}" for e, power in parts]
+        return " ".join(words).removeprefix("× ")
     steps = [result.plan.steps[name] for name in names_in(expression) if name in rows]
     steps = [step for step in steps if not result.is_idle(step.row.name)]
     if tables := [step.row.title for step in steps if step.kind == "table"]:
@@ -168,5 +168,5 @@ def terms_of(result: Result, name: str) -> list[Addend]:
 
 
 def spelt_out(title: str, terms: list[Addend]) -> str:
-    text = "".join(f" {'−+'[each.sign > 0]} {each.label}" for each in terms)
+    text = "".join(f" {'+' if each.sign > 0 else '−'} {each.label}" for each in terms)
     return f"{title} ={text.removeprefix(' +')}."

@@ -80,7 +80,7 @@ def waterfall(result: Result, case: int) -> Waterfall:
         node = in_unit(term, term.unit.in_base_units()) if term.unit.level else term.node
         bars.append(
             (
-                "−+"[sign > 0] + " " + term_label(result, expression),
+                ("+" if sign > 0 else "−") + " " + term_label(result, expression),
                 sign * float(result.of_node(node, case)),
             )
         )
@@ -88,7 +88,7 @@ def waterfall(result: Result, case: int) -> Waterfall:
     assert isinstance(total, float)
     rest = total - sum(value for _, value in bars)
     return Waterfall(
-        bars + [("+ Change of unit", rest)] * (abs(rest) > 1e-6),
+        bars + ([("+ Change of unit", rest)] if abs(rest) > 1e-6 else []),
         (f"{row.title} ({row.unit})", total),
     )
 

@@ -101,10 +101,10 @@ def _waterfall(result: Result, case: int) -> Titled:
             color=look,
             edgecolor="black",
             linewidth=0.7,
-            hatch="////" * (look == "white"),
+            hatch="////" if look == "white" else "",
         )
         start = left + value
-        text = ("+" * (value > 0) + fixed(value, 2, is_total)).replace("-", "−")
+        text = (("+" if value > 0 else "") + fixed(value, 2, is_total)).replace("-", "−")
         axes.annotate(
             text,
             (max(left, start), at),
@@ -197,7 +197,7 @@ def _curves(result: Result) -> Iterator[Titled]:
                     label=" " + label,
                 )
             for index, mask in enumerate(dict.fromkeys(e.mask for _, e in shown if e.mask)):
-                label = "Limit" * (not index)
+                label = "Limit" if not index else ""
                 axes.plot(*zip(*mask, strict=True), color="0.6", linewidth=3, zorder=1, label=label)
             _log_scale(axes.yaxis)
             axes.margins(x=0.1)
@@ -227,7 +227,7 @@ def draw(result: Result, kind: str) -> list[Titled]:
             found = []
             for case in groups.values():
                 title, figure = plot(result, case)
-                found.append((title + f": {cases[case]}" * (len(groups) > 1), figure))
+                found.append((title + (f": {cases[case]}" if len(groups) > 1 else ""), figure))
         for _, figure in found:
             _legend(figure)
     return found
@@ -250,7 +250,7 @@ def _contour(sweep: Sweep, name: str) -> Figure:
         axes = figure.add_subplot(
             lines, columns, index + 1, xlabel=sweep.heading(x_name), ylabel=sweep.heading(y_name)
         )
-        axes.set_title(case * (len(cases) > 1), fontsize=9)
+        axes.set_title(case if len(cases) > 1 else "", fontsize=9)
         for axis, each in ((axes.xaxis, x_name), (axes.yaxis, y_name)):
             if sweep.is_log(each):
                 _log_scale(axis)

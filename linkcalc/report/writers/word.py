@@ -245,7 +245,7 @@ class _Writer:
             paragraph.paragraph_format.tab_stops.add_tab_stop(*stop)
         paragraph.add_run("\t")
         paragraph._p.append(parse_xml(f"<m:oMath {nsdecls('m', 'w')}>{omml(formula)}</m:oMath>"))
-        paragraph.add_run("\t" * bool(after))
+        paragraph.add_run("\t" if after else "")
         return self._fill(paragraph, after, style)
 
     def equation(self, equation: Equation) -> None:

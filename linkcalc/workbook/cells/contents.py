@@ -124,7 +124,7 @@ class Contents:
             if (line, column) in self.theirs
         )
         if not step.node or name in self.formulas.stored:
-            return Record(line, shape="stored" * bool(step.node), kept=kept)
+            return Record(line, shape="stored" if step.node else "", kept=kept)
         formula = self.formula(name, 0)
         return Record(
             line, copy_mark(formula, (line, self.layout.case_columns[0])), shape(formula), kept
@@ -143,7 +143,7 @@ class Contents:
             if self.result.is_idle(name):
                 return f"{standing.IDLE}: {switch}"
             marks = "".join(self.idle_tests.mark(name, at) for at in self.result.idle[name])
-            return f"{standing.IDLE} in {marks}: {switch}" + f"; {remark}" * bool(remark)
+            return f"{standing.IDLE} in {marks}: {switch}" + (f"; {remark}" if remark else "")
         if step.is_premise and not all(self.result.values[name]):
             return standing.unmet_remark(step)
         return remark
@@ -160,9 +160,9 @@ class Contents:
         line = self.layout.lines[step.row.name]
         is_theirs = step.node and any((line, at) in self.theirs for at in self.layout.case_columns)
         doubted = self._unverified(step)
-        remarks = [OVERRIDDEN] * bool(is_theirs) + [f"unverified: {', '.join(doubted)}"] * bool(
-            doubted
-        )
+        remarks = [OVERRIDDEN] if is_theirs else []
+        if doubted:
+            remarks.append(f"unverified: {', '.join(doubted)}")
         remarks += [f"warning: {each}" for each in self.result.warned.get(step.row.name, ())]
         remarks += filter(None, [standing.verdict_remark(self.result, step.row.name)])
         return "; ".join(remarks)[:1000]

@@ -19,7 +19,7 @@ def _rounding_allowance(step: Step, value: object) -> str:
     """What another engine's rounding may leave of a zero."""
     is_tiny = isinstance(value, float) and 0 < abs(value) < 1e-6
     is_absolute = step.unit.level or step.unit.dimensions == DEGREE.dimensions or not is_tiny
-    return "+1E-11" * is_absolute
+    return "+1E-11" if is_absolute else ""
 
 
 def unspaced(cell: str) -> str:
@@ -76,9 +76,9 @@ def valid(cell: str, step: Step, last: object) -> str:
         return "FALSE"
     tests = [f"ISNUMBER({cell})"]
     if math.isfinite(limits.low):
-        tests.append(f"{cell}>{'=' * (not limits.low_open)}{literal(limits.low)}")
+        tests.append(f"{cell}>{'' if limits.low_open else '='}{literal(limits.low)}")
     if math.isfinite(limits.high):
-        tests.append(f"{cell}<{'=' * (not limits.high_open)}{literal(limits.high)}")
+        tests.append(f"{cell}<{'' if limits.high_open else '='}{literal(limits.high)}")
     if limits.whole:
         tests.append(f"N({cell})=INT(N({cell}))")
     if floor := _disguised_below(step, last):

@@ -54,7 +54,7 @@ Written = Mapping[Position, tuple[Entry, Content]]
 def _holds(cell: str, entry: Entry, value: float | str | None) -> list[str]:
     if entry.kind == FIGURE and value == NOT_COMPUTED:
         return [f"ISNA({cell})"]
-    tests = [f"_xlfn.ISFORMULA({cell})"] * (entry.kind == FIGURE)
+    tests = [f"_xlfn.ISFORMULA({cell})"] if entry.kind == FIGURE else []
     if isinstance(value, float):
         # In disguise, or replacing the number throughout the workbook would change both.
         return [*tests, f"ABS({cell}/3-({literal(value / 3)}))<={abs(value) * 1e-10:.1E}"]

@@ -62,7 +62,7 @@ def look_of(role: str, digits: str = "General", is_text: bool = False) -> Look:
         number_format=digits,
         keeps_digits=role == "override",
         align="right",
-        fit="shrink" * (is_text or digits != "General"),
+        fit="shrink" if is_text or digits != "General" else "",
     )
 
 

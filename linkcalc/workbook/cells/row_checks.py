@@ -88,14 +88,16 @@ class RowChecks:
             address((line, each)) for each in (at.TEXT_MARKS, at.VALUE_MARKS, at.DOUBT)
         )
         marks = f"{texts}&{values}"
-        told = f'IF({texts}="",{guess},"")&' * (guess != '""') + f'"recompute"&{marks}'
+        told = (f'IF({texts}="",{guess},"")&' if guess != '""' else "") + f'"recompute"&{marks}'
         yield (line, at.RECORD), Content(record)
         yield (line, at.LINE), Content(float(anchor[0]), f"ROW({self.tab}{address(anchor)})")
         yield (
             (line, at.DOUBT),
             Content(
                 0.0,
-                count_unless([f'{marks}=""', *[f"{joined('SUM', rests_on)}=0"] * bool(rests_on)]),
+                count_unless(
+                    [f'{marks}=""', *([f"{joined('SUM', rests_on)}=0"] if rests_on else [])]
+                ),
             ),
         )
         yield (
@@ -124,7 +126,8 @@ class RowChecks:
         name, contents = step.row.name, self.contents
         line, home = self.own.lines[name], self.layout.lines[name]
         rests_on = [*map(self._doubt_of, read_by(contents.plan, step))]
-        rests_on += [fixed(at.ADDED)] * bool(step.node)
+        if step.node:
+            rests_on.append(fixed(at.ADDED))
         if contents.tabs.other_checks and (is_linked := self._is_linked(step, line, home)):
             rests_on.append(f"IF({fixed(at.OTHERS_FAULTS)}>0,IF({is_linked},1,0),0)")
         guess = f'IF(ISERROR(SUM({self._span(line, at.SHOWN)})),"out of range? ","{OVERRIDDEN}? ")'
@@ -272,7 +275,7 @@ class RowChecks:
             address(
                 (
                     self.own.lines[each],
-                    self._column(at.CHANGED, case * (self.steps[each].kind != "table")),
+                    self._column(at.CHANGED, 0 if self.steps[each].kind == "table" else case),
                 )
             )
             for each in self._watches[step.row.name]
@@ -296,7 +299,7 @@ class RowChecks:
                 f"ISNUMBER({argument})",
                 f"{address((line, at.LINE))}={address((line - 1, at.LINE))}+{home - above}",
             ]
-            tests += [f"{argument}>={address((line - 1, at.ARGUMENT))}"] * (line > lines[0])
+            tests += [f"{argument}>={address((line - 1, at.ARGUMENT))}"] if line > lines[0] else []
             yield from self._summary(
                 line, (home, layout.columns["formula"]), Record(home).text(), []
             )

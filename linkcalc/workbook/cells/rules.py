@@ -129,7 +129,7 @@ def highlights(contents: Contents) -> Iterator[Highlight]:
     # A margin is not green beside an undecided verdict.
     case = f"{letters(first)}${top}:{letters(first)}${bottom}"
     may_be_open = contents.plan.premises or contents.plan.sampled
-    decided = f',COUNTIF({case},"{UNDECIDED}")=0' * bool(may_be_open)
+    decided = f',COUNTIF({case},"{UNDECIDED}")=0' if may_be_open else ""
     disguisable = ",".join(f'{unit}="{each}"' for each in ("%", "h", "min", "s"))
     yield from _placed((top, 1, bottom, first - 1), [_marked(status), unknown])
     yield from _placed(
@@ -192,13 +192,13 @@ def _validation(step: Step, area: Area, stored: str) -> Validation | None:
     if math.isfinite(limits.low) and math.isfinite(limits.high):
         operator, ends = "between", [limits.low, limits.high]
     elif math.isfinite(limits.high):
-        operator, ends = "lessThan" + "OrEqual" * (not limits.high_open), [limits.high]
+        operator, ends = "lessThan" if limits.high_open else "lessThanOrEqual", [limits.high]
     else:
         operator, ends = (
-            "greaterThan" + "OrEqual" * (not limits.low_open),
+            "greaterThan" if limits.low_open else "greaterThanOrEqual",
             [max(limits.low, -_NO_LIMIT)],
         )
-    wanted = limits.describe(row.unit) or f"a number{' in ' * bool(row.unit)}{row.unit}"
+    wanted = limits.describe(row.unit) or (f"a number in {row.unit}" if row.unit else "a number")
     return Validation(
         area,
         "whole" if limits.whole else "decimal",

@@ -81,7 +81,7 @@ class SideSheet:
             for column, item in filled.items():
                 assert item.value is not None
                 kind = ledger.FIGURE if item.is_figure else ledger.LABEL
-                formula = f"IF({test},{marked},{literal(item.value)})" * item.is_figure
+                formula = f"IF({test},{marked},{literal(item.value)})" if item.is_figure else ""
                 cells[self.placement.position(line, column)] = (
                     Entry(line, column, kind, value_mark(item.value)),
                     Content(item.value, formula, item.look),

@@ -83,7 +83,7 @@ class SideTable:
         for line in self.body:
             seen[line.section, line.name] += 1  # a sweep may list a value twice
             repeat = seen[line.section, line.name]
-            key = line_key(line.section, line.name + f" {repeat}" * (repeat > 1))
+            key = line_key(line.section, line.name + (f" {repeat}" if repeat > 1 else ""))
             lines[key] = {digest(column): item for column, item in line.items.items()}
         return lines
 

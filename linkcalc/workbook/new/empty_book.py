@@ -118,7 +118,7 @@ def put(sheet: Any, position: Position, content: Content, style: Any = None) -> 
     elif isinstance(content.value, str):
         # XlsxWriter takes text in <r> tags for ready-made XML.
         is_markup = content.value.startswith("<r>") and content.value.endswith("</r>")
-        sheet.write_string(line, column, content.value + " " * is_markup, style)
+        sheet.write_string(line, column, content.value + (" " if is_markup else ""), style)
     elif content.value is None:
         sheet.write_blank(line, column, None, style)
     else:

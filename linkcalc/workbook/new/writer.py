@@ -77,9 +77,12 @@ def _how_to(canvas: Canvas, results: Sequence[Result]) -> None:
         lines.append(({"font_color": colour, "bg_color": fill or "#FFFFFF"}, word, meaning))
     lines += [({}, "", ""), *((plain, *step) for step in _STEPS)]
     for result in results:
-        cautions = [*result.unverified(), *[METHOD] * bool(toleranced_rows(result.budget))]
-        lines += [({}, "", "")] * bool(cautions)
-        lines += [(plain, "Cautions" * (at == 0), text) for at, text in enumerate(cautions)]
+        cautions = result.unverified()
+        if toleranced_rows(result.budget):
+            cautions.append(METHOD)
+        if cautions:
+            lines += [({}, "", ""), (plain, "Cautions", cautions[0])]
+            lines += [(plain, "", text) for text in cautions[1:]]
     for line, (look, word, text) in enumerate(lines, 2):
         put(sheet, (line, 1), Content(word or None), style(valign="top", text_wrap=True, **look))
         put(sheet, (line, 2), Content(text or None), style(valign="top", text_wrap=True, indent=1))
@@ -98,7 +101,7 @@ def workbook_bytes(results: Sequence[Result], settings: Mapping[str, str] | None
     sheets = [BudgetSheet(canvas, result) for result in results]
     for each in sheets:
         for row in (row for row in each.result.budget.rows if row.listing):
-            owner = each.sheet.name * (len(sheets) > 1)
+            owner = each.sheet.name if len(sheets) > 1 else ""
             each.layout.lists[row.name] = draw_list(canvas, row, owner)
     taken, tabs = list(canvas.book.sheetnames), []
     ledger_tab, sides = free_title(ledger.TAB, taken), list[SideSheet]()

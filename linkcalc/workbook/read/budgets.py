@@ -128,7 +128,7 @@ def _overridden(
     faults = Faults()
     for name, case in cells:
         row, position = budget.by_name[name], table.doubtful[name, case]
-        unit = row.unit or "verdict" * (table.sheet[position].text in ("PASS", "FAIL"))
+        unit = row.unit or ("verdict" if table.sheet[position].text in ("PASS", "FAIL") else "")
         with faults.gathering(row=name, case=budget.cases[case], cell=address(position)):
             entry = reader.entry(replace(row, unit=unit), position, budget.cases[case])
             values.setdefault(name, list(row.values))[case] = entry
@@ -181,7 +181,8 @@ def _by_formula(table: Table, reader: TableReader, owner: Ownership) -> Budget:
         f"Find and Replace has changed the Excel formula in {some_addresses(altered)}. "
         "The Formula column is used instead, and recompute writes it back."
     )
-    notes = [kept] * bool(own) + [ignored] * bool(rewired) + [replaced] * bool(altered)
+    told = ((kept, own), (ignored, rewired), (replaced, altered))
+    notes = [note for note, concerned in told if concerned]
     return budget.with_notes(notes)
 
 
@@ -193,7 +194,7 @@ def _agrees(result: Result, table: Table, name: str, case: int) -> bool:
             cell.value,
             computed,
             rel_tol=1e-9,
-            abs_tol=1e-9 * (abs(computed) > 1e-9 or not computed),
+            abs_tol=1e-9 if abs(computed) > 1e-9 or not computed else 0.0,
         )
     return cell.is_error or cell.text in (computed, STALE, NO_VALUE)
 
@@ -227,4 +228,4 @@ def _by_value(table: Table, reader: TableReader) -> Budget:
         kept += first
         budget = _overridden(table, reader, first, budget)
     note = "This file is read by value: a result that differs from its Formula is an override."
-    return budget.with_notes([note] * bool(kept))
+    return budget.with_notes([note] if kept else [])

@@ -37,11 +37,11 @@ def _emptied_note(update: Update) -> list[str]:
     emptied = list(dict.fromkeys(f"{each.sheet}!{address(each.position)}" for each in lost))
     cells = ", ".join(emptied[:5])
     note = (
-        f"{len(emptied)} cell(s) ({cells}{', ...' * (len(emptied) > 5)}) rest on your own "
+        f"{len(emptied)} cell(s) ({cells}{', ...' if len(emptied) > 5 else ''}) rest on your own "
         "Excel formulas, whose stored values were stale and have been removed. "
         "Open the workbook in Excel and save it, which fills them in."
     )
-    return [note + " Then recompute it again." * (not update.results)] * bool(emptied)
+    return [note + (" Then recompute it again." if not update.results else "")] if emptied else []
 
 
 def with_typed(data: bytes, file: str, typing: Typing) -> tuple[bytes, list[str]]:

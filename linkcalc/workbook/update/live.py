@@ -94,7 +94,7 @@ def _restyle(live: Any, changes: list[Change], notes: list[str]) -> None:
             # An Excel in another language may not know 'General', but takes no format for it.
             block, spellings = (
                 live.range(area[:2], area[2:]),
-                [digits, *[""] * (digits == "General")],
+                [digits, *([""] if digits == "General" else [])],
             )
             if not any(_has_set(block, "number_format", each) for each in spellings):
                 notes.append(_FORMAT_REFUSED)

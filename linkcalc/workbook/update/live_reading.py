@@ -12,7 +12,7 @@ from linkcalc.engine.budget import MAX_CASES, MAX_ROWS
 from linkcalc.engine.operations import MAX_MEMBERS
 from linkcalc.errors import LinkcalcError
 from linkcalc.sheets.books import Book
-from linkcalc.sheets.grid import EXCEL_ERROR, Area, Cell, Position, Sheet, area_of
+from linkcalc.sheets.grid import DAY_ZERO, EXCEL_ERROR, Area, Cell, Position, Sheet, area_of
 from linkcalc.table.layout import Layout, find_layout
 from linkcalc.table.lists import is_title
 from linkcalc.units.spelling import parse_unit
@@ -42,7 +42,7 @@ def _cell(value: Any, entry: Any) -> Cell:
     # Text such as '=1+1 looks like a formula here, but is its own value.
     formula = entry[1:] if entry.startswith("=") and entry != value else ""
     if isinstance(value, datetime):
-        days = (value - datetime(1899, 12, 30)).total_seconds() / 86_400
+        days = (value - DAY_ZERO).total_seconds() / 86_400
         return Cell(
             days % 1 if days < 1463 else days, formula, "h:mm" if days < 1463 else "yyyy-mm-dd"
         )

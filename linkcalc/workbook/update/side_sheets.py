@@ -122,7 +122,7 @@ class Redrawing:
         self.cells |= dict(self._carried_off(wanted))
         self.cells |= self._set_aside(wanted)
         if (edited := present.edited()) or present.has_lost_cells_of(side.table):
-            where = f" ({some_addresses(edited)})" * bool(edited)
+            where = f" ({some_addresses(edited)})" if edited else ""
             self._tell(f"cells of the table were edited or deleted{where}. They are written back.")
         if short := sorted({*self._outgrown(), *self._too_narrow()}):
             self._tell(
@@ -245,7 +245,7 @@ class Redrawing:
                 aside = aside[0], aside[1] + 1
             places[position] = aside
         if first := min(typed, default=None):
-            more = f", and {len(typed) - 1} more like it" * (len(typed) > 1)
+            more = f", and {len(typed) - 1} more like it" if len(typed) > 1 else ""
             self._tell(
                 f"what you typed over the table is kept beside it: {quoted(typed[first])} from "
                 f"{address(first)} is now in {address(places[first])}{more}."

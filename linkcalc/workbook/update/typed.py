@@ -67,7 +67,7 @@ def typing_of(sheet: str, change: Callable[[Budget], Budget]) -> Typing:
         draft = Draft(book)
         for name, row in change(table.budget).by_name.items():
             if row.listing != table.budget.by_name[name].listing:
-                _type_list(draft, book, table, row, sheet * (len(tables) > 1))
+                _type_list(draft, book, table, row, sheet if len(tables) > 1 else "")
             elif row.values != table.budget.by_name[name].values:
                 _type_values(draft, table, row)
         return draft.update
