@@ -60,11 +60,8 @@ def _failure(message: str, status: int) -> tuple[dict[str, Any], int]:
     return {"errors": [{"message": message, "cause": message}]}, status
 
 
-def create_app(sources: Sources, token: str) -> Flask:
-    app = Flask(__name__, static_folder=None, template_folder="static")
-    app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
-    tasks: dict[str, _Task] = {}
-    len(catalogue())  # loaded now, as threads cannot share its loading
+def _add_guards(app: Flask, sources: Sources, token: str) -> None:
+    """What holds for every route: who may ask, and how a failure is answered."""
 
     @app.before_request
     def guard() -> None:
@@ -89,6 +86,15 @@ def create_app(sources: Sources, token: str) -> Flask:
         if isinstance(error, HTTPException):
             return _failure(_REFUSALS.get(error.code or 0, error.name), error.code or 400)
         return _failure(f"linkcalc could not do this ({type(error).__name__}: {error}).", 500)
+
+
+def create_app(sources: Sources, token: str) -> Flask:
+    app = Flask(__name__, static_folder=None, template_folder="static")
+    app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
+    tasks: dict[str, _Task] = {}
+    len(catalogue())  # loaded now, as threads cannot share its loading
+
+    _add_guards(app, sources, token)
 
     @app.get("/")
     def page() -> str:

@@ -89,26 +89,30 @@ def make(operation: str, *arguments: Node, detail: Any = None) -> Node:
     return _simplified(operation, arguments) or _intern(operation, arguments, detail)
 
 
+def _simplified_choice(test: Node, yes: Node, no: Node) -> Node | None:
+    if test.is_constant:
+        return yes if test.detail else no
+    if yes is TRUE and no is FALSE:
+        return test
+    if yes is FALSE and no is TRUE:
+        return make("not", test)
+    return None
+
+
+def _simplified_logic(neutral: Node, left: Node, right: Node) -> Node | None:
+    """`neutral` changes nothing: it is true for 'and', and false for 'or'."""
+    for one, other in ((left, right), (right, left)):
+        if one.is_constant:
+            return other if bool(one.detail) == neutral.detail else constant(not neutral.detail)
+    return left if left is right else None
+
+
 def _simplified(operation: str, arguments: tuple[Node, ...]) -> Node | None:
     match operation, arguments:
         case "if", (test, yes, no):
-            if test.is_constant:
-                return yes if test.detail else no
-            if yes is TRUE and no is FALSE:
-                return test
-            if yes is FALSE and no is TRUE:
-                return make("not", test)
+            return _simplified_choice(test, yes, no)
         case "and" | "or", (left, right):
-            neutral = TRUE if operation == "and" else FALSE
-            for one, other in ((left, right), (right, left)):
-                if one.is_constant:
-                    return (
-                        other
-                        if bool(one.detail) == neutral.detail
-                        else constant(not neutral.detail)
-                    )
-            if left is right:
-                return left
+            return _simplified_logic(TRUE if operation == "and" else FALSE, left, right)
         case "require", (value, test, _) if test is TRUE:
             return value
         case "provided", (test, place) if test is TRUE:

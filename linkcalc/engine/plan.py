@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from copy import copy
 from dataclasses import dataclass, replace
@@ -64,6 +64,16 @@ class Step:
         """A computed condition that is shown as PASS or FAIL."""
         is_condition = self.kind == "flag" and bool(self.node) and not self.varies
         return is_condition and self.row.unit.strip().casefold() in ("", "verdict")
+
+
+def reached(starts: Iterable[str], following: Callable[[str], Iterable[str]]) -> set[str]:
+    """These rows, and all that `following` leads to from them."""
+    found, pending = set(), list(starts)
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending.extend(following(name))
+    return found
 
 
 class Plan:
@@ -202,13 +212,9 @@ class Plan:
 
     def ancestors(self, names: Iterable[str]) -> set[str]:
         """These rows and every row that feeds them."""
-        found, pending = set(), list(names)
-        while pending:
-            # A faulty row has no step.
-            if (name := pending.pop()) not in found and name in self.steps:
-                found.add(name)
-                pending.extend(self.steps[name].feeds_on)
-        return found
+        steps = self.steps  # a faulty row has none
+        found = reached(names, lambda name: steps[name].feeds_on if name in steps else ())
+        return found & steps.keys()
 
     def descendants(self, names: Iterable[str]) -> set[str]:
         found = set(names)

@@ -16,7 +16,7 @@ from linkcalc.engine.idle import Usage
 from linkcalc.engine.measurement import Curve, Measurement
 from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
 from linkcalc.engine.operations import Table
-from linkcalc.engine.plan import Plan, Step
+from linkcalc.engine.plan import Plan, Step, reached
 from linkcalc.engine.program import Program
 from linkcalc.engine.verdicts import Doubt, premise_doubts
 
@@ -159,22 +159,22 @@ class Result:
 
     def resting_on(self, rows: Iterable[str], case: int) -> set[str]:
         """These rows and those that feed them, without the rows of options not chosen."""
-        steps, found, pending = self.plan.steps, set[str](), list(rows)
+        steps = self.plan.steps
         options = {
             reference(name): constant(values[case])
             for name, values in self.values.items()
             if steps[name].kind != "number" and steps[name].row.is_input
         }
-        while pending:
-            if (name := pending.pop()) in found:
-                continue
-            found.add(name)
+        chosen = {each.detail for each in options}
+
+        def feeding(name: str) -> list[str]:
             step = steps[name]
-            if step.node and step.row.typed(case) is None:
-                idle = _rows_in(step.node, {}) - _rows_in(step.node, dict(options))
-                chosen = {each.detail for each in options}
-                pending += [each for each in step.feeds_on if each not in idle - chosen]
-        return found
+            if not step.node or step.row.typed(case) is not None:
+                return []
+            idle = _rows_in(step.node, {}) - _rows_in(step.node, dict(options))
+            return [each for each in step.feeds_on if each not in idle - chosen]
+
+        return reached(rows, feeding)
 
     def leaves(self, case: int) -> dict[str, Any]:
         """A case's values, for a Program over the rows."""

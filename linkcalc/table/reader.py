@@ -273,6 +273,27 @@ class TableReader:
                 "(0.5), and put a space after a comma between arguments.",
                 cell=address((line, layout.columns["formula"])),
             )
+        values = self._values(row, line, filled)
+        first = self.sheet[line, layout.case_columns[0]].formula
+        if row.is_input and first and layout.case_columns[0] not in filled:
+            cause = (
+                "this input has lost its value: the cell holds a formula of linkcalc's, left by a "
+                "deleted case or a moved cell. Type the value again."
+            )
+            where = address((line, layout.case_columns[0]))
+            self.faults.append(
+                error_at(cause, row=row.name, cell=where, case=next(iter(layout.cases)))
+            )
+        own_column = rf"(?<![\w$!]){letters(layout.case_columns[0])}\$?\d"
+        if row.is_input and None in values[1:] and re.search(own_column, first):
+            self.notes.append(
+                f"{row.name} is an input, so its blank cases repeat the first case's value. "
+                "To work its formula in each case, write it under Formula, with row names."
+            )
+        return replace(self._with_tolerances(row, line), values=tuple(values))
+
+    def _values(self, row: Row, line: int, filled: list[int]) -> list[Entry]:
+        layout = self.layout
         values: list[Entry] = [None] * len(layout.cases)
         for index, (case, column) in enumerate(layout.cases.items()):
             if column not in filled:
@@ -292,22 +313,10 @@ class TableReader:
                     )
             except LinkcalcError as error:
                 self.faults.append(error._at(row=row.name, cell=address((line, column)), case=case))
-        first = self.sheet[line, layout.case_columns[0]].formula
-        if row.is_input and first and layout.case_columns[0] not in filled:
-            cause = (
-                "this input has lost its value: the cell holds a formula of linkcalc's, left by a "
-                "deleted case or a moved cell. Type the value again."
-            )
-            where = address((line, layout.case_columns[0]))
-            self.faults.append(
-                error_at(cause, row=row.name, cell=where, case=next(iter(layout.cases)))
-            )
-        own_column = rf"(?<![\w$!]){letters(layout.case_columns[0])}\$?\d"
-        if row.is_input and None in values[1:] and re.search(own_column, first):
-            self.notes.append(
-                f"{row.name} is an input, so its blank cases repeat the first case's value. "
-                "To work its formula in each case, write it under Formula, with row names."
-            )
+        return values
+
+    def _with_tolerances(self, row: Row, line: int) -> Row:
+        layout = self.layout
         cells = {key: (line, layout.columns.get(key, 0)) for key in ("favourable", "adverse")}
         if cells := {key: at for key, at in cells.items() if not self.sheet[at].is_blank}:
             given = {}
@@ -318,7 +327,7 @@ class TableReader:
                     given[key] = typed
             with self.faults.gathering(row=row.name, cell=address(position)):
                 row = with_tolerances(row, given, self.mark)
-        return replace(row, values=tuple(values))
+        return row
 
     def entry(self, row: Row, position: Position, case: str) -> Entry:
         cell = self.sheet[position]

@@ -12,6 +12,7 @@ from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_w
 from linkcalc.engine.budget import UNDECIDED, Row
 from linkcalc.engine.checker import ModelUse
 from linkcalc.engine.nodes import descend
+from linkcalc.engine.plan import reached
 from linkcalc.engine.result import Result
 from linkcalc.models.declaration import Parameter
 from linkcalc.report.annex.references import documents_in
@@ -130,11 +131,8 @@ class TableNotes:
     def unconfirmed(self, name: str, case: int) -> list[str]:
         """The texts against which a row's own value or models are still to be checked."""
         row, plan = self.result.budget.by_name[name], self.result.plan
-        rows, pending = {name}, [name]
-        while pending:  # a row that is not shown passes its mark on
-            fresh = self._hidden.intersection(plan.steps[pending.pop()].feeds_on) - rows
-            rows |= fresh
-            pending += fresh
+        # A row that is not shown passes its mark on.
+        rows = reached([name], lambda each: self._hidden.intersection(plan.steps[each].feeds_on))
         rows &= self.result.resting_on([name], case) if len(rows) > 1 else rows
         found = [u.model.source for u in self.result.uses(case, rows) if plan.doubts(u.model)]
         if (

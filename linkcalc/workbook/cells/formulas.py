@@ -295,7 +295,8 @@ def watched_by(plan: Plan, step: Step) -> list[str]:
     """The rows whose change makes a stored row stale."""
     found = dict.fromkeys(read_by(plan, step))
     is_judged = step.is_verdict or step.is_premise
-    for name in [step.row.name, *plan.premises * step.is_verdict] if is_judged else ():
+    premises = plan.premises if step.is_verdict else ()
+    for name in [step.row.name, *premises] if is_judged else ():
         # An interval may come to lie across a limit while the verdict's own operands stand still.
         for each in plan.down_to_statistics(name) if name in plan.sampled else ():
             found |= dict.fromkeys(plan.steps[each].feeds_on)
