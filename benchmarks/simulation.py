@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 from benchmarks.timing import best, report
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.simulation.sampler import Sampler
 from linkcalc.table.studies import load_study

@@ -17,7 +17,7 @@ from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine import budget as table
 from linkcalc.engine import result as outcome
 from linkcalc.engine.calculator import calculate
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.row_text import shown_unit, typed_text
 from linkcalc.errors import LinkcalcError, located

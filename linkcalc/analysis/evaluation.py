@@ -11,10 +11,10 @@ import numpy as np
 from linkcalc.analysis.search import search
 from linkcalc.analysis.solve import solve
 from linkcalc.analysis.sweep import Sweep, sweep_warnings, values_for
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.checking.questions import Question
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.questions import Question
 from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.sampler import Progress, Sampler

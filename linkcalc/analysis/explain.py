@@ -7,7 +7,7 @@ import textwrap
 from dataclasses import dataclass
 
 from linkcalc.analysis.adaptation import Adaptation
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value

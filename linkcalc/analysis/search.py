@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.checking.questions import Question
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.measurement import Measurement
-from linkcalc.engine.questions import Question
 from linkcalc.errors import LinkcalcError
 
 _FIRST_SCAN, _FINER_SCAN, _ROUNDS = 181, 7, 7

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Step
 from linkcalc.errors import LinkcalcError, located
 from linkcalc.units.limits import Limits, parse_limits

@@ -12,11 +12,11 @@ import numpy as np
 
 from linkcalc.analysis.swept_verdicts import mark_undecided
 from linkcalc.engine.budget import UNDECIDED, read_entry, warning
-from linkcalc.engine.evaluator import Evaluator
-from linkcalc.engine.idle import ALWAYS, Usage
+from linkcalc.engine.evaluating.evaluator import Evaluator
+from linkcalc.engine.evaluating.idle import ALWAYS, Usage
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import Plan, Step
-from linkcalc.engine.program import Program
 from linkcalc.engine.row_text import flag_words, with_unit
 from linkcalc.errors import LinkcalcError, located, quoted
 from linkcalc.units.limits import parse_limits

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.budget import UNDECIDED, WARNING
-from linkcalc.engine.evaluator import Evaluator
-from linkcalc.engine.verdicts import not_met
+from linkcalc.engine.evaluating.evaluator import Evaluator
+from linkcalc.engine.evaluating.verdicts import not_met
 from linkcalc.errors import LinkcalcError
 
 _BLOCK = 2**18

@@ -16,7 +16,7 @@ import numpy as np
 
 from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine.budget import Budget, Row
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError, error_at, located, nearest, quoted

@@ -10,14 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from linkcalc.engine.advice import for_misfit
-from linkcalc.engine.algebra import CHECK_TERMS, POWER_SUM_HINT, Term, in_unit, ordinary
 from linkcalc.engine.budget import Entry, Row, warning
-from linkcalc.engine.builtins import settled
-from linkcalc.engine.checker import Checker
+from linkcalc.engine.checking.advice import for_misfit
+from linkcalc.engine.checking.algebra import CHECK_TERMS, POWER_SUM_HINT, Term, in_unit, ordinary
+from linkcalc.engine.checking.builtins import settled
+from linkcalc.engine.checking.checker import Checker
+from linkcalc.engine.checking.slips import FormulaSlips
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import constant, descend
-from linkcalc.engine.program import Program
-from linkcalc.engine.slips import FormulaSlips
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Number, walk

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from linkcalc.engine.budget import BLANK_INPUT, Budget
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.errors import Faults, LinkcalcError
 

@@ -10,19 +10,19 @@ from functools import cached_property, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from linkcalc.engine.advice import for_misfit
-from linkcalc.engine.algebra import CHECK_TERMS, Term, expect, in_unit, ordinary
 from linkcalc.engine.budget import Budget, Row, kind_of
-from linkcalc.engine.builtins import settled
-from linkcalc.engine.calls import within
-from linkcalc.engine.checker import Checker, ModelUse, RestsOnFaultError
-from linkcalc.engine.lists import assumed_unit, column_term, list_term
-from linkcalc.engine.lookups import table_term
+from linkcalc.engine.checking.advice import for_misfit
+from linkcalc.engine.checking.algebra import CHECK_TERMS, Term, expect, in_unit, ordinary
+from linkcalc.engine.checking.builtins import settled
+from linkcalc.engine.checking.calls import within
+from linkcalc.engine.checking.checker import Checker, ModelUse, RestsOnFaultError
+from linkcalc.engine.checking.lists import assumed_unit, column_term, list_term
+from linkcalc.engine.checking.lookups import table_term
+from linkcalc.engine.checking.questions import Question
+from linkcalc.engine.checking.slips import FormulaSlips, Slip, row_slips
+from linkcalc.engine.checking.statistics import STATISTICS
 from linkcalc.engine.nodes import NONE, Node, Requirement, descend, make, reference
 from linkcalc.engine.operations import Table
-from linkcalc.engine.questions import Question
-from linkcalc.engine.slips import FormulaSlips, Slip, row_slips
-from linkcalc.engine.statistics import STATISTICS
 from linkcalc.errors import Faults, LinkcalcError, error_at, listed
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk

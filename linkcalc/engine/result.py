@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.budget import UNDECIDED, WARNING, Budget, Entry, warning
-from linkcalc.engine.checker import ModelUse
-from linkcalc.engine.idle import Usage
+from linkcalc.engine.checking.checker import ModelUse
+from linkcalc.engine.evaluating.idle import Usage
+from linkcalc.engine.evaluating.program import Program
+from linkcalc.engine.evaluating.verdicts import Doubt, premise_doubts
 from linkcalc.engine.measurement import Curve, Measurement
 from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
 from linkcalc.engine.operations import Table
 from linkcalc.engine.plan import Plan, Step, reached
-from linkcalc.engine.program import Program
-from linkcalc.engine.verdicts import Doubt, premise_doubts
 
 
 def _rows_in(root: Node, options: dict[Node, Node]) -> set[str]:

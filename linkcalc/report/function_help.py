@@ -6,7 +6,7 @@ import re
 import textwrap
 from dataclasses import dataclass
 
-from linkcalc.engine.checker import BUILTINS
+from linkcalc.engine.checking.checker import BUILTINS
 from linkcalc.models.declaration import Model, catalogue
 from linkcalc.units.limits import parse_limits
 

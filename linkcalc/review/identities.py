@@ -10,10 +10,10 @@ from functools import cache
 
 import numpy as np
 
-from linkcalc.engine.algebra import Term, in_unit
-from linkcalc.engine.checker import Checker
+from linkcalc.engine.checking.algebra import Term, in_unit
+from linkcalc.engine.checking.checker import Checker
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import reference
-from linkcalc.engine.program import Program
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in
 from linkcalc.review.vocabulary import by_name, data_file

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.checking.statistics import Statistic
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import FALSE, Node, descend, make
-from linkcalc.engine.program import Program
-from linkcalc.engine.statistics import Statistic
 from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.clock import DAY, Clock
 from linkcalc.simulation.groups import block_for, width_of

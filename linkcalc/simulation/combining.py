@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from operator import itemgetter
 
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import (
     FALSE,
     TIME,
@@ -21,7 +22,6 @@ from linkcalc.engine.nodes import (
     make,
 )
 from linkcalc.engine.operations import flattened
-from linkcalc.engine.program import Program
 from linkcalc.simulation.bounds import can_and_must, conjuncts, is_settled
 from linkcalc.simulation.groups import REDUCTIONS, groups_of, size_of
 from linkcalc.simulation.pairs import SAMPLE, Pairs, ranks

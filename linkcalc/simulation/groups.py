@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import Node, descend
-from linkcalc.engine.program import Program
 
 REDUCTIONS = ("sum_over", "max_over", "min_over", "any_over", "top_over")
 IN_CACHE = 65_536  # values

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.checking.statistics import Statistic
 from linkcalc.engine.measurement import Uncertainty
 from linkcalc.engine.nodes import NONE, ONE, Node, make
-from linkcalc.engine.statistics import Statistic
 from linkcalc.simulation.ceiling import can_turn
 from linkcalc.simulation.clock import Clock
 from linkcalc.simulation.groups import width_of

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import TIME, Node, reference
 from linkcalc.engine.operations import flattened, mapped
-from linkcalc.engine.program import Program
 from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.bounds import REACH
 from linkcalc.simulation.groups import IN_CACHE

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.checking.statistics import Statistic
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import FALSE, make
-from linkcalc.engine.statistics import Statistic
 from linkcalc.simulation.clock import Clock
 from linkcalc.simulation.selection import Selector
 from linkcalc.simulation.stream import Piece

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.checking.statistics import Statistic
+from linkcalc.engine.evaluating.program import Failure, KernelError, Program
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.program import Failure, KernelError, Program
-from linkcalc.engine.statistics import Statistic
 from linkcalc.errors import LinkcalcError, error_at, located
 from linkcalc.models.declaration import Caution
 from linkcalc.simulation.ceiling import Ceiling, ceiling

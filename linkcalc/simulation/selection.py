@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.evaluating.program import Failure, Program
 from linkcalc.engine.nodes import NONE, TIME, Node, descend, make
 from linkcalc.engine.operations import mapped
-from linkcalc.engine.program import Failure, Program
 from linkcalc.models.orbits.motion import Samples
 from linkcalc.simulation.bounds import conjuncts
 from linkcalc.simulation.combining import pairs_in, with_skipping

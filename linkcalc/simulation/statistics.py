@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.checking.statistics import EventFigure, Statistic
+from linkcalc.engine.evaluating.program import Failure, Program
 from linkcalc.engine.measurement import Curve, Measurement, Uncertainty
 from linkcalc.engine.nodes import FALSE, NONE, SHARE, Node, make
-from linkcalc.engine.program import Failure, Program
-from linkcalc.engine.statistics import EventFigure, Statistic
 from linkcalc.simulation.ceiling import Ceiling, has_draws, has_orbits
 from linkcalc.simulation.clock import DAY, Clock
 from linkcalc.simulation.long_run import checked_level, checked_percent

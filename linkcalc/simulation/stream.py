@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.evaluating.program import Failure, Program
 from linkcalc.engine.nodes import NONE, ONE, TRUE, Node, any_of, constant, descend, make
-from linkcalc.engine.program import Failure, Program
 from linkcalc.errors import LinkcalcError
 from linkcalc.simulation.clock import Chunk, Clock
 from linkcalc.simulation.cores import in_order

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import FALSE, TRUE, Node
-from linkcalc.engine.program import Program
 from linkcalc.simulation.bounds import REACH, can_and_must, is_settled
 from linkcalc.simulation.clock import Chunk
 from linkcalc.simulation.groups import block_for

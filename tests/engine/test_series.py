@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import linkcalc
-from linkcalc.engine import statistics
-from linkcalc.engine.builtins import BUILTINS
+from linkcalc.engine.checking import statistics
+from linkcalc.engine.checking.builtins import BUILTINS
 from tests.support.budgets import SAWTOOTH, TWO, budget, refusal
 from tests.support.office import ENGINES
 

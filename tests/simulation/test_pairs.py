@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
 from linkcalc.simulation import cores, pairs
 from linkcalc.simulation.sampler import Sampler

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.checking.checker import ModelUse
 from linkcalc.engine.result import Result
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Text, walk

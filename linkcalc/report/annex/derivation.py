@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from linkcalc.engine.algebra import in_unit
+from linkcalc.engine.checking.algebra import in_unit
 from linkcalc.engine.result import Result
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, Text, names_in, text_of, walk

@@ -9,7 +9,7 @@ from linkcalc.analysis.evaluation import stored_sweeps
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.tolerances import design_controls, tolerance_notes
 from linkcalc.engine.budget import ALARMS
-from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.checking.checker import ModelUse
 from linkcalc.engine.result import Result
 from linkcalc.report.annex.arranger import Arranger
 from linkcalc.report.annex.attachments import control_table, sweep_tables

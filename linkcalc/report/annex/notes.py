@@ -10,7 +10,7 @@ from itertools import zip_longest
 from linkcalc.analysis.adaptation import ADAPTED, Adaptation, for_reader
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
 from linkcalc.engine.budget import UNDECIDED, Row
-from linkcalc.engine.checker import ModelUse
+from linkcalc.engine.checking.checker import ModelUse
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import reached
 from linkcalc.engine.result import Result

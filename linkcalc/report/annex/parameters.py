@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from linkcalc.engine.budget import Listing, Row
-from linkcalc.engine.lists import name_and_unit
+from linkcalc.engine.checking.lists import name_and_unit
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, shown_unit, with_unit
 from linkcalc.language.parser import parse

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from linkcalc.engine.algebra import in_unit
+from linkcalc.engine.checking.algebra import in_unit
 from linkcalc.engine.result import Result
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import (

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from linkcalc.analysis.sweep import Sweep
-from linkcalc.engine.algebra import Term, in_unit
-from linkcalc.engine.calls import call_model
+from linkcalc.engine.checking.algebra import Term, in_unit
+from linkcalc.engine.checking.calls import call_model
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import reference
-from linkcalc.engine.program import Program
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_texts, shown_unit, with_unit
 from linkcalc.errors import LinkcalcError

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.budget import Budget, Row
-from linkcalc.engine.evaluator import Evaluator
+from linkcalc.engine.checking.slips import is_negative_loss
+from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.slips import is_negative_loss
 from linkcalc.errors import LinkcalcError, error_at, listed, located, nearest, quoted
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import names_in

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from linkcalc.engine.checker import BUILTINS
+from linkcalc.engine.checking.checker import BUILTINS
 from linkcalc.language.tokens import KEYWORDS
 from linkcalc.review.by_value.cases import case_name
 from linkcalc.review.subject import Subject

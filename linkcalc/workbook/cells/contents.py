@@ -9,8 +9,8 @@ from functools import cached_property
 from itertools import zip_longest
 
 from linkcalc.analysis.adaptation import Adaptation
-from linkcalc.engine.checker import ModelUse
-from linkcalc.engine.idle import ALWAYS
+from linkcalc.engine.checking.checker import ModelUse
+from linkcalc.engine.evaluating.idle import ALWAYS
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, headline_rows, shown_unit

@@ -5,11 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 
 from linkcalc.engine.budget import UNDECIDED
-from linkcalc.engine.idle import TYPED_OVER, Condition
+from linkcalc.engine.evaluating.idle import TYPED_OVER, Condition
+from linkcalc.engine.evaluating.verdicts import not_met, remedy_for
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import MET, NO_VALUE, NOT_MET
-from linkcalc.engine.verdicts import not_met, remedy_for
 from linkcalc.sheets.grid import address, area_address
 from linkcalc.sheets.references import quoted_sheet
 from linkcalc.table.layout import BANNERS, Layout

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from linkcalc.engine.algebra import Term, expect, in_unit
-from linkcalc.engine.builtins import builtin, holds, settled
-from linkcalc.engine.calls import call_model
+from linkcalc.engine.checking.algebra import Term, expect, in_unit
+from linkcalc.engine.checking.builtins import builtin, holds, settled
+from linkcalc.engine.checking.calls import call_model
+from linkcalc.engine.checking.series import fixed_number
 from linkcalc.engine.nodes import (
     ONE,
     TRUE,
@@ -21,7 +22,6 @@ from linkcalc.engine.nodes import (
     to_decibels,
 )
 from linkcalc.engine.operations import MAX_MEMBERS
-from linkcalc.engine.series import fixed_number
 from linkcalc.errors import LinkcalcError
 from linkcalc.models.declaration import catalogue
 from linkcalc.units.unit import PLAIN

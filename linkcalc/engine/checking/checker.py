@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeVar
 
-from linkcalc.engine import advice, algebra, lookups, members, questions, statistics
-from linkcalc.engine.algebra import Term
-from linkcalc.engine.builtins import BUILTINS
-from linkcalc.engine.calls import ArgumentCountError, call_model
+from linkcalc.engine.checking import advice, algebra, lookups, members, questions, statistics
+from linkcalc.engine.checking.algebra import Term
+from linkcalc.engine.checking.builtins import BUILTINS
+from linkcalc.engine.checking.calls import ArgumentCountError, call_model
 from linkcalc.engine.nodes import FALSE, NONE, TRUE, constant
 from linkcalc.errors import Faults, LinkcalcError, nearest, quoted
 from linkcalc.language.parser import parse

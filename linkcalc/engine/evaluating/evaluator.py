@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.checking.questions import Question
+from linkcalc.engine.checking.statistics import Statistic
+from linkcalc.engine.evaluating.program import KernelError, Program
+from linkcalc.engine.evaluating.verdicts import Doubt, premise_doubts, sampling_doubts
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import Node, constant, descend, make, reference, substitute
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.program import KernelError, Program
-from linkcalc.engine.questions import Question
 from linkcalc.engine.result import Result, as_entry, as_leaf
-from linkcalc.engine.statistics import Statistic
-from linkcalc.engine.verdicts import Doubt, premise_doubts, sampling_doubts
 from linkcalc.errors import Faults, LinkcalcError, error_at
 
 BLOCK = 32_768  # elements at a time, so that the intermediate arrays stay in cache

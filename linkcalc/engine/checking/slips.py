@@ -10,11 +10,11 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from linkcalc.engine.advice import decimal_comma
-from linkcalc.engine.algebra import Term, in_unit
 from linkcalc.engine.budget import Row, kind_of
-from linkcalc.engine.calls import doubts_of
-from linkcalc.engine.checker import Checker
+from linkcalc.engine.checking.advice import decimal_comma
+from linkcalc.engine.checking.algebra import Term, in_unit
+from linkcalc.engine.checking.calls import doubts_of
+from linkcalc.engine.checking.checker import Checker
 from linkcalc.engine.nodes import Node, constant, descend, make
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, addends, factors, text_of, walk

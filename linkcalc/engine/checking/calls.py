@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import partial, reduce
 from itertools import zip_longest
 
-from linkcalc.engine.algebra import Term, derived, expect, in_unit
 from linkcalc.engine.budget import kind_of
-from linkcalc.engine.builtins import maybe_none
-from linkcalc.engine.lookups import table_in
+from linkcalc.engine.checking.algebra import Term, derived, expect, in_unit
+from linkcalc.engine.checking.builtins import maybe_none
+from linkcalc.engine.checking.lookups import table_in
+from linkcalc.engine.checking.series import TIME_AXIS
 from linkcalc.engine.nodes import (
     FALSE,
     NONE,
@@ -25,7 +26,6 @@ from linkcalc.engine.nodes import (
     make,
 )
 from linkcalc.engine.operations import ELEMENTWISE
-from linkcalc.engine.series import TIME_AXIS
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, Text

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import reduce
 
-from linkcalc.engine.algebra import Term
+from linkcalc.engine.checking.algebra import Term
 from linkcalc.errors import nearest
 from linkcalc.language.syntax import Expression, addends
 from linkcalc.models.declaration import catalogue

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Protocol
 
-from linkcalc.engine.algebra import Term, compare, derived, expect, in_unit
-from linkcalc.engine.builtins import builtin, holds, maybe_none, settled
+from linkcalc.engine.checking.algebra import Term, compare, derived, expect, in_unit
+from linkcalc.engine.checking.builtins import builtin, holds, maybe_none, settled
+from linkcalc.engine.checking.series import TIME_AXIS, TOPIC, fixed_number
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import NONE, SHARE, TRUE, Node, make
-from linkcalc.engine.series import TIME_AXIS, TOPIC, fixed_number
 from linkcalc.errors import LinkcalcError
 from linkcalc.units.unit import DECIBEL, PERCENT, PLAIN, SECOND, Unit
 

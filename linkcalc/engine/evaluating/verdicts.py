@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 from linkcalc.engine.budget import Row
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.nodes import Node, descend, reference, substitute
 from linkcalc.engine.plan import Plan
-from linkcalc.engine.program import Program
 
 _FACTORS = (2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)  # by which a run might be lengthened
 _BLIND_FACTOR = 10  # where nothing bounds a statistic, so that its trend is unknown

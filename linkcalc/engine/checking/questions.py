@@ -8,8 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from linkcalc.engine.algebra import Term, expect, in_unit
-from linkcalc.engine.builtins import builtin, maybe_none
+from linkcalc.engine.checking.algebra import Term, expect, in_unit
+from linkcalc.engine.checking.builtins import builtin, maybe_none
 from linkcalc.engine.nodes import make
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.syntax import Name

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from linkcalc.engine.algebra import Term, ordinary
 from linkcalc.engine.budget import Entry, Listing, Row, kind_of, read_entry
+from linkcalc.engine.checking.algebra import Term, ordinary
 from linkcalc.engine.nodes import constant, make, reference
 from linkcalc.engine.operations import MAX_MEMBERS, Column
 from linkcalc.errors import LinkcalcError, error_at, nearest, quoted

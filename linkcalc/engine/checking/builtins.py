@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 
-from linkcalc.engine import algebra
-from linkcalc.engine.algebra import Term, common_unit, derived, expect, in_unit
+from linkcalc.engine.checking import algebra
+from linkcalc.engine.checking.algebra import Term, common_unit, derived, expect, in_unit
 from linkcalc.engine.nodes import (
     FALSE,
     NONE,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from linkcalc.engine.algebra import TIME_NAME, Term, expect, in_unit
-from linkcalc.engine.builtins import builtin
+from linkcalc.engine.checking.algebra import TIME_NAME, Term, expect, in_unit
+from linkcalc.engine.checking.builtins import builtin
 from linkcalc.engine.nodes import (
     ONE,
     Node,

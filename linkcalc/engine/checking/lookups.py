@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from linkcalc.engine.algebra import Term, add, derived, expect, in_unit
-from linkcalc.engine.builtins import builtin, maybe_none
+from linkcalc.engine.checking.algebra import Term, add, derived, expect, in_unit
+from linkcalc.engine.checking.builtins import builtin, maybe_none
 from linkcalc.engine.nodes import NONE, ZERO, Node, Requirement, all_of, constant, make
 from linkcalc.engine.operations import Table
 from linkcalc.errors import LinkcalcError

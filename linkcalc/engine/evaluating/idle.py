@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import NONE, Node, constant, descend, make, reference
 from linkcalc.engine.operations import OVER_MEMBERS, Table
 from linkcalc.engine.plan import Plan, Step
-from linkcalc.engine.program import Program
 from linkcalc.units.limits import parse_limits
 
 Condition = tuple[Node, bool]  # a test, and the answer that it must give
