@@ -71,8 +71,8 @@ def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_los
             "4 of the 6 cases, with a margin of 14.31 to 58.11 dB",
             "need 9.50 to 43.50 dB",
         ),
-        ({"atmospheric_loss": 50}, "is met in all 6 cases", "lobe meets the criterion in 2 of"),
-        ({"tx_power": 1e5}, "in 4 of the 6 cases, by 11.89 to 55.69 dB", "side lobes exceeds"),
+        ({"atmospheric_loss": 50}, "is met in all 6 cases", "is met in 2 of the 6 cases"),
+        ({"tx_power": 1e5}, "in 4 of the 6 cases, by 11.89 to 55.69 dB", "side lobes and would"),
         ({"frequency": "35 GHz"}, "UNDECIDED: The premise", "inconclusive in all 6 cases"),
     ],
 )
@@ -81,7 +81,7 @@ def test_the_sentences_follow_the_verdict(changes, summary, conclusion):
     assert summary in said(part, "Summary")
     assert conclusion in said(part, "Conclusion")
     if "frequency" in changes:
-        assert not re.search("is met in|is exceeded|the criterion in", said(part))
+        assert not re.search("is met in|is exceeded|attenuation\\.", said(part))
 
 
 def test_an_own_budget_gets_a_default_and_an_undecided_case_no_verdict():
