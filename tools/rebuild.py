@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from linkcalc.sheets.references import normal_form
 from linkcalc.sheets.xlsx import XlsxFile
 from linkcalc.table.studies import load_study, study_names
 from linkcalc.workbook.new.writer import workbook_bytes
-from tools.pages import generated_pages
+from tools.pages import function_pages, generated_pages
 
 ROOT = Path(__file__).parent.parent
 
@@ -41,13 +42,15 @@ def is_current(path: Path, result: Result) -> bool:
     return True
 
 
-def main() -> None:
+def main(only_functions: bool) -> None:
     result_of = cache(lambda name: evaluate(load_study(name)))
-    for name in study_names():
+    for name in [] if only_functions else study_names():
+        print(name, flush=True)
         (ROOT / "workbooks" / f"{name}.xlsx").write_bytes(workbook_bytes([result_of(name)]))
-    for page, text in generated_pages(result_of).items():
+    pages = function_pages() if only_functions else generated_pages(result_of)
+    for page, text in pages.items():
         (ROOT / "docs" / page).write_bytes(text.encode())
 
 
 if __name__ == "__main__":
-    main()
+    main(only_functions=sys.argv[1:] == ["functions"])

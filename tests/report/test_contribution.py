@@ -12,7 +12,7 @@ import linkcalc
 from linkcalc.models.declaration import catalogue
 from linkcalc.table.studies import load_study
 from tests.support.annexes import adapted, annex, said, words
-from tests.support.budgets import DOWNLINK, PREMISED, SUFFIXES, TWO, budget, written
+from tests.support.budgets import DOWNLINK, PREMISED, ROOT, SUFFIXES, TWO, budget, written
 from tests.support.equations import plain
 
 MACHINE_NOTATION = (
@@ -177,3 +177,10 @@ def test_a_template_from_before_the_sections_gets_its_tables_and_notes(cli):
     text = cli("run", "leo-downlink", "--template", "old.md", "--format", "md").stdout
     assert text.startswith("Link budget|pfd and its limit, by elevation|Further parameters")
     assert re.search(r"Design control table.*\|True$", text)
+
+
+@pytest.mark.parametrize("suffix", ["toml", "xlsx"])
+def test_the_prose_of_a_frozen_file_is_read(suffix):
+    part = annex(linkcalc.load(ROOT / "tests/frozen/format-3" / f"prose.{suffix}"))
+    assert "The link closes in all 3 cases, with a margin of 2.49 to 5.49 dB." in said(part)
+    assert len(part.equations) == 5

@@ -96,3 +96,10 @@ def test_an_overridden_row_has_no_equation_and_is_said_to_be_given():
     method = " ".join(each.text for each in part.sections[2].blocks if each.kind == "paragraph")
     assert "The interference power is a given value in all 6 cases" in method
     assert not any(plain(each.lines[0]).startswith("I=") for each in part.equations)
+
+
+def test_a_long_chain_of_rows_without_symbols_is_not_written_out():
+    chain = "\n".join(f"x{at + 1}|dB|x{at} + x{at} - 1 dB" for at in range(300))
+    rows = f"x0|dB||1\n{chain}\nmargin|dB|x300 + 2 dB||M"
+    part = annex(budget(rows, "Name|Unit|Formula|A|Symbol"))
+    assert max(len(plain(line)) for each in part.equations for line in each.lines) < 100

@@ -20,6 +20,7 @@ from linkcalc.units.unit import PERCENT
 _PASSED_ON = {"assume": 0, "meanwhile": 0, "require": 1}  # function: the argument that it gives
 _SKIPS_NONE = ("min", "max", "power_sum", "ratio_sum")
 _LOOKUPS = ("interpolate", "lookup")
+_MOST_WRITTEN_OUT = 12  # rows in one equation
 _LONGEST_MODEL, _LONGEST_EQUATION = 45, 70  # signs, numbers and symbols
 
 
@@ -55,6 +56,7 @@ class _Deriver:
         self._keeps_percent = keeps_percent
         self.values: dict[Operand, float] = {}
         self.written_out: set[str] = set()
+        self._rows_tried = 0
 
     def of_row(self, name: str) -> Scaled:
         step = self._result.plan.steps[name]
@@ -86,7 +88,9 @@ class _Deriver:
                 raise NotArithmeticError
             return self._constant(catalogue()[name])
         row = result.plan.steps[name].row
-        if self._writes_out and not row.symbol and result.status(name, self._case) == "computed":
+        is_working = not row.symbol and result.status(name, self._case) == "computed"
+        if self._writes_out and is_working and self._rows_tried < _MOST_WRITTEN_OUT:
+            self._rows_tried += 1
             try:
                 found = self.of_row(name)
             except NotArithmeticError:
