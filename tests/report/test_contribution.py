@@ -84,6 +84,12 @@ def test_the_sentences_follow_the_verdict(changes, summary, conclusion):
         assert not re.search("is met in|is exceeded|attenuation\\.", said(part))
 
 
+def test_a_verdict_that_is_typed_over_is_not_reported_as_a_finding():
+    part = annex(load_study("sfcg38-1-rstt").with_cases(["2"]).with_values({"protected": "PASS"}))
+    assert "criterion is met" not in said(part)
+    assert said(part, "Conclusion").endswith("is passed. That outcome is declared, and not tested.")
+
+
 def test_an_own_budget_gets_a_default_and_an_undecided_case_no_verdict():
     part = annex(linkcalc.load(written(PREMISED)))
     assert "“The link closes” is passed in the case “Low”." in said(part, "Summary")
@@ -123,7 +129,16 @@ def test_the_marks(text, expected):
     assert said(annex(study), "Conclusion") == expected
 
 
-@pytest.mark.parametrize("text", ["{marign}.", "[if margin] So.", "[if 1 +] So.", "[least q] So."])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{marign}.",
+        "[if margin] So.",
+        "[if 1 +] So.",
+        "[if highest(margin) > 0 dB] So.",
+        "[least q] So.",
+    ],
+)
 def test_a_sentence_that_cannot_be_read_is_named_at_the_top(text):
     part = annex(with_prose(budget("margin|dB||3"), method=text))
     assert re.match("Warning: .* is left out of the method", part.sections[0].blocks[0].text)

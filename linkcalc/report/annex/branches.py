@@ -14,7 +14,7 @@ from linkcalc.report.annex.arithmetic import ORDINARY
 _LOGIC = ("and", "or", "not", "exists", "if")
 
 
-def _needs_a_run(expression: Expression) -> bool:
+def needs_a_run(expression: Expression) -> bool:
     """Whether it may be a statistic or a search, which cannot be worked out on its own."""
     if not isinstance(expression, Call) or not expression.function[0].isalpha():
         return False
@@ -25,7 +25,7 @@ def _needs_a_run(expression: Expression) -> bool:
 def branch_taken(result: Result, choice: Call, case: int) -> Expression | None:
     """Of an if() or a choose(). None, if it changes in the course of a run."""
     selector, *branches = choice.arguments
-    if any(map(_needs_a_run, walk(selector))) or (term := result.plan.term(selector)).axes:
+    if any(map(needs_a_run, walk(selector))) or (term := result.plan.term(selector)).axes:
         return None
     picked = result.of_node(term.node, case)
     if choice.function == "if":

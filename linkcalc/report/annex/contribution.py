@@ -141,10 +141,8 @@ class Contribution:
     def _characteristics(self) -> list[Block]:
         parameters = self._material.parameters
         blocks = self._prose.section("characteristics") or _paragraph(self._findings.criteria())
-        inputs, tabulated = (
-            _giving(parameters.inputs(), "the characteristics"),
-            parameters.tabulated(),
-        )
+        inputs = _giving(parameters.inputs(), "the characteristics")
+        tabulated = parameters.tabulated()
         remarks = self._notes.departures()
         if parameters.has_unsourced():
             remarks.append("Values with no source are assumptions of this study.")
@@ -254,11 +252,10 @@ class Contribution:
         summary = self._summary()
         characteristics = self._characteristics()
         has_criterion = self._result.plan.verdicts or "characteristics" in self._result.budget.prose
+        second_title = "Characteristics and criterion" if has_criterion else "Characteristics"
         bodies = {
             "Summary": summary,
-            "Characteristics and criterion"
-            if has_criterion
-            else "Characteristics": characteristics,
+            second_title: characteristics,
             "Method": self._method([*summary, *characteristics]),
             "Results": self._results(summary),
             "Conclusion": self._conclusion(),

@@ -57,6 +57,9 @@ class Findings:
             if outcomes:
                 title = result.budget.by_name[name].title
                 sentences.append(f"The test “{title}” is {', and '.join(outcomes)}.")
+            if typed := [case for case in left if result.status(name, case) == "override"]:
+                where = self._notes.in_cases(typed)
+                sentences.append(f"That outcome is declared{where}, and not tested.")
         return sentences
 
     def undecided_cases(self) -> list[int]:

@@ -15,8 +15,8 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_texts, shown_unit
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import names_in
-from linkcalc.report.annex.branches import live_uses
+from linkcalc.language.syntax import names_in, walk
+from linkcalc.report.annex.branches import live_uses, needs_a_run
 from linkcalc.report.annex.equations import Equations, with_one_legend
 from linkcalc.report.annex.notes import UNVERIFIED, TableNotes
 from linkcalc.report.annex.references import FREE_SPACE, citation
@@ -67,13 +67,16 @@ class Prose:
         return step
 
     def _holds(self, condition: str, case: int) -> bool:
-        """An undecided verdict makes a condition hold neither way."""
+        """A verdict that is undecided, or typed over, makes a condition hold neither way."""
         result, expression = self._result, parse(condition).expression
+        if any(map(needs_a_run, walk(expression))):
+            raise LinkcalcError(f"{quoted(condition)} needs a row of its own.")
         term = result.plan.term(expression)
         if term.kind != "flag" or term.axes:
             raise LinkcalcError(f"{quoted(condition)} is not a yes or no for each case.")
-        if any(result.doubts(name, case) for name in self._verdicts_in(condition)):
-            return False
+        for name in self._verdicts_in(condition):
+            if result.doubts(name, case) or result.status(name, case) == "override":
+                return False
         return bool(result.of_node(term.node, case) == 1)
 
     def _verdicts_in(self, condition: str) -> list[str]:
