@@ -104,7 +104,8 @@ def main(arguments: list) -> int:
         sys.exit("The rest of linkcalc is not beside this file. Extract the whole folder first.")
     if arguments[:1] == ["test"]:
         set_up("[test]")
-        return run(PYTHON, "-m", "pytest", "-n2", "--dist=loadfile", *arguments[1:], folder=ROOT)
+        shared = ["-n2", "--dist=loadfile", "--no-loadscope-reorder"]
+        return run(PYTHON, "-m", "pytest", *shared, *arguments[1:], folder=ROOT)
     set_up("")
     if arguments:
         return run(*LINKCALC, *arguments)

@@ -16,6 +16,12 @@ from tests.support.office import Grid
 from tests.support.packages import edit_xml
 
 STUDIES = set(study_names())
+# These start first, so that no core is left with one of them at the end.
+LONGEST_FILES = (
+    "test_released.py", "test_formulas.py", "test_every_input.py", "test_side_sheets.py",
+    "test_checks.py", "test_closed.py", "test_adapted_studies.py", "test_document.py",
+    "test_word.py", "test_page.py", "test_solve.py", "test_tables.py",
+)  # fmt: skip
 
 
 def pytest_addoption(parser):
@@ -46,6 +52,7 @@ def _is_for_another_study(test):
 
 def pytest_collection_modifyitems(config, items):
     """Without --all, keep a sample that runs in a few minutes."""
+    items.sort(key=lambda test: test.path.name not in LONGEST_FILES)
     is_by_name = config.getoption("keyword") or any("::" in each for each in config.args)
     if config.getoption("--all") or is_by_name:
         return

@@ -5,8 +5,7 @@ import json
 import docx
 import pytest
 
-import linkcalc
-from tests.support.budgets import budget, full, written
+from tests.support.budgets import budget, written
 from tests.support.office import Grid
 
 GAIN = "g|dBi||30\neff|%||60\nn|||4\n"
@@ -75,8 +74,3 @@ def test_a_warning_is_in_every_output(cli):
     assert words in " ".join(each.text for each in docx.Document("a.docx").paragraphs)
     cli("new", source, "-o", "a.xlsx")
     assert words in str(list(Grid("a.xlsx", values=True).sheet.values))
-
-
-@pytest.mark.parametrize("name", linkcalc.studies())
-def test_no_shipped_study_raises_a_warning(name):
-    assert not [n for n in full(name).notes() if n.startswith("Warning") or "between samples" in n]

@@ -4,20 +4,33 @@ import html
 import re
 import zipfile
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 import linkcalc
 from linkcalc.jobs.opening import evaluate
+from linkcalc.models.declaration import catalogue
 from linkcalc.report.annex.document import build_document
 from linkcalc.report.annex.sums import terms_of
 from linkcalc.report.options import Options
 from linkcalc.table.studies import load_study
 from tests.support.annexes import adapted, annex, words
 from tests.support.budgets import ROOT, budget
+from tests.support.equations import checked_equations, plain
 
+MACHINE_NOTATION = (
+    r"\w_\w|[a-z]\w*\((?!s\))|\de[-+]?\d|\*\*|\w\*\w|[<>=!]=|[{}\[\]]|\d\.\d{8}"
+    r"|linkcalc|\btyped\b|\b[Yy]our\b|Combination of|Term in |\bnone\b|\bnan\b|\b100\.0000"
+)
+NO_ARITHMETIC = ("rs1449-heo", "s1324-simulation")  # their results are statistics
 OUR_VOICE = "was not seen|are noisy|Draft note|while unchanged|seems to|misprint\\b|[Rr]ecalled"
+
+
+@cache
+def adapted_result(name):
+    return evaluate(adapted(name)[0])
 
 
 def figures(tables):
@@ -29,7 +42,7 @@ def figures(tables):
 @pytest.mark.parametrize("name", linkcalc.studies())
 def test_it_holds_each_changed_value_and_nothing_outdated(name):
     study, changes = adapted(name)
-    result = evaluate(study)
+    result = adapted_result(name)
     (part,) = build_document([result], Options(), "", False)
     assert set(changes.values()) <= set(figures(part.tables))
     assert not re.search(OUR_VOICE, words(part))
@@ -133,3 +146,33 @@ def test_equations_are_native_in_each_format():
     in_order = "<m:oMath.*<m:f>.*<m:sSub>.*SEQ Equation.*>1<.*where:"
     assert re.search(in_order, html.unescape(body), re.DOTALL)
     assert re.search('compatibilityMode"[^>]*w:val="15"', settings)
+
+
+@pytest.mark.parametrize("name", linkcalc.studies())
+def test_an_adapted_study_has_no_program_text(name):
+    result = adapted_result(name)
+    study, part = result.budget, annex(result, method=True, attachments=True)
+    assert [each.title.split()[0] for each in part.sections[:5]] == [
+        "Summary", "Characteristics", "Method", "Results", "Conclusion"
+    ]  # fmt: skip
+    headers = [text for table in part.tables for line in table.header for text in line]
+    meanings = [meaning for each in part.equations for _, meaning in each.where]
+    text = " | ".join([words(part), *headers, *meanings])
+    assert "is left out of" not in text
+    text = re.sub(r"\| [12] \d{5}[^|]+", "", text)  # the two lines of a satellite are data
+    # Levels and sentences of our own that have a bracket after a letter.
+    text = re.sub(r"dB\(|[GT]\w{1,2}\(|\bt\(Q\)", "", text)
+    assert not re.findall(f".{{0,30}}(?:{MACHINE_NOTATION}).{{0,30}}", text)
+    formulas = " ".join(plain(line) for each in part.equations for line in each.lines)
+    long_names = {each for each in (*study.by_name, *catalogue()) if len(each) > 5}
+    assert not long_names.intersection(re.findall(r"\w+", formulas))
+
+
+@pytest.mark.parametrize("name", linkcalc.studies())
+def test_a_reader_gets_each_figure_of_a_study(name):
+    study = adapted(name)[0]
+    part = annex(study.with_cases([study.cases[-1]]), layout="side-by-side", method=True)
+    header, first = part.tables[0].header[0], part.tables[0].lines[0]
+    case = first.cells[0].text if header[0] == "Case" else header[-1]
+    assert checked_equations(part, case) >= (name not in NO_ARITHMETIC)
+    assert all(sum(e.width for e in line) < 90 for each in part.equations for line in each.lines)

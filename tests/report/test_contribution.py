@@ -9,41 +9,14 @@ import openpyxl
 import pytest
 
 import linkcalc
-from linkcalc.models.declaration import catalogue
 from linkcalc.table.studies import load_study
-from tests.support.annexes import adapted, annex, said, words
+from tests.support.annexes import annex, said
 from tests.support.budgets import DOWNLINK, PREMISED, ROOT, SUFFIXES, TWO, budget, written
-from tests.support.equations import plain
-
-MACHINE_NOTATION = (
-    r"\w_\w|[a-z]\w*\((?!s\))|\de[-+]?\d|\*\*|\w\*\w|[<>=!]=|[{}\[\]]|\d\.\d{8}"
-    r"|linkcalc|\btyped\b|\b[Yy]our\b|Combination of|Term in |\bnone\b|\bnan\b|\b100\.0000"
-)
 
 
 def with_prose(study, **prose):
     inner = getattr(study, "_inner", study)
     return replace(inner, prose={section: (text,) for section, text in prose.items()})
-
-
-@pytest.mark.parametrize("name", linkcalc.studies())
-def test_an_adapted_study_has_no_program_text(name):
-    study = adapted(name)[0]
-    part = annex(study, method=True, attachments=True)
-    assert [each.title.split()[0] for each in part.sections[:5]] == [
-        "Summary", "Characteristics", "Method", "Results", "Conclusion"
-    ]  # fmt: skip
-    headers = [text for table in part.tables for line in table.header for text in line]
-    meanings = [meaning for each in part.equations for _, meaning in each.where]
-    text = " | ".join([words(part), *headers, *meanings])
-    assert "is left out of" not in text
-    text = re.sub(r"\| [12] \d{5}[^|]+", "", text)  # the two lines of a satellite are data
-    # Levels and sentences of our own that have a bracket after a letter.
-    text = re.sub(r"dB\(|[GT]\w{1,2}\(|\bt\(Q\)", "", text)
-    assert not re.findall(f".{{0,30}}(?:{MACHINE_NOTATION}).{{0,30}}", text)
-    formulas = " ".join(plain(line) for each in part.equations for line in each.lines)
-    long_names = {each for each in (*study.by_name, *catalogue()) if len(each) > 5}
-    assert not long_names.intersection(re.findall(r"\w+", formulas))
 
 
 @pytest.mark.slow

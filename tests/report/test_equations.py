@@ -1,55 +1,13 @@
 """Every printed equation gives the printed figure from the printed values and units."""
 
-import re
-
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import linkcalc
 from linkcalc.jobs.opening import evaluate
 from linkcalc.table.studies import load_study
-from tests.support.annexes import adapted, annex
+from tests.support.annexes import annex
 from tests.support.budgets import budget
-from tests.support.equations import figures_by_label, plain, printed_number, worked_out
-
-NO_ARITHMETIC = ("rs1449-heo", "s1324-simulation")  # their results are statistics
-
-
-def figure_for(meaning, figures):
-    """A legend's label may lack the symbol that ends the table's; a constant's holds its value."""
-    label, unit = re.fullmatch(r"(.*?)( \((?:[^() ]|dB\().*\))?", meaning).groups("")
-    pattern = rf"{re.escape(label)}(, .{{1,12}})?{re.escape(unit)}"
-    matching = [v for k, v in figures.items() if re.fullmatch(pattern, k, re.IGNORECASE)]
-    exact = [v for k, v in figures.items() if k.casefold() == meaning.casefold()]
-    constant = re.search(r", ([−\d].*?)‡?( [^\d].*)?$", meaning)
-    return (exact or matching or [printed_number(constant[1])])[0]
-
-
-def checked_equations(part, case):
-    figures, values = figures_by_label(part.tables, case), {}
-    for equation in part.equations:
-        values |= {plain(sign): figure_for(meaning, figures) for sign, meaning in equation.where}
-    for equation in part.equations:
-        left, _, right = "".join(map(plain, equation.lines)).partition("=")
-        exact = {symbol: value for symbol, (value, _) in values.items()}
-        found = worked_out(right, exact)
-        # What the rounding of each printed value, and of a constant in dB, can account for.
-        moved = (worked_out(right, exact | {s: v + h / 100}) for s, (v, h) in values.items())
-        allowed = 100 * sum(abs(each - found) for each in moved) + values[left][1]
-        allowed += 0.005 + 0.002 * abs(found) * ("**" in right) if "log" in right else 0
-        assert found == pytest.approx(exact[left], abs=1.01 * allowed), f"{left} = {right}"
-    return len(part.equations)
-
-
-@pytest.mark.parametrize("name", linkcalc.studies())
-def test_a_reader_gets_each_figure_of_a_study(name):
-    study = adapted(name)[0]
-    part = annex(study.with_cases([study.cases[-1]]), layout="side-by-side", method=True)
-    header, first = part.tables[0].header[0], part.tables[0].lines[0]
-    case = first.cells[0].text if header[0] == "Case" else header[-1]
-    assert checked_equations(part, case) >= (name not in NO_ARITHMETIC)
-    assert all(sum(e.width for e in line) < 90 for each in part.equations for line in each.lines)
+from tests.support.equations import checked_equations, plain
 
 
 def test_the_interference_is_equation_1_of_report_sfcg_38_1():

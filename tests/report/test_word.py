@@ -48,7 +48,7 @@ def test_libreoffice_reads_back_the_engines_numbers():
             if value is None or "×" in text:
                 assert text.startswith("–") == (value is None)
             else:
-                decimals = len(text.partition("(")[0].strip("*†‡\u00a0").partition(".")[2])
+                decimals = len(text.partition("(")[0].strip("*†‡\u00a0 ").partition(".")[2])
                 assert number(text) == pytest.approx(value, abs=0.501 * 10**-decimals), (name, row)
 
 

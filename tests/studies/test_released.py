@@ -114,3 +114,8 @@ def test_rs1449_no_single_heo_satellite_breaks_the_criterion():
     assert max(values["exceeded_percent"]) < 1
     # The beam is seen: Table 5's pfd of about -110 at apogee, less 47 dB and the scattering.
     assert -170 < max(values["peak"]) < -150
+
+
+@pytest.mark.parametrize("name", linkcalc.studies())
+def test_no_shipped_study_raises_a_warning(name):
+    assert not [n for n in full(name).notes() if n.startswith("Warning") or "between samples" in n]

@@ -3,6 +3,8 @@
 import math
 import re
 
+import pytest
+
 FUNCTIONS = {
     "log": math.log10,
     "ln": math.log,
@@ -70,3 +72,29 @@ def figures_by_label(tables, case):
                 pairs = []
             found |= {label: n for label, text in pairs if (n := printed_number(text))}
     return found
+
+
+def figure_for(meaning, figures):
+    """A legend's label may lack the symbol that ends the table's; a constant's holds its value."""
+    label, unit = re.fullmatch(r"(.*?)( \((?:[^() ]|dB\().*\))?", meaning).groups("")
+    pattern = rf"{re.escape(label)}(, .{{1,12}})?{re.escape(unit)}"
+    matching = [v for k, v in figures.items() if re.fullmatch(pattern, k, re.IGNORECASE)]
+    exact = [v for k, v in figures.items() if k.casefold() == meaning.casefold()]
+    constant = re.search(r", ([−\d].*?)‡?( [^\d].*)?$", meaning)
+    return (exact or matching or [printed_number(constant[1])])[0]
+
+
+def checked_equations(part, case):
+    figures, values = figures_by_label(part.tables, case), {}
+    for equation in part.equations:
+        values |= {plain(sign): figure_for(meaning, figures) for sign, meaning in equation.where}
+    for equation in part.equations:
+        left, _, right = "".join(map(plain, equation.lines)).partition("=")
+        exact = {symbol: value for symbol, (value, _) in values.items()}
+        found = worked_out(right, exact)
+        # What the rounding of each printed value, and of a constant in dB, can account for.
+        moved = (worked_out(right, exact | {s: v + h / 100}) for s, (v, h) in values.items())
+        allowed = 100 * sum(abs(each - found) for each in moved) + values[left][1]
+        allowed += 0.005 + 0.002 * abs(found) * ("**" in right) if "log" in right else 0
+        assert found == pytest.approx(exact[left], abs=1.01 * allowed), f"{left} = {right}"
+    return len(part.equations)
