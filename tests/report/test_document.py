@@ -12,9 +12,10 @@ from tests.support.documents import html_tables, word_tables
 @pytest.mark.parametrize("name", linkcalc.studies())
 def test_every_study_in_every_format_from_one_model(name):
     result = linkcalc.Result(quick_result(name))
-    plots = ["none"] * (name == "rs1449-heo")
     for suffix in ("docx", "html", "md", "tex", "txt", "json", "csv"):
-        result.save(f"a.{suffix}", method=suffix != "tex", plots=plots)
+        # Every format takes the same pictures, so each study draws them once.
+        is_drawn = (suffix == "docx" and name != "rs1449-heo") or name == "leo-downlink"
+        result.save(f"a.{suffix}", method=suffix != "tex", plots=[] if is_drawn else ["none"])
     from_html = html_tables(Path("a.html").read_text("utf-8"))
     markdown = MarkdownIt("commonmark").enable("table").render(Path("a.md").read_text("utf-8"))
     for tables in (word_tables("a.docx"), html_tables(markdown)):

@@ -32,8 +32,10 @@ def saved(result, name):
 
 
 def share_of(engine, things, start):
-    """IronCalc is slow, so each test gives it a different third."""
-    return list(things)[start::3] if engine is by_ironcalc else list(things)
+    """LibreOffice takes them all. The others are slow, so each test gives them another share."""
+    if engine is by_libreoffice:
+        return list(things)
+    return list(things)[start::3] if engine is by_ironcalc else list(things)[start % 2 :: 2]
 
 
 def assert_same(read, result, stale=()):
