@@ -138,3 +138,8 @@ def listed(names: Sequence[str], most: int) -> str:
     """With a count in place of those beyond the first few."""
     shown = ", ".join(names[:most])
     return f"{shown}, and {len(names) - most} more" if len(names) > most else shown
+
+
+def counted(number: int, one: str, several: str = "") -> str:
+    """'1 event', '2 events'; or, given both forms, '1 point has', '2 points have'."""
+    return f"{number} {one if number == 1 else several or one + 's'}"

@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 from pathlib import Path
@@ -31,6 +32,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: runs only with --all, or when named")
     config.addinivalue_line("markers", "sampled: without --all, only its first case runs")
+    gc.set_threshold(20_000, 20, 20)  # the cached results make each collection long
     runs_all = config.getoption("--all")
     os.environ["LINKCALC_ALL_TESTS"] = "1" if runs_all else ""
     settings.register_profile(

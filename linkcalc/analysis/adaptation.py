@@ -86,9 +86,10 @@ class Adaptation:
             {e.get("case"): e.get("title") for e in titles} if isinstance(titles, list) else {}
         )
         words = str(described.get(name) or name)
+        named_by = budget.report.get("named_by")
         for changed in self._changed[case]:
             before, row = budget.printed_inputs.get(changed, {}), budget.by_name[changed]
-            if name not in before:
+            if name not in before or (isinstance(named_by, list) and changed not in named_by):
                 continue
             figure = before[name].lstrip("-").partition(" ")[0]
             is_named = re.search(

@@ -16,7 +16,7 @@ from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.measurement import Measurement
 from linkcalc.engine.plan import Plan
 from linkcalc.engine.result import Result
-from linkcalc.errors import LinkcalcError
+from linkcalc.errors import LinkcalcError, counted
 from linkcalc.simulation.sampler import Progress, Sampler
 
 MOST_POINTS = 200
@@ -50,7 +50,7 @@ def _solved_or_swept(
         raise LinkcalcError(f"the results must be other rows, that depend on '{name}'.")
     found = evaluator.evaluate(0, {name: values}, question.results, strict=False)
     blank = int(np.isnan(list(found.values())).all(axis=0).sum())
-    doubts = [f"{blank} point(s) have no value."] if blank else []
+    doubts = [f"{counted(blank, 'point has', 'points have')} no value."] if blank else []
     doubts += [each.partition(": ")[2] for each in evaluator.doubts]
     swept = {row: tuple(each.tolist()) for row, each in ({name: values} | found).items()}
     return Measurement(0.0, "", warnings=tuple(dict.fromkeys(doubts)), swept=swept)

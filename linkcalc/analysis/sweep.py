@@ -18,11 +18,11 @@ from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.plan import Plan, Step
 from linkcalc.engine.row_text import flag_words, with_unit
-from linkcalc.errors import LinkcalcError, located, quoted
+from linkcalc.errors import LinkcalcError, counted, located, quoted
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.numbers import split_number
 from linkcalc.units.spelling import parse_unit
-from linkcalc.units.unit import SECOND, Unit, convert
+from linkcalc.units.unit import DEGREE, SECOND, Unit, convert
 from linkcalc.units.values import difference_from_text, number_from_text, number_in, pint_parts
 
 MAX_VALUES = 20_000_000
@@ -226,6 +226,25 @@ class Sweep:
         word = starts.pop() if len(starts) == 1 else "Level" if step.unit.level else "Value"
         return with_unit(word, step.row.unit) if others else self.heading(first)
 
+    @property
+    def is_round_the_compass(self) -> bool:
+        """A distance at every azimuth, as a coordination contour is."""
+        steps, (name, values) = self.plan.steps, next(iter(self.axes.items()))
+        is_distance = steps[next(iter(self.outputs))].unit.kind_in_words() == "a length"
+        is_angle = steps[name].unit == DEGREE and values.dtype.kind == "f"
+        return is_distance and is_angle and bool(np.ptp(values) >= 330)
+
+    def spokes(self) -> int:
+        """How many points a spreadsheet's radar chart takes, or 0 if it would draw them wrongly.
+
+        It spaces its points evenly from the top, whatever their azimuths are.
+        """
+        if not self.is_round_the_compass:
+            return 0
+        azimuths = next(iter(self.axes.values()))
+        count = len(azimuths) - 1 if math.isclose(azimuths[-1], 360) else len(azimuths)
+        return count if np.allclose(azimuths[:count], np.arange(count) * 360 / count) else 0
+
     def alike(self) -> list[str]:
         """The rows that can share a plot with the first."""
         units = {
@@ -267,7 +286,7 @@ def sweep(
     if size * cases * len(shown) > MAX_VALUES or (simulated and size * cases > MAX_SIMULATIONS):
         limit = f"{MAX_SIMULATIONS} simulations" if simulated else f"{MAX_VALUES} values"
         raise LinkcalcError(
-            f"{size} points in {cases} case(s) is over the limit of {limit}. Use fewer."
+            f"{size} points in {counted(cases, 'case')} is over the limit of {limit}. Use fewer."
         )
     outputs = {name: np.empty((cases, size)) for name in shown}
     notes = [*_slips(plan, shown), *budget.origin.notes, *budget.frozen_formulas(axes), *plan.notes]
@@ -360,5 +379,6 @@ def _why_blank(evaluator: Evaluator, table: Sweep, case: int, outputs: dict[str,
             if blank.size == math.prod(table.shape):
                 raise
             where = ", ".join(f"{name} = {values[0]}" for name, values in point.items())
-            return [f"{blank.size} point(s) have no value. At {where}: {error}"]
+            points = counted(blank.size, "point has", "points have")
+            return [f"{points} no value. At {where}: {error}"]
     return []

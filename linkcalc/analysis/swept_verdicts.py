@@ -11,7 +11,7 @@ import numpy as np
 from linkcalc.engine.budget import UNDECIDED, WARNING
 from linkcalc.engine.evaluating.evaluator import Evaluator
 from linkcalc.engine.evaluating.verdicts import not_met
-from linkcalc.errors import LinkcalcError
+from linkcalc.errors import LinkcalcError, counted
 
 _BLOCK = 2**18
 
@@ -48,7 +48,7 @@ def mark_undecided(
     premises = [n for n in plan.premises if simulated or marks or n not in plan.sampled]
     for name, unmet in _unmet(evaluator, case, inputs, size, premises).items():
         if unmet.any():
-            lead = f"{UNDECIDED if marks else WARNING} at {unmet.sum()} point(s){where}"
+            lead = f"{UNDECIDED if marks else WARNING} at {counted(unmet.sum(), 'point')}{where}"
             notes.append(f"{lead}: {not_met(plan.steps[name].row)}")
         for each in marks.values():
             each |= unmet
@@ -61,5 +61,5 @@ def mark_undecided(
             for name, doubts in evaluator.judged(case, list(marks), point)[1].items():
                 marks[name][at] = True
                 unsure.append(doubts[0].reason)
-    lead = f"{UNDECIDED} at {len(unsure)} point(s){where}. At the first"
+    lead = f"{UNDECIDED} at {counted(len(unsure), 'point')}{where}. At the first"
     return notes + [f"{lead}: {each}" for each in unsure[:1]]

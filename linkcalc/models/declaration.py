@@ -81,6 +81,7 @@ class Model:
     # For a table of several sources: (the entry's number) -> its source, and why it is unverified.
     cites: Callable[[float], tuple[str, str]] | None = None
     topic: str = ""
+    is_criterion: bool = False  # it gives a standard's limit, which is no assumption of a study
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -121,14 +122,22 @@ RECALLED = "Recalled, not read in the Recommendation: check it before you cite i
 class Topic:
     """Declares the models of one heading in the function reference."""
 
-    def __init__(self, heading: str) -> None:
-        self.heading = heading
+    def __init__(self, heading: str, of_criteria: bool = False) -> None:
+        self.heading, self._of_criteria = heading, of_criteria
 
     def __call__(
         self, name: str, summary: str, parameters: Sequence[Parameter], unit: str, **rest: Any
     ) -> None:
         assert name not in _DECLARED, name
-        _DECLARED[name] = Model(name, summary, parameters, unit, topic=self.heading, **rest)
+        _DECLARED[name] = Model(
+            name,
+            summary,
+            parameters,
+            unit,
+            topic=self.heading,
+            is_criterion=self._of_criteria,
+            **rest,
+        )
 
 
 class _Catalogue(Mapping[str, Model]):

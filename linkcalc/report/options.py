@@ -16,7 +16,7 @@ _BUDGET_KEYS = {
     "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
     "case_names": bool, "intervals": list, "printed": bool, "headline": list, "folded": list,
     "summary": list, "caption": str, "unstated": list, "words": dict,
-    "cited": str, "share": str, "headings": dict,
+    "cited": str, "share": str, "headings": dict, "attached_from": str, "named_by": list,
 }  # fmt: skip
 
 
@@ -36,6 +36,7 @@ class Options:
     # Set by the budget alone.
     own_rows: bool = False
     headings: dict[str, object] = field(default_factory=dict)  # by the row that follows
+    attached: Sequence[str] = ()  # the lines that go to an attachment, and not in `rows`
     case_names: bool = True
     intervals: Sequence[str] | None = None
     printed: bool = False
@@ -67,13 +68,16 @@ class Options:
             # A study's table numbers belong to its own layout, with no other table before.
             is_as_printed = self.tables_only and layout == own.get("layout", layout)
             first = own.get("first_table", 1) if is_as_printed else 1
+            listed = _listed_rows(budget, own.get("rows", []), own.get("omit", []))
+            is_cut = own.get("attached_from") in listed and not (self.tables_only or self.rows)
+            cut = listed.index(own["attached_from"]) if is_cut else len(listed)
             return replace(
                 self,
                 layout=layout,
                 rows=[]
                 if list(self.rows) == ["all"]
-                else budget.names_in(self.rows)
-                or _listed_rows(budget, own.get("rows", []), own.get("omit", [])),
+                else budget.names_in(self.rows) or listed[:cut],
+                attached=listed[cut:],
                 first_table=first if self.first_table is None else self.first_table,
                 own_rows=list(self.rows) in ([], ["all"]),
                 headings={} if self.rows else own.get("headings", {}),

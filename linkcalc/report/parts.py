@@ -15,7 +15,7 @@ from linkcalc.report.maths import Formula
 
 _DIGIT, _POINT = 0.5, 0.25  # widths in em, in Times
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 53.0, 80.0  # em of 9 pt type across A4, within 2 cm margins
-_WIDEST_TEXT = 32.0
+_WIDEST_TEXT = 36.0
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Table:
     lines: list[Line]
     notes: list[str] = field(default_factory=list)
     number: int = 0
-    may_break: bool = False  # a mere list, which need not be kept on one page
+    is_repeat: bool = False  # a later one of a series, which is best kept on one page
     kind: ClassVar[str] = "table"
 
     def __post_init__(self) -> None:
@@ -59,6 +59,13 @@ class Table:
             )
             for line in self.lines
         ]
+
+    def without_empty_unit(self) -> Table:
+        at = self.header[0].index("Unit")
+        if any(cell.text for cell in self.column(at)):
+            return self
+        lines = [replace(line, cells=line.cells[:at] + line.cells[at + 1 :]) for line in self.lines]
+        return replace(self, header=[e[:at] + e[at + 1 :] for e in self.header], lines=lines)
 
     def column(self, index: int) -> list[Cell]:
         return [line.cells[index] for line in self.lines if not line.is_heading]
@@ -150,6 +157,18 @@ class Paragraph:
 
 
 Block = Paragraph | Table | Figure | Equation
+
+
+def run_on(blocks: list[Block], following: list[Block]) -> list[Block]:
+    """Where two paragraphs of plain text meet, they become one."""
+    last, first = blocks[-1] if blocks else None, following[0] if following else None
+    if (
+        isinstance(last, Paragraph)
+        and isinstance(first, Paragraph)
+        and last.style == first.style == "text"
+    ):
+        return [*blocks[:-1], Paragraph((*last.pieces, " ", *first.pieces)), *following[1:]]
+    return blocks + following
 
 
 def as_notes(texts: Iterable[str]) -> list[Block]:

@@ -12,7 +12,10 @@ from linkcalc.units.spelling import is_decibel_word, parse_unit, reading_note
 
 NO_BREAK = "\u00a0"
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_SCRIPTS = re.compile("([⁰¹²³⁴-⁻ⁿⁱ]+)|([₀-₋ₐ-ₜᵢ-ᵥⱼ]+)")
+_SCRIPTS = re.compile(
+    # Unicode has no subscript b, so Eb/N₀ cannot be typed with one.
+    r"([⁰¹²³⁴-⁻ⁿⁱ]+)|([₀-₋ₐ-ₜᵢ-ᵥⱼ]+|(?<=\bE)[bs](?=/N₀))"
+)
 _WORDS = {
     "deg": "degrees",
     "°": "degrees",
@@ -21,6 +24,7 @@ _WORDS = {
     "dB/K": "dB(K⁻¹)",
     "dBK": "dB(K)",
 }
+_BAD_BREAK = re.compile(r"(?<=\d) (?=%|(?:[kMG]?Hz|km|dB\w?|UTC)\b)|(?<=ITU-R) (?=[A-Z]+\.\d)")
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
 
@@ -84,3 +88,13 @@ def with_figure_unit(number: str, unit: str) -> str:
     if unit == "days" and number == "1":
         unit = "day"
     return f"{number}°" if unit == "degrees" else f"{number}{NO_BREAK}{unit}".strip()
+
+
+def typeset_message(text: str) -> str:
+    """What was written for a console, with a document's quotes and minus signs."""
+    return re.sub(r"(?<= )-(?=\d)", "−", re.sub(r'"([^"]*)"', r"“\1”", text))
+
+
+def unbroken(text: str) -> str:
+    """So that no line ends between a figure and its unit, or within a Recommendation's number."""
+    return _BAD_BREAK.sub(NO_BREAK, text)

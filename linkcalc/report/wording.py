@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _PROPER = ("Boltzmann", "Doppler", "Earth's", "Article", "Walker", "Table", "Appendix")
 
 
@@ -35,3 +36,8 @@ def joined(texts: Iterable[str], last: str = "and") -> str:
 
 def with_article(document: str) -> str:
     return f"the {document}" if document.startswith("Radio Regulations") else document
+
+
+def in_words(count: int) -> str:
+    """Up to ten, as ITU's style has it."""
+    return _NUMBERS[count] if count < len(_NUMBERS) else str(count)

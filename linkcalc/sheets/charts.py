@@ -15,7 +15,17 @@ from linkcalc.sheets.xlsx import XlsxFile
 
 _MODEL_DRAWING = "xl/drawings/drawing1.xml"
 _LINK = f"{{{RELATIONSHIPS}}}id"
+_TITLE = "{*}chart/{*}title"
 _FIRST_INK = b'val="1f3864"'  # by which a chart of release 1.1.0 is known, having no description
+
+
+def _plot_of(chart: Any) -> Any:
+    """None, if the user has changed it to a kind that we do not draw."""
+    return next(chart.iter("{*}scatterChart", "{*}radarChart"), None)
+
+
+def _values_of(series: Any) -> str:
+    return str(series.findtext("{*}yVal//{*}f") or series.findtext("{*}val//{*}f") or "")
 
 
 def _our_charts(package: Package, drawing: str, sheet: str) -> Iterator[str]:
@@ -29,7 +39,8 @@ def _our_charts(package: Package, drawing: str, sheet: str) -> Iterator[str]:
             continue
         data = package.read(part := links[chart.get(_LINK)][1])
         is_described = about is not None and about.get("descr") == CHART_DESCRIPTION
-        if b"scatterChart" in data and (is_described or _FIRST_INK in data.lower()):
+        is_ours = is_described or (b"scatterChart" in data and _FIRST_INK in data.lower())
+        if is_ours and _plot_of(parse_xml(data)) is not None:
             shown = {first_sheet_in(each.text or "") for each in parse_xml(data).iter("{*}f")}
             if sheet.casefold() in shown or shown <= {""}:
                 yield part
@@ -52,7 +63,7 @@ def pointers_in(file: XlsxFile) -> list[tuple[str, str]]:
 
 
 def _column_of(series: Any) -> int | None:
-    cell = leading_cell(series.findtext("{*}yVal//{*}f") or "")
+    cell = leading_cell(_values_of(series))
     return cell[1][1] if cell else None
 
 
@@ -78,11 +89,13 @@ def _point_alike(element: Any, wanted: Any) -> None:
 
 
 def _add_series(chart: Any, model: Any) -> None:
-    plot, series = chart.find(".//{*}scatterChart"), deepcopy(model)
+    plot, series = _plot_of(chart), deepcopy(model)
     number = 1 + max((int(e.get("val")) for e in plot.iterfind("{*}ser/{*}idx")), default=-1)
     for tag in ("idx", "order"):
         series.find("{*}" + tag).set("val", str(number))
-    [*plot.iterchildren("{*}scatterStyle", "{*}varyColors", "{*}ser")][-1].addnext(series)
+    [*plot.iterchildren("{*}scatterStyle", "{*}radarStyle", "{*}varyColors", "{*}ser")][-1].addnext(
+        series
+    )
 
 
 def _follow(charts: list[Any], models: list[Any], sheet: str, edits: Charts) -> None:
@@ -90,17 +103,19 @@ def _follow(charts: list[Any], models: list[Any], sheet: str, edits: Charts) -> 
     missing = dict(wanted)
     for chart in charts:
         for series in list(chart.iter("{*}ser")):
-            if first_sheet_in(series.findtext("{*}yVal//{*}f") or "") not in (sheet.casefold(), ""):
+            if first_sheet_in(_values_of(series)) not in (sheet.casefold(), ""):
                 continue  # the user has added it, from another sheet
             if (column := _column_of(series)) in wanted:
                 missing.pop(column, None)
-                for tag in ("{*}tx", "{*}xVal", "{*}yVal"):
+                for tag in ("{*}tx", "{*}xVal", "{*}yVal", "{*}cat", "{*}val"):
                     if series.find(tag) is not None:
                         _point_alike(series.find(tag), wanted[column].find(tag))
             elif column not in edits.their_columns:
                 series.getparent().remove(series)
         for axis, model in zip(chart.iter("{*}valAx"), models[0].iter("{*}valAx"), strict=False):
             _point_alike(axis, model)
+        for title, model in zip(chart.iterfind(_TITLE), models[0].iterfind(_TITLE), strict=False):
+            _point_alike(title, model)
     for series in missing.values():
         _add_series(charts[-1], series)
 
@@ -116,6 +131,9 @@ def complete_charts(parts: Parts, sheet_part: str, root: Any, sheet: str, edits:
     before = {part: xml_bytes(chart) for part, chart in charts.items()}
     if charts:
         models = [parse_xml(model.read(part)) for _, part in model.related(_MODEL_DRAWING).values()]
+        for part, chart in charts.items():
+            if _plot_of(chart).tag != _plot_of(models[0]).tag:  # to or from a polar one
+                charts[part] = deepcopy(models[0])
         _follow(list(charts.values()), models, sheet, edits)
     for part, chart in charts.items():
         if xml_bytes(chart) != before[part]:

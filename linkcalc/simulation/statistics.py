@@ -14,6 +14,7 @@ from linkcalc.engine.checking.statistics import EventFigure, Statistic
 from linkcalc.engine.evaluating.program import Failure, Program
 from linkcalc.engine.measurement import Curve, Measurement, Uncertainty
 from linkcalc.engine.nodes import FALSE, NONE, SHARE, Node, make
+from linkcalc.errors import counted
 from linkcalc.simulation.ceiling import Ceiling, has_draws, has_orbits
 from linkcalc.simulation.clock import DAY, Clock
 from linkcalc.simulation.long_run import checked_level, checked_percent
@@ -107,8 +108,8 @@ class Run:
         doubts = []
         if hits.events < FEWEST_EVENTS:
             doubts.append(
-                f"the run is too short: this rests on {hits.events} event(s), and needs "
-                f"{FEWEST_EVENTS} or more. Lengthen the run"
+                f"the run is too short for a firm figure, which needs {FEWEST_EVENTS} events: "
+                f"this rests on {counted(hits.events, 'event')}. Lengthen the run"
                 + (
                     ", unless it is just these dates that you ask about."
                     if self.clock.start
@@ -117,8 +118,9 @@ class Run:
             )
         if not self.clock.random and hits.count < FEWEST_STEPS_AN_EVENT * hits.events:
             doubts.append(
-                f"the step is too coarse: events last under {FEWEST_STEPS_AN_EVENT} steps on "
-                "average, so peaks and short events are missed. Shorten the step."
+                "the step is too coarse for a firm figure: events last under "
+                f"{FEWEST_STEPS_AN_EVENT} steps on average, so peaks and short events are missed. "
+                "Shorten the step."
             )
         return tuple(doubts)
 
@@ -195,7 +197,7 @@ class Run:
         known = Uncertainty(-math.inf if math.isnan(ends[0]) else ends[0], ends[1])
         if hits.events < EVENTS_FOR_AN_INTERVAL and hits.count < total:
             ends = math.nan, math.nan  # the next event may be at any level
-            cause = f"the run holds only {hits.events} event(s) as rare as {percent:g} %"
+            cause = f"the run holds only {counted(hits.events, 'event')} as rare as {percent:g} %"
             known = Uncertainty(known.low, math.inf, cause)
         run, doubts = self.clock.describe(), self.doubts(hits)
         return Measurement(
@@ -266,7 +268,7 @@ class Run:
             most = _UNSEEN_EVENTS if kind == "events" and not self._is_a_glimpse else math.inf
             return Uncertainty(0.0, most, _NO_EVENT, _NOT_BY_EVENTS)
         if kind == "longest":
-            few = f"it rests on only {hits.events} event(s)"
+            few = f"it rests on only {counted(hits.events, 'event')}"
             return Uncertainty(value, math.inf, few) if hits.events < FEWEST_EVENTS else None
         # As for events that arrive at random, whose lengths scatter by about their mean.
         share = 2 * math.sqrt((1 + (kind == "total")) / hits.events)

@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from functools import cache
 
 import pytest
 from hypothesis import assume, given, settings
@@ -29,14 +31,24 @@ def test_how_many_until_the_margin_is_zero(cli):
     assert max(abs(each["rows"]["margin"]["value"]) for each in cases) < 1e-9
 
 
+@cache
+def without_searches(name):
+    """Each run would repeat them, and they are slow."""
+    study = linkcalc.load(name)._inner
+    plan = Plan(study)
+    searched = plan.descendants(n for n, step in plan.steps.items() if step.questions)
+    return linkcalc.Budget(
+        replace(study, rows=tuple(e for e in study.rows if e.name not in searched))
+    )
+
+
 @pytest.mark.slow
 @settings(max_examples=30)
 @given(st.sampled_from(STATIC), st.randoms(use_true_random=False))
 def test_a_solution_put_back_meets_its_target(name, chance):
-    study = linkcalc.load(name)
+    study = without_searches(name)
     plan, case = Plan(study._inner), chance.choice(study.cases)
-    searched = plan.descendants(n for n, step in plan.steps.items() if step.questions)  # too slow
-    numbers = [n for n, step in plan.steps.items() if step.kind == "number" and n not in searched]
+    numbers = [n for n, step in plan.steps.items() if step.kind == "number"]
     unknown = chance.choice(
         [
             n

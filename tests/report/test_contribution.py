@@ -10,8 +10,17 @@ import pytest
 
 import linkcalc
 from linkcalc.table.studies import load_study
-from tests.support.annexes import annex, said
-from tests.support.budgets import DOWNLINK, PREMISED, ROOT, SUFFIXES, TWO, budget, written
+from tests.support.annexes import annex, said, words
+from tests.support.budgets import (
+    DOWNLINK,
+    PREMISED,
+    ROOT,
+    SUFFIXES,
+    TWO,
+    budget,
+    quick_result,
+    written,
+)
 
 
 def with_prose(study, **prose):
@@ -23,10 +32,11 @@ def with_prose(study, **prose):
 def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_loss():
     part = annex(load_study("separation-distance").with_values({"tx_power": 3}))
     assert (
-        "Recommendation ITU-R SA.1027-6, for the band 8 025 to 8 400 MHz. The interference may "
-        "exceed −150 dBW in 10 MHz for no more than 20 % of the time."
+        "Recommendation ITU-R SA.1027-6 for EESS earth stations, in the band 8 025 to 8 400 MHz. "
+        "The interference may exceed −150 dBW in 10 MHz for no more than 20 % of the time."
     ) in said(part, "Characteristics")
     assert "A clutter loss of 32.77 dB is added" in said(part, "Method")
+    assert "Without its 32.77 dB of clutter loss, the margin" in said(part, "Conclusion")
     listed = re.findall(r"ITU-R ([A-Z]+\.\d+)", said(part, "References"))
     assert listed == ["F.699", "F.1336", "M.2101", "P.452", "P.2108", "SA.1027", "SM.337"]
     assert "P.2108-1, Prediction of clutter loss." in said(part, "References")
@@ -41,12 +51,16 @@ def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_los
     [
         (
             {},
-            "4 of the 6 cases, with a margin of 14.31 to 58.11 dB",
-            "need 9.50 to 43.50 dB",
+            "four of the six cases, with a margin of 14.31 to 58.11 dB",
+            "9.50 to 43.50 dB below the in-band level",
         ),
-        ({"atmospheric_loss": 50}, "is met in all 6 cases", "is met in 2 of the 6 cases"),
-        ({"tx_power": 1e5}, "in 4 of the 6 cases, by 11.89 to 55.69 dB", "side lobes and would"),
-        ({"frequency": "35 GHz"}, "UNDECIDED: The premise", "inconclusive in all 6 cases"),
+        ({"atmospheric_loss": 50}, "is met in all six cases", "is met in two of the six cases"),
+        (
+            {"tx_power": 1e5},
+            "in four of the six cases, by 11.89 to 55.69 dB",
+            "side lobes and the unwanted",
+        ),
+        ({"frequency": "35 GHz"}, "UNDECIDED: The premise", "inconclusive in all six cases"),
     ],
 )
 def test_the_sentences_follow_the_verdict(changes, summary, conclusion):
@@ -91,7 +105,9 @@ def test_a_verdict_that_the_prose_passes_over_is_still_said():
         ("[if x > 9 dB] Never. [always] Always.", "Always."),
         ("[each case] [if x > 0 dB] It is {x} {in cases}.",
          "It is 1 dB in the case “A” and 4 dB in the case “C”."),
-        ("[IF x < 9 dB] It is not high{in cases}.", "It is not high in any of the 3 cases."),
+        ("[each case] It is {x}{in cases}. [always] So.",
+         "It is: 1 dB in the case “A”; −2.5 dB in the case “B”; 4 dB in the case “C”. So."),
+        ("[IF x < 9 dB] It is not high{in cases}.", "It is not high in any of the three cases."),
         ("Only {z}{in cases}. [always] See [1].", "Only 4 dB in the case “C”. See [1]."),
         ("Seen. Draft note: Not seen.", "Seen."),
     ],
@@ -170,5 +186,48 @@ def test_a_template_from_before_the_sections_gets_its_tables_and_notes(cli):
 @pytest.mark.parametrize("suffix", ["toml", "xlsx"])
 def test_the_prose_of_a_frozen_file_is_read(suffix):
     part = annex(linkcalc.load(ROOT / "tests/frozen/format-3" / f"prose.{suffix}"))
-    assert "The link closes in all 3 cases, with a margin of 2.49 to 5.49 dB." in said(part)
+    assert "The link closes in all three cases, with a margin of 2.49 to 5.49 dB." in said(part)
     assert len(part.equations) == 5
+
+
+def test_a_case_is_called_adapted_only_if_its_name_may_no_longer_hold():
+    study = load_study("sa1160-direct")
+    assert "(adapted)" not in words(annex(study.with_values({"interference": -150})))
+    moved = annex(
+        load_study("leo-uplink").with_values({"elevation": 20, "tx_power": -12}).with_cases(["3"])
+    )
+    assert "Zenith (adapted)" in str(moved.tables[0].header)
+
+
+def test_the_long_results_of_a_study_are_attached_only_when_asked():
+    def lines(**options):
+        part = annex(quick_result("rs1449-gso"), **options)
+        tables = [(s.title, b) for s in part.sections for b in s.blocks if b.kind == "table"]
+        return [title for title, table in tables if "All land, pfd −82" in str(table.lines)]
+
+    assert lines() == []
+    assert lines(attachments=True) == ["Attachment 1: Further results"]
+    assert lines(tables_only=True) == [""]
+
+
+def test_curves_at_the_same_points_share_a_table_and_steps_are_explained():
+    text = """\
+        Name,Parameter,Unit,Formula,A
+        gain,"Gain, by angle",dB,table(deg),
+        ,,,0,7
+        ,,,10,3
+        loss,"Loss, by angle",dB,table(deg),
+        ,,,0,1
+        ,,,10,2
+        back,"Back-off, by angle",dB,table(deg),
+        ,,,0,5
+        ,,,10,6
+        net,Net,dB,"interpolate(gain, 5 deg) - interpolate(loss, 5 deg) - lookup(back, 5 deg)",
+    """
+    tables = {each.title: each for each in annex(linkcalc.load(written(text))).tables}
+    shared = tables["Gain and loss, by angle"]
+    assert shared.header == [["Angle (degrees)", "Gain (dB)", "Loss (dB)"]]
+    assert [[c.text for c in e.cells] for e in shared.lines] == [["0", "7", "1"], ["10", "3", "2"]]
+    assert tables["Back-off, by angle"].notes == [
+        "Each value holds from its own point up to the next."
+    ]

@@ -45,14 +45,14 @@ def test_each_branch_has_its_equation_and_a_standard_model_is_not_unfolded():
     part = annex(budget(rows, "Name|Unit|Formula|A|B"))
     found = [(each.lead, plain(each.lines[0])) for each in part.equations]
     assert found == [("In the case “A”:", "g=G−2"), ("In the case “B”:", "g=X+1−2")]
-    assert "this study follows Recommendation ITU-R F.699-8" in part.sections[2].blocks[-1].text
+    assert "This study follows Recommendation ITU-R F.699-8" in part.sections[2].blocks[-1].text
 
 
 def test_an_overridden_row_has_no_equation_and_is_said_to_be_given():
     result = evaluate(load_study("sfcg38-1-rstt").with_values({"interference": -150}))
     part = annex(result)
     method = " ".join(each.text for each in part.sections[2].blocks if each.kind == "paragraph")
-    assert "The interference power is a given value in all 6 cases" in method
+    assert "The interference power is a given value in all six cases" in method
     assert not any(plain(each.lines[0]).startswith("I=") for each in part.equations)
 
 

@@ -30,4 +30,6 @@ def test_a_year_typed_in_the_checked_column_does_not_make_it_a_case(cli):
     grid = Grid("a.xlsx")
     grid["trigger", "Checked"] = 2024
     text = cli("run", grid.save(), "--format", "md").stdout
-    assert "| Coordination trigger | 6 | % | Appendix 8; checked in 2024 |" in text
+    assert (
+        "| Coordination trigger | 6 | % | Radio Regulations, Appendix 8; checked in 2024 |" in text
+    )

@@ -101,6 +101,6 @@ def test_a_shell_takes_its_own_node_and_phase_and_a_coincidence_is_noted():
         one|place|best_over(sat, -abs(m - 1), m)
         apart|km|highest(distance_between(one, best_over(sat, -abs(m - 9), m)))"""  # noqa: E501
     study = budget(rows)
-    assert "8 satellite(s) coincide" in study.run().notes[0]
+    assert "8 satellites coincide" in study.run().notes[0]
     for moved in (study.set(node=60).run(), study.set(phase=60).run()):
         assert moved["apart"] == pytest.approx([6938.137]) and not moved.notes

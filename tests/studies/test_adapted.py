@@ -299,3 +299,15 @@ def test_a_premise_notices_the_change_and_its_remedy_works(name, values, premise
 def test_an_idle_input_names_only_the_cells_that_switch_it_on():
     notes = " ".join(linkcalc.load("pfd-compliance").set(satellites=5).run().notes)
     assert 'depends on frequency ("Frequency"), service ("Service").' in notes
+
+
+@pytest.mark.slow
+def test_two_satellites_that_always_meet_at_one_time_of_day_do_not_pass_by_their_phases():
+    # They meet every 4.000 days. One start puts that in sight of the station, and one does not.
+    inputs = {"interferer_altitude": 619.95, "latitude": 40, "longitude": 20.96, "step": 10}
+    study = linkcalc.load("sfcg29-1").set(**inputs, station_size=13, extra_loss=8)
+    in_sight, hidden = (study.set(seed=seed).run()._inner for seed in (1, 5))
+    assert in_sight.value("lap_days", 0) == pytest.approx(4, abs=1e-3)
+    assert in_sight.value("research_level", 0) > -140 > -160 > hidden.value("research_level", 0)
+    assert not in_sight.case_doubts(0) and in_sight.value("research_met", 0) is False
+    assert "meet at all times of day" in hidden.undecided_notes()[0]

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import textwrap
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 import linkcalc
 from linkcalc.analysis.printed import compare_with_print
 from linkcalc.jobs.opening import evaluate
+from linkcalc.table.metadata import as_original
 from linkcalc.table.studies import load_study
 
 ROOT = Path(__file__).parents[2]
@@ -59,8 +61,13 @@ def calc(expression, to=None, **values):
 
 
 def shortened(name):
-    """A shipped study, with any simulation cut down to a quick run."""
+    """A shipped study, with any simulation or contour cut down to a quick run."""
     study = load_study(name)
+    if name == "separation-distance":  # each azimuth is four searches
+        rows = [
+            replace(e, formula=e.formula.replace("360 step 10", "360 step 90")) for e in study.rows
+        ]
+        return as_original(replace(study, rows=tuple(rows)))
     quick = {"samples": 20_000} if name == "rs1449-gso" else {"duration": "2 day"}
     quick = {"epfd-down": {"duration": "4 h"}, "rs2017-area": {"samples": 3000}}.get(name, quick)
     return study.with_values(quick) if study.by_name.keys() & {"duration", "times"} else study

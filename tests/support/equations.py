@@ -16,6 +16,11 @@ FUNCTIONS = {
     "arccos": lambda x: math.degrees(math.acos(x)),
     "arctan": lambda x: math.degrees(math.atan(x)),
 }
+RATIOS = {
+    "figure of merit": "G/T",
+    "carrier-to-noise-density ratio": "C/N₀",
+    "ratio of the energy per bit to the noise density": "Eb/N₀",
+}
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 
 
@@ -77,6 +82,7 @@ def figures_by_label(tables, case):
 def figure_for(meaning, figures):
     """A legend's label may lack the symbol that ends the table's; a constant's holds its value."""
     label, unit = re.fullmatch(r"(.*?)( \((?:[^() ]|dB\().*\))?", meaning).groups("")
+    label = RATIOS.get(label, label)
     pattern = rf"{re.escape(label)}(, .{{1,12}})?{re.escape(unit)}"
     matching = [v for k, v in figures.items() if re.fullmatch(pattern, k, re.IGNORECASE)]
     exact = [v for k, v in figures.items() if k.casefold() == meaning.casefold()]
@@ -91,6 +97,8 @@ def checked_equations(part, case):
     for equation in part.equations:
         left, _, right = "".join(map(plain, equation.lines)).partition("=")
         exact = {symbol: value for symbol, (value, _) in values.items()}
+        if left.startswith("10 log "):
+            left, right = left.removeprefix("10 log "), f"10**(({right})/10)"
         found = worked_out(right, exact)
         # What the rounding of each printed value, and of a constant in dB, can account for.
         moved = (worked_out(right, exact | {s: v + h / 100}) for s, (v, h) in values.items())

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import formualizer
@@ -31,15 +32,21 @@ def soffice_command(folder):
     program = shutil.which("soffice") or missing("LibreOffice")
     settings = Path(folder, "user", "registrymodifications.xcu")
     settings.parent.mkdir(parents=True, exist_ok=True)
-    settings.write_text(_PROFILE, encoding="utf-8")
+    if not settings.exists():
+        settings.write_text(_PROFILE, encoding="utf-8")
     return [program, f"-env:UserInstallation={Path(folder).as_uri()}", "--headless", "--norestore"]
+
+
+@cache
+def _profile():
+    """One for the process, as LibreOffice takes seconds to fill a new one."""
+    return tempfile.TemporaryDirectory()
 
 
 def convert(paths, suffix, folder="converted"):
     """Files as LibreOffice saves them, after a hard recalculation."""
-    with tempfile.TemporaryDirectory() as profile:
-        command = [*soffice_command(profile), "--convert-to", suffix, "--outdir", str(folder)]
-        subprocess.run([*command, *map(str, paths)], check=True, capture_output=True, timeout=300)
+    command = [*soffice_command(_profile().name), "--convert-to", suffix, "--outdir", str(folder)]
+    subprocess.run([*command, *map(str, paths)], check=True, capture_output=True, timeout=300)
     return [Path(folder, Path(each).name).with_suffix("." + suffix) for each in paths]
 
 

@@ -163,6 +163,7 @@ def _declare_part(
 
 _EXAMPLES = {"area": "passive sensor"}
 _declare_part("name", "That criterion's Recommendation", "text", "", lambda each: each.name)
+_declare_part("service", "The service that it protects", "text", "", lambda each: each.service)
 _declare_part("low", "The lower edge of its band", "MHz", "", lambda each: each.low)
 _declare_part("high", "The upper edge of its band", "MHz", "", lambda each: each.high)
 _declare_part("bandwidth", "Its reference bandwidth", "MHz", "unverified", lambda e: e.bandwidth)

@@ -13,7 +13,7 @@ from typing import Any
 
 from linkcalc.models.declaration import RECALLED, Parameter, Topic
 
-declare = Topic("Protection criteria and pfd masks")
+declare = Topic("Protection criteria and pfd masks", of_criteria=True)
 
 ARRIVAL = Parameter("arrival_angle", "deg", "0 to 90")
 # Status: why a value is shown as unverified.

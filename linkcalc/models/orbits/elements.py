@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from linkcalc.errors import LinkcalcError, listed
+from linkcalc.errors import LinkcalcError, counted, listed
 from linkcalc.models.constants import EARTH_GM, EARTH_ROTATION
 from linkcalc.models.declaration import Caution, Parameter
 from linkcalc.models.orbits.element_sets import ElementSet, nearest_set
@@ -123,7 +123,8 @@ def _absences(satellites: Sequence[_Satellite], start: float, last: float) -> It
         count = len({*early, *late, *falling})
         is_any_whole = count < len(satellites)
         yield Caution(
-            f"{count} of {len(satellites)} satellite(s) are left out for all or part of the run. "
+            f"{count} of {counted(len(satellites), 'satellite')} {'is' if count == 1 else 'are'} "
+            "left out for all or part of the run. "
             f"{'. '.join(reasons)}." + ("" if is_any_whole else f" {remedy}"),
             voids=not is_any_whole,
         )
@@ -158,7 +159,8 @@ def _cautions(ends: Samples, first: Any, second: Any) -> Iterator[Caution]:
     counts = Counter(satellites[at].elements.number for at in index.ravel().tolist())
     if twice := [str(number) for number, count in counts.items() if count > 1 and number]:
         yield Caution(
-            f"{len(twice)} catalogue number(s) stand on several lines of the list, and each line "
+            f"{counted(len(twice), 'catalogue number stands', 'catalogue numbers stand')} on "
+            "several lines of the list, and each line "
             f"counts as a satellite: {listed(twice, _MOST_NAMED)}. Delete any repeat."
         )
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from linkcalc.errors import counted
 from linkcalc.models.constants import EARTH_GM, EARTH_J2, EARTH_ROTATION
 from linkcalc.models.declaration import Caution, Parameter, Topic
 from linkcalc.models.orbits import motion
@@ -36,8 +37,8 @@ def _coinciding(ends: motion.Samples, member: Any, *design: Any) -> Iterator[Cau
     places = np.hstack([each.reshape(-1, len(ends.seconds)) for each in position]).round(2)
     if twins := len(places) - len(np.unique(places, axis=0)):
         yield Caution(
-            f"{twins} satellite(s) coincide with another throughout the run. Give each shell "
-            "its own node or phase."
+            f"{counted(twins, 'satellite coincides', 'satellites coincide')} with another "
+            "throughout the run. Give each shell its own node or phase."
         )
 
 

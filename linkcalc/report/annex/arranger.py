@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from linkcalc.engine.result import Result
@@ -69,9 +70,8 @@ class Arranger:
                 [e for e in self.quantities if not self._notes.is_unused(e.row.name, case)]
             )
             lines = self._lines(partial(cells, case=case), shown)
-            tables.append(
-                self._table(self._case_title(case), [header], lines, shown, [case], sources)
-            )
+            table = self._table(self._case_title(case), [header], lines, shown, [case], sources)
+            tables.append(replace(table, is_repeat=case > 0))
         return tables
 
     def _case_title(self, case: int) -> str:

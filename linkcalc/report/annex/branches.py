@@ -11,6 +11,7 @@ from linkcalc.language.syntax import Call, Expression, Name, Text, walk
 from linkcalc.models.declaration import catalogue
 from linkcalc.report.annex.arithmetic import ORDINARY
 
+PASSED_ON = {"assume": 0, "meanwhile": 0, "require": 1}  # function: the argument that it gives
 _LOGIC = ("and", "or", "not", "exists", "if")
 
 

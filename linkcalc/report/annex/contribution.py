@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from linkcalc.engine.budget import warning
 from linkcalc.engine.row_text import headline_rows
 from linkcalc.models.declaration import Model
 from linkcalc.report.annex.arranger import Arranger
-from linkcalc.report.annex.equations import CONVENTIONS
+from linkcalc.report.annex.equations import conventions
 from linkcalc.report.annex.findings import Findings
 from linkcalc.report.annex.material import Material
 from linkcalc.report.annex.notes import UNVERIFIED
@@ -21,8 +22,18 @@ from linkcalc.report.annex.references import (
     references,
     without_revision,
 )
-from linkcalc.report.parts import Block, Equation, Mention, Paragraph, Section, Table, as_notes
-from linkcalc.report.wording import capitalised, joined, the, with_article
+from linkcalc.report.parts import (
+    Block,
+    Equation,
+    Figure,
+    Mention,
+    Paragraph,
+    Section,
+    Table,
+    as_notes,
+    run_on,
+)
+from linkcalc.report.wording import capitalised, in_sentence, joined, the, with_article
 
 _CASES_ACROSS, _LONGEST_CASE_NAME = 4, 28  # of a summary that sets its cases side by side
 _FULL_PARAGRAPH, _LONGEST_PURPOSE = 500, 45  # letters
@@ -33,22 +44,24 @@ def _paragraph(sentences: Sequence[str]) -> list[Block]:
     return [Paragraph((" ".join(sentences),))] if sentences else []
 
 
+def _mentioned(items: Sequence[Table | Figure], verb: str, what: str) -> Paragraph:
+    """'Tables 2 to 4 give ...'"""
+    kind, first, last = items[0].kind.capitalize(), Mention(items[0]), Mention(items[-1])
+    if len(items) == 1:
+        return Paragraph((f"{kind}\u00a0", first, f" {verb}s {what}."))
+    between = " and " if len(items) == 2 else " to "
+    return Paragraph((f"{kind}s\u00a0", first, between, last, f" {verb} {what}."))
+
+
 def _giving(tables: Sequence[Table], what: str) -> list[Block]:
-    """'Tables 2 to 4 give ...', and the tables."""
-    if not tables:
-        return []
-    first, last = Mention(tables[0]), Mention(tables[-1])
-    if len(tables) == 1:
-        return [Paragraph(("Table\u00a0", first, f" gives {what}.")), *tables]
-    between = " and " if len(tables) == 2 else " to "
-    return [Paragraph(("Tables\u00a0", first, between, last, f" give {what}.")), *tables]
+    return [_mentioned(tables, "give", what), *tables] if tables else []
 
 
 def _purpose(model: Model, label: str) -> str:
     if model.name in FREE_SPACE:
         return "the free-space loss"
     if model.unit == "place":
-        return "the orbits"
+        return "the motion of the satellites"
     if model.name.startswith("angle_"):
         return "the antenna pattern"
     if model.name.startswith("gain_"):
@@ -66,14 +79,6 @@ def _as_paragraphs(notes: Sequence[str]) -> list[Block]:
         else:
             texts.append(note)
     return [Paragraph((each,)) for each in texts]
-
-
-def _run_on(blocks: list[Block], following: list[Block]) -> list[Block]:
-    """The sentence that leads to a table ends the paragraph before, where there is one."""
-    last, first = blocks[-1] if blocks else None, following[0] if following else None
-    if isinstance(last, Paragraph) and isinstance(first, Paragraph):
-        return [*blocks[:-1], Paragraph((*last.pieces, " ", *first.pieces)), *following[1:]]
-    return blocks + following
 
 
 def _contents(tables: Sequence[Table]) -> list[object]:
@@ -131,12 +136,12 @@ class Contribution:
     def _summary(self) -> list[Block]:
         findings, blocks = self._findings, self._prose.section("summary")
         default = [] if blocks else [*findings.subject(self._main), *findings.figures(self._main)]
-        blocks = _run_on(blocks, _paragraph([*default, *findings.verdicts("summary")]))
+        blocks = run_on(blocks, _paragraph([*default, *findings.verdicts("summary")]))
         alarms = [*self._notes.undecided(self._material.cases), *self._material.warnings()]
         tables = _giving(self._summary_tables(), "the main results")
         if alarms:
             return [*blocks, *(Paragraph((each,)) for each in alarms), *tables]
-        return _run_on(blocks, tables)
+        return run_on(blocks, tables)
 
     def _characteristics(self) -> list[Block]:
         parameters = self._material.parameters
@@ -146,12 +151,12 @@ class Contribution:
         remarks = self._notes.departures()
         if parameters.has_unsourced():
             remarks.append("Values with no source are assumptions of this study.")
-        blocks += _run_on(inputs[:1], _paragraph(remarks)) + inputs[1:]
+        blocks += run_on(inputs[:1], _paragraph(remarks)) + inputs[1:]
         contents = joined(the(each.title.partition(", by ")[0]) for each in tabulated)
         return blocks + _giving(tabulated, contents)
 
     def _models(self, said: str) -> list[str]:
-        """A sentence for each standard that the results rest on, and that the prose passes over."""
+        """The standards that the results rest on, and that the prose passes over."""
         named = {without_revision(each) for each in documents_in(said)}
         purposes: dict[str, list[str]] = {}
         for name, use in self._material.uses:
@@ -160,7 +165,8 @@ class Contribution:
                 mark = UNVERIFIED if self._result.plan.doubts(use.model) else ""
                 purpose = _purpose(use.model, self._notes.label(name))
                 purposes.setdefault(with_article(cited) + mark, []).append(purpose)
-        return [f"For {joined(each)}, this study follows {doc}." for doc, each in purposes.items()]
+        each_use = [f"{document} for {joined(each)}" for document, each in purposes.items()]
+        return [f"This study follows {joined(each_use)}."] if each_use else []
 
     def _changes(self) -> list[Block]:
         """The study's prose describes the study, so what the user computes otherwise is said."""
@@ -199,18 +205,22 @@ class Contribution:
         lead = "The other quantities" if has_prose else "The results"
         return [Paragraph((f"{lead} are calculated as follows:",)), *equations] if equations else []
 
+    def _premises(self) -> list[Block]:
+        met = self._notes.met_premises()
+        if len(met) > 1:
+            lead = Paragraph(("The method rests on these premises, which are met:",))
+            return [lead, *(Paragraph((each,), "item") for each in met)]
+        return _paragraph([f"The method's premise is met: {in_sentence(each)}" for each in met])
+
     def _method(self, earlier: Sequence[Block]) -> list[Block]:
         material, blocks = self._material, self._prose.section("method")
         blocks += [*self._changes(), *self._further_equations(has_prose=bool(blocks))]
-        if places := [at for at, each in enumerate(blocks) if isinstance(each, Equation)]:
-            blocks.insert(places[-1] + 1, Paragraph((CONVENTIONS,)))
-        blocks += _as_paragraphs(material.budget_notes())
-        said = " ".join(each.text for each in (*earlier, *blocks) if isinstance(each, Paragraph))
-        blocks += _paragraph([*self._models(said), *material.model_defaults()])
-        if premises := self._notes.met_premises():
-            lead = "this premise, which is" if len(premises) == 1 else "these premises, which are"
-            blocks.append(Paragraph((f"The method rests on {lead} met:",)))
-            blocks += [Paragraph((each,), "item") for each in premises]
+        notes = material.budget_notes()
+        texts = [each.text for each in (*earlier, *blocks) if isinstance(each, Paragraph)]
+        notes += [*self._models(" ".join([*texts, *notes])), *material.model_defaults()]
+        if equations := [each for each in blocks if isinstance(each, Equation)]:
+            notes.insert(0, conventions(equations))
+        blocks += [*_as_paragraphs(notes), *self._premises()]
         blocks += as_notes([*material.parameters.unverified(), *material.draft_notes()])
         return blocks or _paragraph(["The values are given, and not calculated."])
 
@@ -221,11 +231,17 @@ class Contribution:
         if given and _contents(tables) == _contents(given):
             blocks += _giving(given, "the results of each case")[:1]
         else:
-            blocks += _giving(tables, "the calculation")
+            of_each = " of each case" if any(each.is_repeat for each in tables) else ""
+            blocks += _giving(tables, the(self._options.caption) + of_each)
         blocks += _giving(material.operand_tables(), "the other values that the equations use")
-        for picture in material.pictures():
-            shows = f" shows {the(picture.figure.title)}. {picture.remark}".rstrip()
-            blocks += [Paragraph(("Figure\u00a0", Mention(picture.figure), shows)), picture.figure]
+        for subject, group in itertools.groupby(material.pictures(), lambda each: each.subject):
+            pictures = list(group)
+            figures = [each.figure for each in pictures]
+            lead: list[Block] = [_mentioned(figures, "show", the(subject))]
+            blocks += [
+                *run_on(lead, _paragraph([e.remark for e in pictures if e.remark])),
+                *figures,
+            ]
         return blocks
 
     def _conclusion(self) -> list[Block]:
@@ -236,12 +252,13 @@ class Contribution:
             sentences.append(f"The study is inconclusive{where}, as section\u00a01 explains.")
         elif not blocks and not sentences:
             sentences = findings.figures(self._main[-1:])
-        return _run_on(blocks, _paragraph(sentences))
+        return run_on(blocks, _paragraph(sentences))
 
     def _attachments(self) -> Iterator[Section]:
         material = self._material
         tolerances = [*material.control_tables(), *as_notes(material.tolerance_notes())]
         found = {
+            "Further results": list[Block](material.attached_tables()),
             "Points of the curves": list[Block](material.sweep_tables()),
             "Tolerances": tolerances,
         }

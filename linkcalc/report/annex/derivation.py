@@ -12,12 +12,11 @@ from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, Name, Number, Text, names_in, text_of, walk
 from linkcalc.models.declaration import Model, catalogue
 from linkcalc.report.annex.arithmetic import ORDINARY, Scaled, applied, in_hundredths, value_of
-from linkcalc.report.annex.branches import branch_taken
+from linkcalc.report.annex.branches import PASSED_ON, branch_taken
 from linkcalc.report.annex.sums import term_label
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import PERCENT
 
-_PASSED_ON = {"assume": 0, "meanwhile": 0, "require": 1}  # function: the argument that it gives
 _SKIPS_NONE = ("min", "max", "power_sum", "ratio_sum")
 _LOOKUPS = ("interpolate", "lookup")
 _MOST_WRITTEN_OUT = 12  # rows in one equation
@@ -118,8 +117,8 @@ class _Deriver:
         if isinstance(expression, Text):
             raise NotArithmeticError
         function, arguments = expression.function, expression.arguments
-        if function in _PASSED_ON:
-            return self._of(arguments[_PASSED_ON[function]], may_cite)
+        if function in PASSED_ON:
+            return self._of(arguments[PASSED_ON[function]], may_cite)
         if function in ("if", "choose"):
             if (taken := branch_taken(self._result, expression, self._case)) is None:
                 raise NotArithmeticError

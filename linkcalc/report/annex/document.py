@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.result import Result
 from linkcalc.report.annex.contribution import Contribution
-from linkcalc.report.annex.equations import CONVENTIONS
+from linkcalc.report.annex.equations import conventions
 from linkcalc.report.annex.listing import method_tables
 from linkcalc.report.annex.material import Material
 from linkcalc.report.options import Options
@@ -67,7 +67,7 @@ def _tables_alone(material: Material) -> Part:
         notes=_remarks(material),
         provenance=material.provenance(),
         equations=equations,
-        method_notes=[CONVENTIONS] if options.method else [],
+        method_notes=[conventions(equations)] if options.method else [],
     )
 
 

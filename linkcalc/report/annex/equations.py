@@ -6,11 +6,12 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import cache, partial
 
 from linkcalc.engine.budget import Row
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import with_unit
-from linkcalc.language.syntax import Call, Expression
+from linkcalc.language.syntax import Call, Expression, Name, Number, walk
 from linkcalc.report.annex.derivation import Derivation, Operand, derivation
 from linkcalc.report.annex.notes import UNVERIFIED, TableNotes
 from linkcalc.report.annex.setting import Setter, symbol
@@ -20,10 +21,13 @@ from linkcalc.report.typography import typeset_number, typeset_unit
 from linkcalc.report.wording import capitalised, in_sentence
 from linkcalc.units.spelling import parse_unit
 
-CONVENTIONS = (
-    "In the equations, each symbol stands for a number in the unit given for it, and log is to "
-    "base 10."
-)
+CONVENTIONS = "In the equations, each symbol stands for a number in the unit given for it"
+_RATIOS = {
+    "G/T": "figure of merit",
+    "C/N₀": "carrier-to-noise-density ratio",
+    "Eb/N₀": "ratio of the energy per bit to the noise density",
+}
+_LONGEST_EXPONENT = 12  # signs, numbers and symbols
 _SHARING_A_LEGEND = 4
 _CONSTANTS = {"pi": "π", "boltzmann": "k", "speed_of_light": "c", "earth_radius": "R_E"}
 _GREEK = {name: letter for letter, name in GREEK.items()}
@@ -66,6 +70,20 @@ def _name_as_symbol(name: str) -> str:
     return f"{head}_{tail}" if tail else head
 
 
+def conventions(equations: Sequence[Equation]) -> str:
+    has_log = any("log" in repr(each.lines) for each in equations)
+    return CONVENTIONS + (", and log is to base 10." if has_log else ".")
+
+
+def _in_decibels(left: Expression, right: Expression) -> tuple[Expression, Expression]:
+    """10 log y = x, for y = 10^(x/10) where x is too long to read as an exponent."""
+    match right:
+        case Call("^", (Number(10), Call("/", (level, Number(10))))):
+            if sum(1 for _ in walk(level)) > _LONGEST_EXPONENT:
+                return Call("*", (Number(10), Call("log10", (left,)))), level
+    return left, right
+
+
 def with_one_legend(equations: list[Equation]) -> list[Equation]:
     """A few equations in a row share the list of their symbols."""
     for start in range(0, len(equations), _SHARING_A_LEGEND):
@@ -82,6 +100,7 @@ class Equations:
         rows = result.budget.by_name
         counts = Counter(row.symbol for row in rows.values())
         self._symbols = {n: r.symbol for n, r in rows.items() if r.symbol and counts[r.symbol] == 1}
+        self._derivation = cache(partial(derivation, result))
         self._defined: set[str] = set()
         self._covered: set[str] = set()  # the rows whose formula has been printed
         self.values: dict[Operand, dict[int, float | None]] = {}  # by case, for a table of them
@@ -100,7 +119,8 @@ class Equations:
     def _meaning(self, operand: Operand) -> str:
         unit = typeset_unit(operand.unit, self._comma)
         if not operand.constant:
-            return with_unit(in_sentence(self._label(operand)), unit)
+            label = self._label(operand)
+            return with_unit(_RATIOS.get(label) or in_sentence(label), unit)
         value = typeset_number(f"{float(operand.constant.body):.9g}", self._comma)
         mark = UNVERIFIED if self._result.plan.doubts(operand.constant) else ""
         return f"{in_sentence(operand.label)}, {value}{mark} {unit}".strip()
@@ -117,11 +137,16 @@ class Equations:
         fresh = [each for each in (row, *used) if each.key not in {"pi", *self._defined}]
         self._defined.update(symbols)
         where = tuple((symbols[each.key], self._meaning(each)) for each in fresh)
-        return Equation(0, Setter(symbols, self._comma).lines(symbols[row.key], expression), where)
+        setter = Setter(symbols, self._comma)
+        left, right = _in_decibels(Name(row.key), expression)
+        is_alone = isinstance(left, Name)
+        return Equation(
+            0, setter.lines(symbols[row.key] if is_alone else setter.set(left), right), where
+        )
 
     def _forms(self, name: str, cases: Sequence[int]) -> dict[int, Derivation]:
         live = (case for case in cases if not self._result.is_idle(name, case))
-        found = {case: derivation(self._result, name, case) for case in live}
+        found = {case: self._derivation(name, case) for case in live}
         forms = {case: each for case, each in found.items() if each}
         # That one row equals another is worth saying only beside another form.
         return forms if any(isinstance(e.expression, Call) for e in forms.values()) else {}

@@ -10,7 +10,7 @@ from linkcalc.language.syntax import Call, Expression, Name, Number
 from linkcalc.report.annex.notes import TableNotes
 from linkcalc.report.annex.prose import Prose
 from linkcalc.report.typography import typeset_number, typeset_unit, with_figure_unit
-from linkcalc.report.wording import capitalised, joined, the
+from linkcalc.report.wording import capitalised, in_words, joined, the
 from linkcalc.units.rounding import as_given
 
 _COMPARISONS = {">=": "is at least", ">": "is above", "<=": "is at most", "<": "is below"}
@@ -24,7 +24,7 @@ class Findings:
     def subject(self, names: Collection[str]) -> list[str]:
         steps = self._result.plan.steps
         figures = [the(self._notes.label(n)) for n in names if steps[n].kind == "number"]
-        cases = f", in {len(self._cases)} cases" if len(self._cases) > 1 else ""
+        cases = f", in {in_words(len(self._cases))} cases" if len(self._cases) > 1 else ""
         return [f"This annex calculates {joined(figures)}{cases}."] if len(figures) > 1 else []
 
     def figures(self, names: Collection[str]) -> list[str]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from linkcalc.analysis.evaluation import stored_sweeps
@@ -17,7 +18,7 @@ from linkcalc.report.annex.branches import live_uses
 from linkcalc.report.annex.equations import Equations
 from linkcalc.report.annex.notes import TableNotes
 from linkcalc.report.annex.parameters import Parameters
-from linkcalc.report.figures.plot_data import is_judged, worst_case
+from linkcalc.report.figures.plot_data import PART, is_judged, worst_case
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell, Figure, Line, Table
 from linkcalc.report.typography import typeset_number, typeset_unit
@@ -31,6 +32,11 @@ from linkcalc.version import __version__
 class Picture:
     figure: Figure
     remark: str = ""  # what to read from it
+
+    @property
+    def subject(self) -> str:
+        """The same for all the figures that share one set of curves between them."""
+        return self.figure.title.partition(PART)[0]
 
 
 def sweep_title(sweep: Sweep) -> str:
@@ -67,7 +73,7 @@ class Material:
 
     @cached_property
     def parameters(self) -> Parameters:
-        return Parameters(self.result, self.options, self.notes, self.shown, self.explained)
+        return Parameters(self.result, self.options, self.notes, self.shown, self.feeding)
 
     @cached_property
     def feeding(self) -> list[set[str]]:
@@ -92,6 +98,15 @@ class Material:
     def budget_tables(self) -> list[Table]:
         refers_to_cases = not self.shown.issuperset(self.parameters.by_case)
         return [] if self.only else self._arranger.tables(named=refers_to_cases)
+
+    def attached_tables(self) -> list[Table]:
+        """The lines that a study keeps out of its main table."""
+        options = self.options
+        if not (options.attachments and options.attached):
+            return []
+        return Arranger(self.result, replace(options, rows=options.attached), self.notes).tables(
+            True
+        )
 
     def sweep_tables(self) -> list[Table]:
         if not (self.options.attachments or self.only):
@@ -157,6 +172,7 @@ class Material:
 
     def provenance(self) -> str:
         runs = "".join(f" Simulation: {run}." for run in self.result.runs())
+        runs = re.sub(r"\d{5,}", lambda found: typeset_number(found[0], False), runs)
         return (
             f"{'Draft. ' if self.options.draft else ''}Computed with linkcalc {__version__}.{runs}"
         )

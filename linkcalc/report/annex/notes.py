@@ -17,29 +17,40 @@ from linkcalc.engine.result import Result
 from linkcalc.models.declaration import Parameter
 from linkcalc.report.annex.references import documents_in
 from linkcalc.report.options import Options
-from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit, with_figure_unit
-from linkcalc.report.wording import capitalised, in_sentence, joined, the, with_article
+from linkcalc.report.typography import (
+    NO_BREAK,
+    typeset_message,
+    typeset_number,
+    typeset_unit,
+    with_figure_unit,
+)
+from linkcalc.report.wording import capitalised, in_sentence, in_words, joined, the, with_article
 from linkcalc.table.migration import current_wording
 from linkcalc.units.rounding import as_given
 
 MARKS = {"override": "*", "assumed": "†"}
 UNVERIFIED, UNUSED = "‡", "n/a"
 _MEANINGS = {"override": "Override: given, and not calculated", "assumed": "Assumed value"}
-_MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 4, 75  # cases, and letters of their names
+_MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 3, 75  # cases, and letters of their names
 _NAMELESS = (("Case 1",), ("Reference",))
 _SPELT_OUT = {
     "polarisation": "polarization", "delta_n": "lapse rate ΔN", "n0": "surface refractivity N₀",
     "vapour_density": "water vapour density",
 }  # fmt: skip
 _OUR_OWN = "Illustrative"
-_CRITERIA = "Protection criteria"  # the topic of the models that hold a standard's limits
 
 
-def listed(texts: Iterable[str], most: int = 30) -> str:
+def _with_semicolons(texts: Iterable[str], most: int = 30) -> str:
     unique = list(dict.fromkeys(texts))
     return "; ".join(unique[:most]) + (
         f"; and {len(unique) - most} more" if len(unique) > most else ""
     )
+
+
+def cited_together(texts: Sequence[str]) -> str:
+    """A part of a document is not named beside the whole of it."""
+    wholes = [each for each in texts if not any(each.startswith(f"{e}, ") for e in texts)]
+    return joined(map(with_article, wholes))
 
 
 def _default_in_words(parameter: Parameter, comma: bool) -> str:
@@ -99,17 +110,20 @@ class TableNotes:
         """' in the case “Rain”', to end a sentence with. Nothing, if the budget has only one."""
         total = len(self.result.budget.cases)
         if len(cases) == total and is_denied:  # 'not in both cases' would leave one open
-            return {1: "", 2: " in either case"}.get(total, f" in any of the {total} cases")
+            return {1: "", 2: " in either case"}.get(
+                total, f" in any of the {in_words(total)} cases"
+            )
         if len(cases) == total:
-            return {1: "", 2: " in both cases"}.get(total, f" in all {total} cases")
-        names = [f"“{self.adaptation.case_name(at).removesuffix(ADAPTED)}”" for at in cases]
+            return {1: "", 2: " in both cases"}.get(total, f" in all {in_words(total)} cases")
+        names = [f"“{self.adaptation.case_name(at)}”" for at in cases]
         if len(names) == 1:
             return (
                 f" in {names[0]}" if names[0].startswith("“Case ") else f" in the case {names[0]}"
             )
         if len(names) <= _MOST_CASES_NAMED and len("".join(names)) <= _LONGEST_CASES_NAMED:
             return f" in the cases {', '.join(names[:-1])} and {names[-1]}"
-        return f" in {len(cases)} of the {total} cases"
+        spelt = in_words if total <= 10 else str
+        return f" in {spelt(len(cases))} of the {spelt(total)} cases"
 
     def with_labels(self, alarm: str) -> str:
         """A warning, for a reader who sees no names."""
@@ -117,9 +131,7 @@ class TableNotes:
         lead = re.match(r"Warning for (\w+):", alarm)
         if lead and lead[1] in budget.by_name:
             alarm = f"Warning for “{budget.by_name[lead[1]].title}”:{alarm[lead.end() :]}"
-        text = re.sub(r'"([^"]*)"', r"“\1”", budget.in_labels(alarm))
-        text = re.sub(r"(?<= )-(?=\d)", "−", text)
-        return re.sub(r"(?<!\d)1 (\w+)\(s\)", r"1 \1", text).replace("(s)", "s")
+        return typeset_message(budget.in_labels(alarm))
 
     def worded(self, text: str) -> str:
         return self.adaptation.note(current_wording(text), self._options.draft)
@@ -148,7 +160,7 @@ class TableNotes:
         status, steps = self.result.status(name, case), self.result.plan.steps
         if status == "assumed" and (feeds := steps[name].feeds_on):
             uses = self.result.uses(case, [name, *(e for e in feeds if not steps[e].row.is_input)])
-            is_criterion = any(use.model.topic.startswith(_CRITERIA) for use in uses)
+            is_criterion = any(use.model.is_criterion for use in uses)
             near = [each for feed in feeds for each in (feed, *steps[feed].feeds_on)]
             if is_criterion or any(steps[each].kind == "table" for each in near):
                 return "computed"
@@ -194,8 +206,7 @@ class TableNotes:
         statuses = {self._marked_status(*each) for each in used}
         notes = [f"{mark} {_MEANINGS[each]}." for each, mark in MARKS.items() if each in statuses]
         if texts := [text for each in cells for text in self.unconfirmed(*each)]:
-            against = joined(map(with_article, texts))
-            notes.append(f"{UNVERIFIED} Unverified: not checked against {against}.")
+            notes.append(f"{UNVERIFIED} Unverified: not checked against {cited_together(texts)}.")
         valued = {each for each in cells if result.plan.steps[each[0]].has_value}
         if any(result.value(*each) is None for each in valued.intersection(used)):
             notes.append("–: there is no such value.")
@@ -207,8 +218,7 @@ class TableNotes:
         notes = [*self.legend(rows, cases), *self._doubts(rows, cases)]
         if any(self.adaptation.case_name(case).endswith(ADAPTED) for case in cases):
             notes.append(
-                "Adapted: an input that set the case apart has been changed. Section 2 gives the "
-                "values used."
+                "Adapted: the name may no longer describe the case. Section 2 gives its values."
             )
         return notes
 
@@ -217,9 +227,9 @@ class TableNotes:
         for row in rows:
             if source := self.source_of(row, cases):
                 titles.setdefault(source.rstrip("."), []).append(row.title)
-        if len(rows) == 1 and titles:
+        if len(titles) == 1 and sum(map(len, titles.values())) == len(rows):
             return [f"Source: {next(iter(titles))}."]
-        each = " ".join(f"{listed(those)}: {source}." for source, those in titles.items())
+        each = " ".join(f"{_with_semicolons(those)}: {source}." for source, those in titles.items())
         return [f"Sources. {each}"] if each else []
 
     def under(
@@ -281,15 +291,17 @@ class TableNotes:
     def departures(self, cases: Sequence[int] | None = None) -> list[str]:
         """What is no longer as in the study's source."""
         rows, adaptation = self.result.budget.by_name, self.adaptation
-        return [
-            f"These {lead} differ from those of {adaptation.document}: "
-            f"{listed(in_sentence(rows[name].title) + self._instead(name) for name in names)}."
-            for lead, names in (
-                ("inputs", [n for n in adaptation.changed(cases) if self._was_printed(n)]),
-                ("formulas", adaptation.edited),
-            )
-            if names and adaptation.document
-        ]
+        inputs = [name for name in adaptation.changed(cases) if self._was_printed(name)]
+        sentences = []
+        for kind, names in (("inputs", inputs), ("formulas", adaptation.edited)):
+            if names and adaptation.document:
+                those = _with_semicolons(
+                    in_sentence(rows[n].title) + self._instead(n) for n in names
+                )
+                sentences.append(
+                    f"These {kind} differ from those of {adaptation.document}: {those}."
+                )
+        return sentences
 
     def _differences(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
         budget = self.result.budget
@@ -315,19 +327,20 @@ class TableNotes:
                 + (f" (printed as {' and '.join(dict.fromkeys(texts))})" if len(texts) < 3 else "")
                 for title, texts in figures.items()
             )
-            notes.append(f"Differs from the source: {listed(found, 4)}. {reason}".strip())
+            notes.append(f"Differs from the source: {_with_semicolons(found, 4)}. {reason}".strip())
         return notes
 
     def _doubts(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
-        found: dict[str, list[str]] = {}
+        """The warnings of statistics, each with the rows and the cases that it is about."""
+        found: dict[str, list[tuple[str, int]]] = {}
         for row in rows:
             for case in cases:
                 measured = self.result.measurements.get((row.name, case))
                 for warning in measured.brief_warnings if measured else ():
-                    found.setdefault(self.with_labels(warning), []).append(self.label(row.name))
-        return [
-            f"{listed(titles, 6)}: {warning}, in at least one case."
-            if len(cases) > 1
-            else f"{listed(titles, 6)}: {warning}."
-            for warning, titles in found.items()
-        ]
+                    found.setdefault(self.with_labels(warning), []).append((row.name, case))
+        notes = []
+        for warning, cells in found.items():
+            labels = _with_semicolons((self.label(name) for name, _ in cells), 6)
+            where = self.in_cases(sorted({case for _, case in cells})) if len(cases) > 1 else ""
+            notes.append(f"{labels}{',' if where else ''}{where}: {warning}.")
+        return notes

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from linkcalc.engine.budget import Listing, Row
-from linkcalc.engine.checking.lists import name_and_unit
+from linkcalc.engine.budget import Row
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import cell_value, shown_unit, with_unit
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Number, Text
 from linkcalc.models.declaration import catalogue
 from linkcalc.report.annex.arranger import split
-from linkcalc.report.annex.notes import UNUSED, UNVERIFIED, TableNotes
+from linkcalc.report.annex.notes import UNUSED, UNVERIFIED, TableNotes, cited_together
+from linkcalc.report.annex.tabulated import Tabulated
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell, Line, Table
 from linkcalc.report.typography import typeset_number, typeset_unit
-from linkcalc.report.wording import capitalised, joined, with_article
 from linkcalc.units.rounding import as_given
 
 _CASES_ACROSS = 6
-_POINTS_A_LINE, _POINTS_A_COLUMN = 4, 7
 _LINES_FOR_HEADINGS = 4
-_LONGEST_LIST = 60
 
 
 class Parameters:
@@ -34,12 +30,12 @@ class Parameters:
         options: Options,
         notes: TableNotes,
         shown: Collection[str],
-        results: Collection[str],
+        feeding: Sequence[set[str]],
     ) -> None:
-        """`shown` are the rows that other tables give, and `results` those to be explained."""
+        """`shown` are the rows that other tables give, and `feeding` those in use, by case."""
         self._result, self._comma, self._notes = result, options.decimal_comma, notes
         self._cases = range(len(result.budget.cases))
-        self._feeding = [result.resting_on(results, case) for case in self._cases]
+        self._feeding = feeding
         self._title = "Further parameters" if options.tables_only else "Characteristics"
         wanted = set[str]().union(*self._feeding, notes.adaptation.changed())
         wanted -= {n for n in shown if options.tables_only or not self._is_given(n)}
@@ -145,7 +141,7 @@ class Parameters:
             lines[row.name] = Line(cells[: len(header)])
         notes = self._notes.under(rows, self._cases, sources=False, cases_apart=False)
         title = f"{self._title} common to all cases" if len(self._cases) > 1 else self._title
-        return [Table(title, [header], self._under_headings(lines), notes, may_break=True)]
+        return [Table(title, [header], self._under_headings(lines), notes).without_empty_unit()]
 
     def across_or_down(
         self, title: str, lines: list[Line], notes: Sequence[str] = ()
@@ -159,9 +155,8 @@ class Parameters:
                 e if e.is_heading else Line((*e.cells[:2], *(e.cells[2 + at] for at in cases)))
                 for e in lines
             ]
-            return Table(
-                title, [["Parameter", "Unit", *(names[at] for at in cases)]], cut, [*notes]
-            )
+            header = [["Parameter", "Unit", *(names[at] for at in cases)]]
+            return Table(title, header, cut, [*notes]).without_empty_unit()
 
         def down(chosen: Sequence[int]) -> Table:
             some = [body[at] for at in chosen]
@@ -192,54 +187,6 @@ class Parameters:
             f"{self._title} of each case", self._under_headings(lines), notes
         )
 
-    def _interpolation(self, table: Row) -> list[str]:
-        rows = self._result.budget.rows
-        in_steps = any(re.search(rf"(?i)lookup\(\s*{table.name}\b", row.formula) for row in rows)
-        return [] if in_steps else ["Values between the points are interpolated linearly."]
-
-    def _lookups(self) -> list[Table]:
-        tables = []
-        for row in (each for each in self._rows if each.points):
-            across = min(_POINTS_A_LINE, -(-len(row.points) // _POINTS_A_COLUMN))
-            height = -(-len(row.points) // across)
-            points = [tuple(map(self._number, each)) for each in row.points]
-            points += [(Cell(), Cell())] * (across * height - len(points))
-            lines = [
-                Line(tuple(cell for point in points[at::height] for cell in point))
-                for at in range(height)
-            ]
-            value, _, argument = row.label.partition(", by ")
-            units = typeset_unit(row.table_unit or ""), self._unit(row.name)
-            header = [
-                f"{word} ({unit})" if unit else word
-                for word, unit in zip(
-                    (capitalised(argument) or "Argument", value if len(value) < 22 else "Value"),
-                    units,
-                    strict=True,
-                )
-            ]
-            notes = [*self._interpolation(row), *self._notes.under([row], self._cases, True)]
-            tables.append(Table(row.title, [header * across], lines, notes))
-        return tables
-
-    def _list(self, row: Row, listing: Listing) -> Table:
-        columns = {r.name: r for r in self._result.budget.rows if r.column_of == row.name}
-        header = []
-        for name, unit in map(name_and_unit, listing.headings):
-            own = columns.get(name)
-            unit = unit or (shown_unit(self._result.plan.steps[name]) if own else "")
-            header.append(with_unit(own.title if own else capitalised(name), typeset_unit(unit)))
-        lines = [
-            Line(tuple(self._number(e) if isinstance(e, float) else Cell(e) for e in line))
-            for line in listing.lines[:_LONGEST_LIST]
-        ]
-        cut = f"The first {len(lines)} of {len(listing.lines)} lines."
-        notes = [
-            *self._notes.under([row], self._cases, True),
-            *([cut] if len(listing.lines) > len(lines) else []),
-        ]
-        return Table(row.title, [header], lines, notes)
-
     def has_unsourced(self) -> bool:
         given = (row for row in self._rows if row.name in self.listed or row.points)
         return any(not self._notes.source_of(row, self._cases) for row in given)
@@ -248,8 +195,7 @@ class Parameters:
         return [*self._common(), *self._by_case()]
 
     def tabulated(self) -> list[Table]:
-        lists = [self._list(row, row.listing) for row in self._rows if row.listing]
-        return [*lists, *self._lookups()]
+        return Tabulated(self._result, self._notes, self._comma).tables(self._rows)
 
     def unverified(self) -> list[str]:
         """One note for everything that the results rest on."""
@@ -263,5 +209,5 @@ class Parameters:
             return []
         return [
             f"Values marked {UNVERIFIED}, and those that follow from them, are unverified: they "
-            f"have not been checked against the text of {joined(map(with_article, texts))}."
+            f"have not been checked against the text of {cited_together(texts)}."
         ]

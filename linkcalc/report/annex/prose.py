@@ -21,7 +21,7 @@ from linkcalc.report.annex.equations import Equations, with_one_legend
 from linkcalc.report.annex.notes import UNVERIFIED, TableNotes
 from linkcalc.report.annex.references import FREE_SPACE, citation
 from linkcalc.report.options import Options
-from linkcalc.report.parts import Block, Paragraph
+from linkcalc.report.parts import Block, Paragraph, run_on
 from linkcalc.report.typography import typeset_number, typeset_unit, with_figure_unit
 from linkcalc.report.wording import joined, with_article
 from linkcalc.units.rounding import as_given
@@ -33,7 +33,7 @@ _EQUATION = re.compile(r"\[equation:\s*(\w+)\s*\]", re.IGNORECASE)
 _FIELD = re.compile(r"\s*\{in cases\}|\{(?:(size|number|model):\s*)?(\w+)\}", re.IGNORECASE)
 _DENIAL = re.compile(r"\b(no|not|cannot)\b", re.IGNORECASE)
 _SHARED_START = re.compile(r"([^{}.]* (?:is|are) )(\{[^.]*)\.")  # of a sentence said for each case
-_MOST_ALTERNATIVES = 3
+_MOST_ALTERNATIVES, _FEWEST_IN_A_LIST = 3, 3
 
 
 @dataclass(frozen=True)
@@ -172,14 +172,20 @@ class Prose:
 
         return _FIELD.sub(field, text)
 
-    def _for_each(self, text: str, cases: Sequence[int]) -> str:
+    def _for_each(self, text: str, cases: Sequence[int]) -> list[Block]:
         """Cases with the same figures share a sentence, and 'It is' is said once for all."""
         alike: dict[str, list[int]] = {}
         for case in cases:
             alike.setdefault(self._filled(text.replace("{in cases}", ""), [case]), []).append(case)
+        is_list = len(alike) >= _FEWEST_IN_A_LIST
         if shared := _SHARED_START.fullmatch(text):
-            return f"{shared[1]}{joined(self._filled(shared[2], e) for e in alike.values())}."
-        return " ".join(self._filled(text, each) for each in alike.values())
+            start, ends = shared[1], [self._filled(shared[2], each) for each in alike.values()]
+            if not is_list:
+                return [Paragraph((f"{start}{joined(ends)}.",))]
+            items = [*(f"{each};" for each in ends[:-1]), f"{ends[-1]}."]
+            return [Paragraph((f"{start.rstrip()}:",)), *(Paragraph((e,), "item") for e in items)]
+        style = "item" if is_list else "text"
+        return [Paragraph((self._filled(text, each),), style) for each in alike.values()]
 
     def _written(self, clause: Clause, section: str) -> list[Block]:
         """Its sentences, then its equations. A sentence that leads to no equation is left out."""
@@ -193,14 +199,16 @@ class Prose:
         conditions = [what for word, what in clause.marks if word == "if"]
         verdicts = [name for each in conditions for name in self._verdicts_in(each)]
         self.judged.setdefault(section, set()).update((n, c) for n in verdicts for c in cases)
-        is_repeated = ("each case", "") in clause.marks
-        sentences = self._for_each(text, cases) if is_repeated else self._filled(text, cases)
-        return [Paragraph((sentences,)), *equations] if sentences else list(equations)
+        if not text:
+            return list(equations)
+        if ("each case", "") in clause.marks:
+            return [*self._for_each(text, cases), *equations]
+        return [Paragraph((self._filled(text, cases),)), *equations]
 
     def section(self, section: str) -> list[Block]:
         blocks: list[Block] = []
         for paragraph in self._result.budget.prose.get(section, ()):
-            start = len(blocks)
+            own: list[Block] = []
             for clause in _clauses(for_reader(paragraph, self._options.draft)):
                 try:
                     written = self._written(clause, section)
@@ -211,9 +219,6 @@ class Prose:
                     )
                     continue
                 for block in written:
-                    last = blocks[-1] if len(blocks) > start else None
-                    if isinstance(last, Paragraph) and isinstance(block, Paragraph):
-                        blocks[-1] = Paragraph((f"{last.text} {block.text}",))
-                    else:
-                        blocks.append(block)
+                    own = run_on(own, [block])
+            blocks += own
         return blocks

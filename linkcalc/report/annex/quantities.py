@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -33,6 +34,7 @@ class Quantity:
     cells: tuple[Cell, ...] = ()
     in_db: Quantity | None = None
     note: str = ""  # for under the table
+    ending: str = ""  # for a term of a sum, what follows the comma in the sum's label
 
     def label_with_unit(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
@@ -92,6 +94,7 @@ class Quantities:
             terms = [] if self.result.plan.steps[name].is_default else terms_of(self.result, name)
             if any(each.sign < 0 and "loss" in each.label.casefold() for each in terms):
                 self.notes = [_LOSSES]
+            title = self.result.budget.by_name[name].title
             for term in terms:
                 if not term.row and not any(term.values):
                     continue  # it adds nothing
@@ -99,9 +102,19 @@ class Quantities:
                     continue
                 derived.add(key)
                 pending += [term.row] if term.row else []
-                note = spelt_out(self.result.budget.by_name[name].title, terms) * term.is_conversion
-                self._insert(term, name, note)
+                self._insert(term, name, spelt_out(title, terms) if term.is_conversion else "")
                 shown = self.names() if term.row else shown
+        self._tell_apart()
+
+    def _tell_apart(self) -> None:
+        """Terms of one name in several sums take the ending of their sum's label: ', kind 2'."""
+        counts = Counter(each.label for each in self.lines if each.ending)
+        self.lines = [
+            replace(each, label=f"{each.label}, {each.ending}")
+            if each.ending and counts[each.label] > 1
+            else each
+            for each in self.lines
+        ]
 
     def _line_of(self, name: str) -> int | None:
         found = (
@@ -115,7 +128,8 @@ class Quantities:
         digits = 2 if self.options.digits is None else self.options.digits
         cells = tuple(self._number("" if v is None else fixed(v, digits)) for v in term.values)
         unit = typeset_unit(term.unit, self.options.decimal_comma)
-        line = Quantity(term.label, unit=unit, is_level=True, cells=cells, note=note)
+        ending = self.result.budget.by_name[total].title.partition(", ")[2]
+        line = Quantity(term.label, unit=unit, is_level=True, cells=cells, note=note, ending=ending)
         linear, at = self._line_of(term.decibels_of), self._line_of(total) or 0
         if (
             linear is not None

@@ -18,6 +18,7 @@ from linkcalc.language.syntax import (
     names_in,
 )
 from linkcalc.models.declaration import Model, catalogue
+from linkcalc.report.annex.branches import PASSED_ON
 from linkcalc.report.annex.notes import UNVERIFIED
 from linkcalc.report.annex.references import citation
 from linkcalc.report.wording import capitalised, in_sentence, joined, the
@@ -51,6 +52,18 @@ def _constant_label(result: Result, model: Model) -> str:
     return f"Level given by {document}" + (UNVERIFIED if result.plan.doubts(model) else "")
 
 
+def _product_label(factors: list[tuple[str, float]]) -> str:
+    """'Number × share, kind 1': what all the labels end in is said once."""
+    endings = {label.partition(", ")[2] for label, _ in factors}
+    ending = f", {endings.pop()}".removesuffix(", ") if len(endings) == 1 else ""
+    words = [
+        f"{'×' if power > 0 else '÷'} {in_sentence(label.removesuffix(ending))}"
+        for label, power in factors
+    ]
+    text = " ".join(words).removeprefix("× ") + ending
+    return factors[0][0][0] + text[1:] if factors[0][1] > 0 else text
+
+
 def term_label(result: Result, expression: Expression) -> str:
     rows = result.budget.by_name
     if isinstance(expression, Name):
@@ -68,8 +81,7 @@ def term_label(result: Result, expression: Expression) -> str:
         )
     parts = list(factors(expression.arguments[0]))
     if expression.function == "db" and all(isinstance(each, Name) for each, _ in parts):
-        words = [f"{'×' if power > 0 else '÷'} {term_label(result, e)}" for e, power in parts]
-        return " ".join(words).removeprefix("× ")
+        return _product_label([(term_label(result, each), power) for each, power in parts])
     steps = [result.plan.steps[name] for name in names_in(expression) if name in rows]
     steps = [step for step in steps if not result.is_idle(step.row.name)]
     if tables := [step.row.title for step in steps if step.kind == "table"]:
@@ -88,12 +100,10 @@ def term_label(result: Result, expression: Expression) -> str:
 
 def _unwrapped(expression: Expression) -> Expression:
     while isinstance(expression, Call):
-        arguments = expression.arguments
-        if expression.function in ("assume", "meanwhile"):
-            expression = arguments[0]
-        elif expression.function == "require" or (
-            expression.function == "if" and arguments[2] == Name("none")
-        ):
+        function, arguments = expression.function, expression.arguments
+        if function in PASSED_ON:
+            expression = arguments[PASSED_ON[function]]
+        elif function == "if" and arguments[2] == Name("none"):
             expression = arguments[1]
         else:
             break

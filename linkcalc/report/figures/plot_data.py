@@ -27,6 +27,7 @@ from linkcalc.units.rounding import as_given, fixed
 from linkcalc.units.spelling import parse_unit
 from linkcalc.units.unit import DEGREE
 
+PART = " (part "  # in the title of a figure that shows some of the cases
 _MOST_TERMS = 24
 _ANGLES = np.geomspace(0.01, 180, 3000)
 

@@ -12,23 +12,25 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.budget import ALARMS
+from linkcalc.engine.measurement import Curve
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import shown_unit, with_unit
 from linkcalc.errors import LinkcalcError
 from linkcalc.report.figures.plot_data import (
+    PART,
     curve_labels,
     patterns,
     spectrum_pair,
     waterfall,
     worst_case,
 )
-from linkcalc.report.typography import typeset_unit
+from linkcalc.report.typography import typeset_number, typeset_unit
 from linkcalc.report.wording import in_sentence, the
 from linkcalc.units.rounding import fixed
-from linkcalc.units.unit import DEGREE
 
 Titled = tuple[str, Figure]
 _DASHES = ("-", "--", ":", "-.", (0, (7, 2, 1, 2, 1, 2)), (0, (10, 3)))
@@ -161,50 +163,40 @@ def _spectrum(result: Result, case: int) -> Titled:
     return "Spectrum overlap", figure
 
 
+def _criteria(axes: Any, curves: Sequence[Curve], names: Sequence[str], unit: str) -> None:
+    """Each criterion is a point, and a mask is a broad line."""
+    marks = {
+        mark: name for each in curves for mark, name in zip(each.criteria, names, strict=False)
+    }
+    for index, ((level, percent), name) in enumerate(marks.items()):
+        figure = f"{typeset_number(fixed(level, 1), False)} {unit}".strip()
+        label = f" {name or 'Criterion'}: {figure}, {percent:g} %"
+        marker = _MARKERS[index % len(_MARKERS)]
+        axes.plot(level, percent, marker, color="black", markerfacecolor="white", label=label)
+    for index, mask in enumerate(dict.fromkeys(each.mask for each in curves if each.mask)):
+        label = "" if index else "Limit"
+        axes.plot(*zip(*mask, strict=True), color="0.6", linewidth=3, zorder=1, label=label)
+
+
 def _curves(result: Result) -> Iterator[Titled]:
+    budget = result.budget
     for name, step in result.plan.steps.items():
-        curves = (
-            [each for each in result.curves(name).items() if each[1].levels]
-            if step.kind == "curve" and not step.questions
-            else []
-        )
-        for first in range(0, len(curves), len(_DASHES)):
-            shown = curves[first : first + len(_DASHES)]
+        if step.kind != "curve" or step.questions:
+            continue
+        curves = [each for each in result.curves(name).items() if each[1].levels]
+        starts = range(0, len(curves), len(_DASHES))
+        for number, first in enumerate(starts, 1):
+            shown = dict(curves[first : first + len(_DASHES)])
             title, names = curve_labels(result, name)
-            subject = result.budget.by_name[step.feeds_on[0]]
-            figure, axes = _axes(
-                title, result.budget.share_title, 3.6 + 0.15 * (len(shown) + len(names))
-            )
-            for index, (case, curve) in enumerate(shown):
-                label = case if len(result.budget.cases) > 1 else subject.title
+            figure, axes = _axes(title, budget.share_title, 3.4 + 0.13 * (len(shown) + len(names)))
+            for index, (case, curve) in enumerate(shown.items()):
+                label = case if len(budget.cases) > 1 else budget.by_name[step.feeds_on[0]].title
                 _line(axes, index, curve.levels, curve.percents, label)
-            marks = {
-                mark: words
-                for _, curve in shown
-                for mark, words in zip(curve.criteria, names, strict=False)
-            }
-            for index, ((level, percent), words) in enumerate(marks.items()):
-                label = f"{words or 'Criterion'}: {fixed(level, 1)}, {percent:g} %".replace(
-                    " -", " −"
-                )
-                marker = _MARKERS[index % len(_MARKERS)]
-                axes.plot(
-                    level,
-                    percent,
-                    marker,
-                    color="black",
-                    markerfacecolor="white",
-                    label=" " + label,
-                )
-            for index, mask in enumerate(dict.fromkeys(e.mask for _, e in shown if e.mask)):
-                label = "Limit" if not index else ""
-                axes.plot(*zip(*mask, strict=True), color="0.6", linewidth=3, zorder=1, label=label)
+            _criteria(axes, list(shown.values()), names, typeset_unit(result.curve_unit(name)))
             _log_scale(axes.yaxis)
             axes.margins(x=0.1)
             axes.set_ylim(top=100)
-            part = (
-                f" (cases {first + 1} to {first + len(shown)})" if len(curves) > len(shown) else ""
-            )
+            part = f"{PART}{number} of {len(starts)})" if len(starts) > 1 else ""
             yield f"Distribution of {the(step.row.title)}{part}", figure
 
 
@@ -265,13 +257,6 @@ def _contour(sweep: Sweep, name: str) -> Figure:
     return figure
 
 
-def _is_round_the_compass(sweep: Sweep, name: str) -> bool:
-    """A distance at every azimuth, as a coordination contour is."""
-    values, steps = sweep.axes[name], sweep.plan.steps
-    is_distance = steps[next(iter(sweep.outputs))].unit.kind_in_words() == "a length"
-    return is_distance and steps[name].unit == DEGREE and bool(np.ptp(values) >= 330)
-
-
 def _polar(sweep: Sweep, name: str, lines: Sequence[tuple[str, Any]]) -> Figure:
     figure = Figure(figsize=(6.3, 4.8), layout="constrained")
     axes: Any = figure.add_subplot(projection="polar")
@@ -284,6 +269,7 @@ def _polar(sweep: Sweep, name: str, lines: Sequence[tuple[str, Any]]) -> Figure:
     for index, (label, values) in enumerate(lines):
         _line(axes, index, np.radians(sweep.axes[name]), values, label)
     axes.set_rmin(0)
+    axes.yaxis.set_major_locator(MaxNLocator(5, prune="both"))
     _legend(figure)
     return figure
 
@@ -310,7 +296,7 @@ def draw_sweep(sweep: Sweep, with_remark: bool = True) -> Figure:
             raise LinkcalcError(
                 f"that would be {len(lines)} lines in one plot. Choose a --case, or fewer values."
             )
-        if numeric and _is_round_the_compass(sweep, first):
+        if sweep.is_round_the_compass:
             return _polar(sweep, first, lines)
         figure, axes = _axes(_heading(sweep, first), sweep.shared_heading())
         if with_remark:

@@ -21,7 +21,7 @@ from docx.text.paragraph import Paragraph as WordParagraph
 from linkcalc.errors import LinkcalcError, error_at, located
 from linkcalc.report.maths import Formula, omml
 from linkcalc.report.parts import Equation, Figure, Mention, Paragraph, Part, Section, Table
-from linkcalc.report.typography import runs
+from linkcalc.report.typography import runs, unbroken
 from linkcalc.report.writers.word_fields import add_field, bookmark, element
 from linkcalc.sheets.disk import read_bytes
 from linkcalc.sheets.package import Package
@@ -47,7 +47,9 @@ _STYLES = {
     "Equation_legend": (10, False, False, 1, 0, False),
     "Note": (10, False, False, 6, 0, False),
 }
-_KEPT_TOGETHER = 32  # lines; a longer table may run over a page
+# A table of more lines may run over a page, and so leaves no page half empty before it.
+_KEPT_TOGETHER, _REPEAT_KEPT_TOGETHER = 10, 36
+_NARROWEST_NOTE = 0.6  # of the text's width
 
 
 def _opened(styles: Path | None) -> Any:
@@ -111,7 +113,7 @@ class _Writer:
     def _fill(self, paragraph: Any, text: str, style: str, bold: bool = False) -> Any:
         # Setting .style would search all the styles for every cell.
         paragraph._p.style = self._styles[style].style_id
-        for part in runs(text):
+        for part in runs(text if style == "Table_text" else unbroken(text)):
             first, *rest = part.text.split("ITU-R")
             run = paragraph.add_run(first)
             for after in rest:  # so that no line ends in 'ITU-'
@@ -179,12 +181,12 @@ class _Writer:
             for box, text in zip(_new_row(grid, repeats=True), texts, strict=True):
                 self._fill(box.paragraphs[0], text, "Table_head")
         size = self._styles["Table_text"].font.size or Pt(9)
-        most = _KEPT_TOGETHER // 2 if table.landscape or table.may_break else _KEPT_TOGETHER
+        most = _REPEAT_KEPT_TOGETHER if table.is_repeat else _KEPT_TOGETHER
         short = len(table.lines) <= most
         for at, line in enumerate(table.lines):
             # No line of a long table stands alone at either end of a page.
             left = len(table.lines) - at
-            kept = line.is_heading or ((short or at < 2 or left < 4) and (table.notes or left > 1))
+            kept = line.is_heading or ((short or at < 3 or left < 4) and (table.notes or left > 1))
             boxes = _new_row(grid, repeats=False)
             if line.is_heading:
                 boxes = [boxes[0].merge(boxes[-1])]
@@ -197,9 +199,15 @@ class _Writer:
                     paragraph.paragraph_format.right_indent = Emu(int(size * cell.pad))
                 if kept:
                     paragraph.paragraph_format.keep_with_next = True
-        for note in table.notes:
-            self.paragraph(note, "Table_legend")
+        self._notes_under(table)
         self._follows_table = True
+
+    def _notes_under(self, table: Table) -> None:
+        indent = Emu(int(self._room() * max(0.0, 1 - max(sum(table.shares), _NARROWEST_NOTE)) / 2))
+        for at, note in enumerate(table.notes, 1):
+            layout = self.paragraph(note, "Table_legend").paragraph_format
+            layout.left_indent = layout.right_indent = indent
+            layout.keep_with_next = at < len(table.notes)
 
     def _numbered(self, paragraph: Any, item: Table | Figure | Equation) -> None:
         """As a field, so that Word renumbers it when the annex is pasted into a contribution."""

@@ -61,6 +61,7 @@ class Contents:
         """`theirs` are the user's own Excel formulas, which stay."""
         self.result, self.plan, self.layout = result, result.plan, layout
         self.tabs, self.theirs = tabs, theirs
+        self.adaptation = Adaptation(result)
         self.check_layout = check_layout(layout)
         # The check's formulas are the longer, so they settle which rows Excel can compute.
         self.check_formulas = RowFormulas(self.plan, self.check_layout, True, self._reading_gaps())
@@ -180,7 +181,7 @@ class Contents:
         """A study's source is not credited with what the user has changed."""
         if "source" not in self.layout.columns:
             return
-        adaptation = Adaptation(self.result)
+        adaptation = self.adaptation
         for name, line in self.layout.lines.items():
             row = self.plan.steps[name].row
             if adaptation.is_studys_source(row):

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from linkcalc.analysis.adaptation import Adaptation
 from linkcalc.engine.budget import UNDECIDED
 from linkcalc.engine.plan import Step
 from linkcalc.engine.row_text import NOT_MET, cell_value, flag_words
@@ -97,7 +96,7 @@ def _result_rules(cell: str, status: str, is_result: str, is_a_margin: str, deci
 
 def _outdated_sources(contents: Contents) -> Iterator[Highlight]:
     """Strike out a study's source as soon as its value is typed over. A recompute rewords it."""
-    layout, adaptation = contents.layout, Adaptation(contents.result)
+    layout, adaptation = contents.layout, contents.adaptation
     if "source" not in layout.columns or len(layout.cases) > _MOST_CASES_WATCHED:
         return
     for name, line in layout.lines.items():

@@ -16,6 +16,7 @@ from linkcalc.workbook.cells.roles import NAVY
 
 LINE_HEIGHT = 13.5
 _DASHES = ("solid", "dash", "round_dot", "dash_dot", "long_dash", "square_dot")
+_GRID = {"visible": True, "line": {"color": "#DDDDDD"}}
 _INKS = (NAVY, "#B45F06", "#38761D", "#741B47", "#444444", "#0B8496")
 LINES_A_CHART = len(_DASHES)
 
@@ -85,15 +86,9 @@ class Canvas:
     def line_chart(
         self, series: list[dict[str, Any]], x_axis: dict[str, Any], y_axis: dict[str, Any]
     ) -> Any:
-        chart = self.book.add_chart({"type": "scatter", "subtype": "straight"})
-        for index, each in enumerate(series):
-            style = index % LINES_A_CHART
-            chart.add_series(
-                {"line": {"color": _INKS[style], "dash_type": _DASHES[style], "width": 1.5}} | each
-            )
-        grid = {"visible": True, "line": {"color": "#DDDDDD"}}
+        chart = self._chart({"type": "scatter", "subtype": "straight"}, series)
         common = {
-            "major_gridlines": grid,
+            "major_gridlines": _GRID,
             "label_position": "low",
             "crossing": "min",
             "num_format": "General",
@@ -101,6 +96,22 @@ class Canvas:
         chart.set_x_axis(common | x_axis)
         chart.set_y_axis(common | y_axis)
         chart.set_title({"none": True})
+        return chart
+
+    def polar_chart(self, series: list[dict[str, Any]], title: object) -> Any:
+        """A radar chart has no titles on its axes, so its own says what the radius is."""
+        chart = self._chart({"type": "radar"}, series)
+        chart.set_x_axis({"num_format": '0"°"', "major_gridlines": _GRID})
+        chart.set_y_axis({"min": 0, "num_format": "General", "major_gridlines": _GRID})
+        chart.set_title({"name": title, "name_font": {"size": 10}})
+        return chart
+
+    def _chart(self, kind: dict[str, str], series: list[dict[str, Any]]) -> Any:
+        chart = self.book.add_chart(kind)
+        for index, each in enumerate(series):
+            style = index % LINES_A_CHART
+            line = {"color": _INKS[style], "dash_type": _DASHES[style], "width": 1.5}
+            chart.add_series({"line": line} | each)
         chart.set_legend({"position": "bottom"})
         chart.set_size({"width": 760, "height": 460})
         return chart

@@ -20,8 +20,12 @@ def _cell(side: SideSheet, position: Position) -> list[Any]:
     return [side.name, position[0] - 1, position[1] - 1]
 
 
-def _series(side: SideSheet, name: Position, x_column: int, y_column: int) -> dict[str, Any]:
+def _series(
+    side: SideSheet, name: Position, x_column: int, y_column: int, count: int = 0
+) -> dict[str, Any]:
+    """Of all the points, or of the first `count`."""
     top, bottom = side.placement.point_lines()
+    bottom = top + count - 1 if count else bottom
     return {
         "name": _cell(side, name),
         "categories": [side.name, top - 1, x_column - 1, bottom - 1, x_column - 1],
@@ -41,10 +45,16 @@ def _sweep_chart(canvas: Canvas, sheet: Any, side: SideSheet, sweep: Sweep) -> N
         for each in (sweeps.VARIED, *columns)
     )
     sheet.set_row(varied[0] - 1, 3 * LINE_HEIGHT)
-    series = [_series(side, each, varied[1], each[1]) for each in headings]
+    top, bottom = side.placement.point_lines()
+    has_gaps = bottom - top >= sweep.shape[0]  # the user's own lines, which would be spokes too
+    spokes = 0 if has_gaps else sweep.spokes()
+    series = [_series(side, each, varied[1], each[1], spokes) for each in headings]
     across = {"name": _cell(side, varied)} | ({"log_base": 10} if sweep.is_log(*sweep.axes) else {})
     upward = {"name": _cell(side, side.placement.named(HEADINGS, sweeps.AXIS_TITLE, columns[0]))}
-    _insert(sheet, side, canvas.line_chart(series, across, upward))
+    if spokes:
+        _insert(sheet, side, canvas.polar_chart(series, upward["name"]))
+    else:
+        _insert(sheet, side, canvas.line_chart(series, across, upward))
     sheet.set_portrait()
 
 

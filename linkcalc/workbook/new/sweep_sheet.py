@@ -85,8 +85,10 @@ def sweep_workbook(sweep: Sweep) -> bytes:
     )
     sheet.freeze_panes(_HEADER, 1)
     sheet.repeat_rows(_HEADER - 1)
-    charts, first, last = canvas.add_sheet("Charts"), len(down), _HEADER + sweep.shape[0] - 1
+    charts, first = canvas.add_sheet("Charts"), len(down)
     for index, (name, series) in enumerate(lines.items()):
+        spokes = sweep.spokes() if name in sweep.alike() else 0
+        last = _HEADER + (spokes or sweep.shape[0]) - 1
         shown = [
             {
                 "name": [sheet.name, _HEADER - 1, first + at],
@@ -98,11 +100,12 @@ def sweep_workbook(sweep: Sweep) -> bytes:
         x_axis = {"name": axis_title(sweep.heading(down[0]))} | (
             {"log_base": 10} if sweep.is_log(down[0]) else {}
         )
-        charts.insert_chart(
-            24 * index,
-            0,
-            canvas.line_chart(shown, x_axis, {"name": axis_title(sweep.heading(name))}),
-        )
+        title = axis_title(sweep.heading(name))
+        if spokes:
+            chart = canvas.polar_chart(shown, title)
+        else:
+            chart = canvas.line_chart(shown, x_axis, {"name": title})
+        charts.insert_chart(24 * index, 0, chart)
         first += len(series)
     charts.activate()
     return canvas.finish()

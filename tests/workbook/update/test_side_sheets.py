@@ -1,6 +1,7 @@
 """The sheets beside a budget, edited in a live LibreOffice and recomputed closed or open."""
 
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -14,8 +15,9 @@ from linkcalc.jobs.opening import evaluate
 from linkcalc.table.layout import FRESH, STALE
 from linkcalc.workbook.update.live import recompute_live
 from tests.support import side_sequences
-from tests.support.budgets import ROOT, refusal, written
+from tests.support.budgets import ROOT, budget, refusal, written
 from tests.support.office import Grid, recalculated_by_gnumeric
+from tests.support.packages import parts
 from tests.support.shown import Shown
 from tests.support.side_book import (
     live_side,
@@ -392,3 +394,24 @@ def test_replace_all_and_gnumeric_leave_our_stored_rows_ours(office, word):
 @pytest.mark.parametrize("seed", range(1, 4))
 def test_random_sequences_of_edits_around_a_budget(office, seed):
     assert side_sequences.run_sequence(office, seed, log := []), log
+
+
+def test_a_contour_is_polar_for_as_long_as_its_azimuths_are_evenly_spaced():
+    def chart():
+        (found,) = [data for name, data in parts("a.xlsx").items() if "charts/chart" in name]
+        kind = re.search(rb"<c:(\w+)Chart>", found)[1].decode()
+        top, bottom = re.search(rb"\$(\d+):\$[A-Z]+\$(\d+)", found).groups()
+        return kind, int(bottom) - int(top) + 1
+
+    rows = 'a|deg||0\nd|km|(2 + cos(a)) * 1 km\nround|sweep|sweep(a, "0 to 360 step 30", d)'
+    budget(rows).save("a.xlsx")
+    assert chart() == ("radar", 12)  # 360° is 0° again
+    for azimuths, expected in {
+        "0 to 350 step 10": ("radar", 36),
+        "0, 10, 20, 180, 360": ("scatter", 5),
+        "0 to 360 step 45": ("radar", 8),
+    }.items():
+        grid = Grid("a.xlsx")
+        grid["round", "Formula"] = f'sweep(a, "{azimuths}", d)'
+        linkcalc.recompute(grid.save())
+        assert chart() == expected
