@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from operator import attrgetter
 from threading import RLock
 from typing import Any
 from weakref import WeakValueDictionary
@@ -16,6 +17,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from linkcalc.engine.operations import ELEMENTWISE
+from linkcalc.traversal import sources_first
 from linkcalc.units.unit import tidy
 
 
@@ -191,18 +193,8 @@ def from_decibels(node: Node, to_amplitude: bool = False) -> Node:
 
 
 def descend(roots: Iterable[Node], seen: set[Node] | None = None) -> Iterator[Node]:
-    """Each node once, after its arguments. Iterative, as inlined rows make deep graphs."""
-    seen = set() if seen is None else seen
-    for root in roots:
-        pending = [(root, False)]
-        while pending:
-            node, ready = pending.pop()
-            if ready:
-                yield node
-            elif node not in seen:
-                seen.add(node)
-                pending.append((node, True))
-                pending.extend((each, False) for each in reversed(node.arguments))
+    """Each node once, after its arguments."""
+    return sources_first(roots, attrgetter("arguments"), seen)
 
 
 def substitute(root: Node, replacements: dict[Node, Node]) -> Node:

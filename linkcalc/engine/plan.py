@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
 from copy import copy
 from dataclasses import dataclass, replace
@@ -27,6 +27,7 @@ from linkcalc.errors import Faults, LinkcalcError, error_at, listed
 from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Expression, names_in, walk
 from linkcalc.models.declaration import Model
+from linkcalc.traversal import reached
 from linkcalc.units.limits import Limits, parse_limits
 from linkcalc.units.spelling import parse_unit, reading_note
 from linkcalc.units.unit import PLAIN, Unit
@@ -64,16 +65,6 @@ class Step:
         """A computed condition that is shown as PASS or FAIL."""
         is_condition = self.kind == "flag" and bool(self.node) and not self.varies
         return is_condition and self.row.unit.strip().casefold() in ("", "verdict")
-
-
-def reached(starts: Iterable[str], following: Callable[[str], Iterable[str]]) -> set[str]:
-    """These rows, and all that `following` leads to from them."""
-    found, pending = set(), list(starts)
-    while pending:
-        if (name := pending.pop()) not in found:
-            found.add(name)
-            pending.extend(following(name))
-    return found
 
 
 class Plan:

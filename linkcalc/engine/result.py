@@ -18,7 +18,8 @@ from linkcalc.engine.evaluating.verdicts import Doubt, premise_doubts
 from linkcalc.engine.measurement import Curve, Measurement
 from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
 from linkcalc.engine.operations import Table
-from linkcalc.engine.plan import Plan, Step, reached
+from linkcalc.engine.plan import Plan, Step
+from linkcalc.traversal import reached
 
 
 def _rows_in(root: Node, options: dict[Node, Node]) -> set[str]:

@@ -14,6 +14,7 @@ from linkcalc.review.rules import BOUNDS, RULES, SEEN_THROUGH_WORKING, Rule
 from linkcalc.review.subject import Subject
 from linkcalc.review.vocabulary import STAGES
 from linkcalc.sheets.references import Place
+from linkcalc.traversal import reached
 
 INPUT, AGREES, DISAGREES, NOT_CHECKED = "input", "agrees", "DISAGREES", "not checked: "
 # Typed among formulas, these should still follow from the figures above them.
@@ -37,12 +38,7 @@ def _behind_results(subject: Subject) -> list[Place]:
     """With the menus as they now stand."""
     worked = {place[0] for place in subject.formulas}
     margins = [at for at in subject.figures if at[0] in worked and subject.quantity(at) == "margin"]
-    found = dict.fromkeys([*subject.results, *margins])  # one that is typed is a step too
-    pending = list(found)
-    while pending:
-        fresh = [at for at in subject.operands(pending.pop()) if at not in found]
-        found |= dict.fromkeys(fresh)
-        pending += fresh
+    found = reached([*subject.results, *margins], subject.operands)  # a typed one is a step too
     return [at for at in subject.figures if at in found]
 
 

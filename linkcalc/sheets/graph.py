@@ -23,6 +23,7 @@ from linkcalc.sheets.functions import (
 from linkcalc.sheets.grid import BLANK, LAST_LINE, Cell, address
 from linkcalc.sheets.references import Place, quoted_sheet
 from linkcalc.sheets.trees import Fixed, Op, Ref, Span, Tree, branches, parse_formula
+from linkcalc.traversal import sources_first
 
 CHOICES = ("IF", "IFERROR", "CHOOSE", "INDEX", "VLOOKUP", "HLOOKUP", "LOOKUP")
 _FAILURES = (ArithmeticError, ValueError, TypeError, LookupError, RecursionError)
@@ -103,15 +104,11 @@ class Graph:
         self, places: Iterable[Place], is_done: Callable[[Place], bool] = lambda _: False
     ) -> list[Place]:
         """These cells and all that feed them, each after its precedents."""
-        order, seen, pending = [], set(), [(each, False) for each in places]
-        while pending:
-            place, is_ready = pending.pop()
-            if is_ready:
-                order.append(place)
-            elif place not in seen and not is_done(place):
-                seen.add(place)
-                pending += [(place, True), *((each, False) for each in self.precedents(place))]
-        return order
+
+        def still_to_do(cells: Iterable[Place]) -> list[Place]:
+            return [each for each in cells if not is_done(each)][::-1]
+
+        return list(sources_first(still_to_do(places), lambda at: still_to_do(self.precedents(at))))
 
     def ancestors(self, place: Place) -> list[Place]:
         """With the cell itself, last."""

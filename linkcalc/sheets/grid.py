@@ -13,6 +13,9 @@ Area = tuple[int, int, int, int]  # top, left, bottom, right
 
 LAST_LINE = 1_048_576
 DAY_ZERO = datetime(1899, 12, 30)  # Excel stores a date as the days since this one
+# In a formula in capitals, as a whole word. Its groups are the column and the line, each after
+# its $ if it has one.
+CELL_IN_FORMULA = r"(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(])"
 CELL_PATTERN = r"\$?([A-Za-z]{1,3})\$?(\d+)"  # A1 or $A$1; its groups are the column and the line
 EXCEL_ERROR = re.compile(
     r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|GETTING_DATA)|Err:\d+"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -156,64 +155,3 @@ def _named_areas(formula: str, sheet: str) -> list[tuple[str, Area]]:
         columns = sorted(map(column_number, (left, right))) if left else [1, _EVERYWHERE]
         areas.append((_sheet_name(match, sheet), (lines[0], columns[0], lines[1], columns[1])))
     return areas
-
-
-def _areas(
-    formula: str, sheet: str, names: dict[str, str], depth: int = 0
-) -> list[tuple[str, Area]] | None:
-    """None where the formula could read any cell."""
-    text = re.sub('"[^"]*"', "", formula)
-    if _UNTRACEABLE.search(text) or depth > 10:
-        return None
-    areas = _named_areas(text, sheet)
-    for word in names.keys() & set(re.findall(r"[\w.]+", text.casefold())):
-        if (inner := _areas(names[word], sheet, names, depth + 1)) is None:
-            return None
-        areas += inner
-    return areas
-
-
-def dependents(
-    book: Book, changed: Iterable[Place], is_ours: Callable[[Place], bool]
-) -> set[Place]:
-    """The user's formulas that these cells feed, directly or through others."""
-    names: dict[str, str] = {}
-    for name, text in book.defined_names:
-        names[name.casefold()] = f"{names.get(name.casefold(), '')},{text}"
-    waiting = {
-        place: _areas(cell.formula, sheet.name, names)
-        for sheet in book.sheets
-        for position, cell in sheet.cells.items()
-        if cell.formula and not is_ours(place := (sheet.name.casefold(), position))
-    }
-    # Single cells are indexed, so that a long chain of formulas is followed in one pass.
-    readers: dict[Place, list[Place]] = {}
-    ranged: dict[Place, list[tuple[str, Area]] | None] = {}
-    for place, areas in waiting.items():
-        for name, area in areas or []:
-            if area[:2] == area[2:]:
-                readers.setdefault((name, area[:2]), []).append(place)
-        if areas is None or any(area[:2] != area[2:] for _, area in areas):
-            ranged[place] = areas
-    found: set[Place] = set()
-    fresh = list(changed)
-    while fresh:
-        for place in fresh:  # grows as it goes
-            for reader in readers.pop(place, []):
-                if reader not in found:
-                    found.add(reader)
-                    fresh.append(reader)
-        ordered = sorted(fresh)
-        fresh = [
-            place
-            for place, areas in ranged.items()
-            if place not in found and (areas is None or any(_touches(ordered, *a) for a in areas))
-        ]
-        found.update(fresh)
-    return found
-
-
-def _touches(ordered: list[Place], sheet: str, area: Area) -> bool:
-    top, left, bottom, right = area
-    first, last = (bisect_left(ordered, (sheet, (line, 0))) for line in (top, bottom + 1))
-    return any(left <= ordered[at][1][1] <= right for at in range(first, last))

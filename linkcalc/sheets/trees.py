@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from linkcalc.sheets.grid import CELL_PATTERN, Area, area_of, column_number
@@ -37,10 +37,14 @@ class Op:
 
     name: str
     parts: tuple[Tree, ...] = ()
+    may_read_any_cell: bool = field(default=False, compare=False)
 
 
 Tree = Fixed | Ref | Span | Op
-BEYOND = Op("?")  # another workbook, a table's column, or whatever else cannot be followed
+# What cannot be worked out here: a cell of another workbook, an error or an array of constants;
+# or else a table's column, a range of sheets, or a formula that cannot be read.
+_ELSEWHERE, _UNKNOWN = Op("?"), Op("?", may_read_any_cell=True)
+_IN_ANOTHER_BOOK = re.compile(r"'?[^'\[]*\[[^\]]+\][^!]*!")
 
 
 def branches(tree: Tree) -> Iterator[Tree]:
@@ -51,6 +55,8 @@ def branches(tree: Tree) -> Iterator[Tree]:
 
 
 def _target(text: str, sheet: str, names: Mapping[str, str], depth: int) -> Tree:
+    if _IN_ANOTHER_BOOK.match(text):
+        return _ELSEWHERE
     if not (found := _TARGET.fullmatch(text)):
         text = "" if "[" in text else text.rpartition("!")[2]
     else:
@@ -67,7 +73,7 @@ def _target(text: str, sheet: str, names: Mapping[str, str], depth: int) -> Tree
             return Span(sheet, (1, column_number(ends[0]), _LAST, column_number(ends[1])))
         text = first
     meaning = names.get(f"{sheet}!{text.casefold()}") or names.get(text.casefold())
-    return parse_formula(meaning, sheet, names, depth + 1) if meaning and depth < 8 else BEYOND
+    return parse_formula(meaning, sheet, names, depth + 1) if meaning and depth < 8 else _UNKNOWN
 
 
 def _tree(node: Any, sheet: str, names: Mapping[str, str], depth: int) -> Tree:
@@ -79,7 +85,7 @@ def _tree(node: Any, sheet: str, names: Mapping[str, str], depth: int) -> Tree:
             value = node["value"]
             if isinstance(value, int | float) and not isinstance(value, bool):
                 return Fixed(float(value))
-            return Fixed(value) if isinstance(value, bool | str) else BEYOND
+            return Fixed(value) if isinstance(value, bool | str) else _ELSEWHERE
         case "Omitted", _:
             return Fixed(None)
         case "Reference", _:
@@ -95,8 +101,10 @@ def _tree(node: Any, sheet: str, names: Mapping[str, str], depth: int) -> Tree:
             name, given = node["name"].upper().removeprefix("_XLFN."), parts(*node["args"])
             if name == "LOG" and given[1:] in ((), (Fixed(10.0),)):
                 return Op("LOG10", given[:1])
-            return Op("^" if name == "POWER" else name, given)
-    return BEYOND
+            return Op("^" if name == "POWER" else name, given, name in ("INDIRECT", "OFFSET"))
+        case "Array", _:
+            return _ELSEWHERE
+    return _UNKNOWN
 
 
 def parse_formula(formula: str, sheet: str, names: Mapping[str, str], depth: int = 0) -> Tree:
@@ -106,4 +114,4 @@ def parse_formula(formula: str, sheet: str, names: Mapping[str, str], depth: int
     try:
         return _tree(formualizer.parse("=" + formula).to_dict(), sheet, names, depth)
     except Exception:  # it has no one error class for a formula beyond it
-        return BEYOND
+        return _UNKNOWN

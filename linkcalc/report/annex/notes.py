@@ -12,7 +12,6 @@ from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_w
 from linkcalc.engine.budget import UNDECIDED, Row
 from linkcalc.engine.checking.checker import ModelUse
 from linkcalc.engine.nodes import descend
-from linkcalc.engine.plan import reached
 from linkcalc.engine.result import Result
 from linkcalc.models.declaration import Parameter
 from linkcalc.report.annex.references import documents_in
@@ -26,6 +25,7 @@ from linkcalc.report.typography import (
 )
 from linkcalc.report.wording import capitalised, in_sentence, in_words, joined, the, with_article
 from linkcalc.table.migration import current_wording
+from linkcalc.traversal import reached
 from linkcalc.units.rounding import as_given
 
 MARKS = {"override": "*", "assumed": "†"}

@@ -32,6 +32,7 @@ from linkcalc.sheets.grid import CELL_PATTERN, LAST_LINE, Cell, position_of
 from linkcalc.sheets.references import Place
 from linkcalc.sheets.trees import Ref
 from linkcalc.table.layout import reserved_key
+from linkcalc.traversal import sources_first
 from linkcalc.units.spelling import parse_unit, spelling_doubt
 
 _TRIALS = 4  # nudged values, beside the present ones, at which a row must follow its cell
@@ -98,19 +99,11 @@ class _Builder:
         return is_alike and all(self.freezer[each].tree for each in self._twins(place))
 
     def _in_order(self) -> list[Place]:
-        order, seen, pending = [], set(), [(each, False) for each in reversed(self.results)]
-        while pending:
-            place, is_ready = pending.pop()
-            if is_ready:
-                order.append(place)
-            elif place not in seen:
-                seen.add(place)
-                tree = self.freezer[place].tree
-                pending += [
-                    (place, True),
-                    *((e, False) for e in (self.graph.cells_in(tree) if tree else [])),
-                ]
-        return order
+        def precedents(place: Place) -> list[Place]:
+            tree = self.freezer[place].tree
+            return self.graph.cells_in(tree)[::-1] if tree else []
+
+        return list(sources_first(self.results, precedents))
 
     def _on_the_page(self, place: Place) -> tuple[int, tuple[int, int]]:
         return list(self.graph.sheets).index(place[0]), place[1]

@@ -13,12 +13,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from linkcalc.sheets.grid import Position, column_number, letters
+from linkcalc.sheets.grid import CELL_IN_FORMULA, Position, column_number, letters
 from linkcalc.sheets.references import NUMBER, normal_form
 
 HEADLINE = "linkcalc2|headline"
 _RECORD = re.compile(r"linkcalc2\|(\d+)\|(\w*)\|([^|\"]*)\|([\w ]*)")
-_CELL = r"(?:\$?[A-Z]{1,3}\$?\d+(?![\w(])|(?:\$?[A-Z]{1,3})?\$?#REF!\$?\d*)"
+_CELL = rf"(?:{CELL_IN_FORMULA}|(?:\$?[A-Z]{{1,3}})?\$?#REF!\$?\d*)"
 _ANY_REFERENCE = re.compile(
     rf"(?:'(?:[^']|'')+'!|[\w.]+!|#REF!(?=[$A-Z#]))?(?<![\w.]){_CELL}(?::{_CELL})?"
 )
@@ -69,7 +69,7 @@ def copy_mark(formula: str, position: Position) -> str:
         return f"[{across},{match[4] if match[3] else int(match[4]) - line}]"
 
     code = _INHERITING.sub(r"\1", _plain(formula))
-    return digest(re.sub(r"(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(])", relative, code))
+    return digest(re.sub(rf"(?<![\w.]){CELL_IN_FORMULA}", relative, code))
 
 
 def kept_mark(formula: str, case: str) -> str:

@@ -8,12 +8,12 @@ from __future__ import annotations
 import re
 import zlib
 
-from linkcalc.sheets.grid import Position, Sheet, column_number
+from linkcalc.sheets.grid import CELL_IN_FORMULA, Position, Sheet, column_number
 from linkcalc.sheets.references import cells_in, normal_form
 from linkcalc.table.layout import Layout
 from linkcalc.workbook.cells.signatures import in_any_case
 
-_TOKEN = re.compile(r'"[^"]*"|(?<![\w.!])(\$?)([A-Z]{1,3})\$?(\d+)(?![\w(])')
+_TOKEN = re.compile(rf'"[^"]*"|(?<![\w.!]){CELL_IN_FORMULA}')
 _INHERITING = re.compile(r'IF\(([A-Z]+\d+)="",\$?[A-Z]+\d+,[A-Z]+\d+\)')
 _RECORD = re.compile(r'LEFT\("linkcalc ([^" ]*) ([^"]*)",0\)')
 STORED = re.compile(r'IF\([^,"]+="Up to date",("[^"]*"|[-+.\dE]+),[^,"]+\)')
@@ -26,7 +26,7 @@ def _shape(formula: str) -> tuple[str, list[int]]:
     def token(match: re.Match[str]) -> str:
         if not match[2]:
             return match[0]
-        lines.append(int(match[3]))
+        lines.append(int(match[4]))
         return match[1] or ("@" if column_number(match[2]) == 16_384 else match[2])
 
     return _TOKEN.sub(token, _INHERITING.sub(r"\1", normal_form(formula))), lines

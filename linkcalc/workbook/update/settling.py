@@ -7,10 +7,11 @@ from dataclasses import replace
 from linkcalc.engine.budget import Budget
 from linkcalc.errors import error_at
 from linkcalc.sheets.books import Book
+from linkcalc.sheets.dependents import dependents
 from linkcalc.sheets.edits import Change, Content
 from linkcalc.sheets.evaluation import fresh_numbers
 from linkcalc.sheets.grid import Sheet, position_of
-from linkcalc.sheets.references import Place, dependents, followed
+from linkcalc.sheets.references import Place, followed
 from linkcalc.table.reader import Table
 from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.side_cells import figure_in
