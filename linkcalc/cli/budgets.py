@@ -39,9 +39,7 @@ def list_studies() -> None:
     body = []
     for heading, is_study in (("Standards", True), ("Starting points", False)):
         body.append([heading])
-        body += [
-            [b.name, b.title] for b in budgets if b.source.startswith(("Rep", "Rec")) == is_study
-        ]
+        body += [[b.name, b.title] for b in budgets if ("cited" in b.report) == is_study]
     console.emit([table(["Name", "Title"], body, console.width(), repeat=2), "\n"])
 
 

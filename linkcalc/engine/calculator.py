@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from linkcalc.engine.budget import Entry, Row, warning
-from linkcalc.engine.checking.advice import for_misfit
-from linkcalc.engine.checking.algebra import CHECK_TERMS, POWER_SUM_HINT, Term, in_unit, ordinary
+from linkcalc.engine.checking.advice import in_unit_or_advised
+from linkcalc.engine.checking.algebra import POWER_SUM_HINT, Term, in_unit, ordinary
 from linkcalc.engine.checking.builtins import settled
 from linkcalc.engine.checking.checker import Checker
 from linkcalc.engine.checking.slips import FormulaSlips
@@ -113,14 +113,11 @@ def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None
             and isinstance(parse(text).expression, Number)
         )
         working = term.unit if plain or (target.offset and not term.unit.level) else target
-        try:
-            node = in_unit(replace(term, expression=None), working)
-        except LinkcalcError as error:
-            why = for_misfit(parse(text).expression, checker.term_of, working)
-            raise LinkcalcError(error.cause.replace(CHECK_TERMS, why or CHECK_TERMS)) from None
+        whole = replace(term, expression=parse(text).expression)
+        node = in_unit_or_advised(whole, working, checker.term_of)
     (value,), failures = Program([settled(Term(node, needs=term.needs))]).run({})
     if failures:
-        raise LinkcalcError(failures[0].cause.removesuffix(" Check the rows that feed this one."))
+        raise LinkcalcError(failures[0].fault)
     entry: Entry = np.asarray(value).item()
     if isinstance(entry, float) and math.isnan(entry):
         entry = None

@@ -11,8 +11,8 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from linkcalc.engine.budget import Budget, Row, kind_of
-from linkcalc.engine.checking.advice import for_misfit
-from linkcalc.engine.checking.algebra import CHECK_TERMS, Term, expect, in_unit, ordinary
+from linkcalc.engine.checking.advice import in_unit_or_advised
+from linkcalc.engine.checking.algebra import Term, expect, ordinary
 from linkcalc.engine.checking.builtins import settled
 from linkcalc.engine.checking.calls import within
 from linkcalc.engine.checking.checker import Checker, ModelUse, RestsOnFaultError
@@ -65,6 +65,10 @@ class Step:
         """A computed condition that is shown as PASS or FAIL."""
         is_condition = self.kind == "flag" and bool(self.node) and not self.varies
         return is_condition and self.row.unit.strip().casefold() in ("", "verdict")
+
+
+class _RowUnitError(LinkcalcError):
+    """The formula is sound, but gives another unit than its row has."""
 
 
 class Plan:
@@ -323,13 +327,11 @@ class Plan:
         if kind != "number":
             return expect(term, kind)
         try:
-            return replace(term, node=in_unit(replace(term, expression=None), step.unit))
+            return replace(term, node=in_unit_or_advised(term, step.unit, checker.term_of))
         except LinkcalcError as error:
             unit = f"'{step.row.unit}'" if step.row.unit else "blank"
-            why = term.expression and for_misfit(term.expression, checker.term_of, step.unit)
-            cause = error.cause.replace(CHECK_TERMS, why or CHECK_TERMS)
-            raise LinkcalcError(
-                f"the formula does not fit the row's unit, {unit}: {cause}"
+            raise _RowUnitError(
+                f"the formula does not fit the row's unit, {unit}: {error.cause}"
             ) from None
 
     def _fitted(self, step: Step, checker: Checker) -> Term:
@@ -344,7 +346,7 @@ class Plan:
         except (LinkcalcError, RestsOnFaultError) as error:
             # The rows after it can still be checked, unless it is its unit that may be wrong.
             is_declared = step.row.unit.strip() and step.kind in ("number", "flag")
-            if is_declared and "the row's unit" not in str(error):
+            if is_declared and not isinstance(error, _RowUnitError):
                 declared = ordinary(reference(step.row.name), step.unit)
                 self._terms[step.row.name] = replace(declared, kind=step.kind)
             raise

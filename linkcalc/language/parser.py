@@ -65,6 +65,14 @@ def _python_source(tokens: list[Token], text: str) -> str:
     return " ".join(words)
 
 
+def _signed(call: Call) -> Expression:
+    """-150 dBW is a level of -150, not the inverse of 150 dBW."""
+    (number,) = call.arguments
+    if call.function == "neg" and isinstance(number, Number):
+        return Number(-number.value, number.unit)
+    return call
+
+
 def _convert(node: ast.expr, tokens: list[Token], depth: int) -> Expression:
     if depth > MAX_OPERATION_DEPTH:
         raise LinkcalcError(_TOO_DEEP)
@@ -80,12 +88,7 @@ def _convert(node: ast.expr, tokens: list[Token], depth: int) -> Expression:
         case ast.UnaryOp(op=ast.UAdd(), operand=operand):
             return _convert(operand, tokens, depth + 1)
         case ast.UnaryOp(op=sign, operand=operand):
-            result = call(_OPERATORS[type(sign)], operand)
-            number = result.arguments[0]
-            # -150 dBW is a level of -150, not the inverse of 150 dBW.
-            if result.function == "neg" and isinstance(number, Number):
-                return Number(-number.value, number.unit)
-            return result
+            return _signed(call(_OPERATORS[type(sign)], operand))
         case ast.BinOp(left=left, op=operator, right=right):
             return call(_OPERATORS[type(operator)], left, right)
         case ast.BoolOp(op=joint, values=values):

@@ -61,6 +61,8 @@ def _target(text: str, sheet: str, names: Mapping[str, str], depth: int) -> Tree
         text = "" if "[" in text else text.rpartition("!")[2]
     else:
         sheet = ((found[1] or "").replace("''", "'") or found[2] or sheet).casefold()
+        if ":" in sheet:  # Jan:Mar!B1
+            return _UNKNOWN
         first, last = found[3], found[4]
         if _CELL.fullmatch(first) and _CELL.fullmatch(last or first):
             top, left, bottom, right = area_of(f"{first}:{last or first}".replace("$", ""))

@@ -100,17 +100,13 @@ def typed_inputs(budget: Budget) -> dict[str, dict[str, str]]:
 def as_original(budget: Budget) -> Budget:
     """With a record of its inputs, formulas and sources, so that later changes can be told."""
     rows = budget.by_name
-    cited = (
-        {"cited": budget.source.partition(",")[0]}
-        if budget.printed or budget.source.startswith("Re")
-        else {}
-    )
+    cited = budget.source.partition(",")[0] if budget.printed else ""
     return replace(
         budget,
         printed_inputs=typed_inputs(budget),
         printed_formulas={name: row.fingerprint for name, row in rows.items() if row.formula},
         printed_sources={name: row.source for name, row in rows.items() if row.source},
-        report={key: text for key, text in cited.items() if text} | dict(budget.report),
+        report=({"cited": cited} if cited else {}) | dict(budget.report),
     )
 
 

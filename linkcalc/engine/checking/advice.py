@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import reduce
 
-from linkcalc.engine.checking.algebra import Term
+from linkcalc.engine.checking.algebra import DimensionError, Term, in_unit
+from linkcalc.engine.nodes import Node
 from linkcalc.errors import nearest
 from linkcalc.language.syntax import Expression, addends
 from linkcalc.models.declaration import catalogue
@@ -93,3 +95,13 @@ def for_misfit(expression: Expression, term_of: Callable[[Expression], Term], ta
                 return f"It lacks {what}: {verb} {fix}.{other}"
     listed = ", ".join(f"{term.subject} in {term.unit.symbol()}" for term, _, _ in signed[:8])
     return f"Its terms with a unit are {listed}." if len(signed) > 1 else ""
+
+
+def in_unit_or_advised(term: Term, unit: Unit, term_of: Callable[[Expression], Term]) -> Node:
+    """A whole formula in the unit asked for. If it does not fit, the term to blame is named."""
+    try:
+        return in_unit(replace(term, expression=None), unit)
+    except DimensionError as error:
+        if error.fix or not term.expression:
+            raise
+        raise DimensionError(error.misfit, for_misfit(term.expression, term_of, unit)) from None

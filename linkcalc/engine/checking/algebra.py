@@ -39,7 +39,6 @@ _KIND_NAMES = {
 TIME_NAME = "time()"  # the axis that no row can be named after
 _BOLTZMANN = parse_unit("J/K")
 _ANGLE_FACTORS = (math.pi, math.pi / 180, 180 / math.pi)
-CHECK_TERMS = "Check the units of its terms."
 POWER_SUM_HINT = "Adding two levels in dB multiplies them; to add powers, use power_sum(a, b)."
 
 
@@ -107,6 +106,24 @@ def _fits_any_unit(term: Term, unit: Unit) -> bool:
     return term.node is NONE or (bare_zero and (unit.dimensionless or not unit.level))
 
 
+class DimensionError(LinkcalcError):
+    def __init__(self, misfit: str, fix: str = "") -> None:
+        super().__init__(f"{misfit} {fix or 'Check the units of its terms.'}")
+        self.misfit, self.fix = misfit, fix
+
+
+def _likely_fix(term: Term, source: Unit, target: Unit) -> str:
+    if any(source.times(_BOLTZMANN.power(n)).dimensions == target.dimensions for n in (-1, -2)):
+        return "Subtract dB(boltzmann) for the 228.6 dB: it carries the missing unit."
+    if term.adds_levels:
+        return POWER_SUM_HINT
+    if term.logarithm:
+        return "Write dB(x) for 10*log10(x): it keeps the unit."
+    if source.dimensionless and term.node.is_constant:
+        return "Write the unit after the number."
+    return ""
+
+
 def in_unit(term: Term, target: Unit) -> Node:
     source, node = expect(term, "number").unit, term.node
     if _fits_any_unit(term, target):
@@ -119,18 +136,8 @@ def in_unit(term: Term, target: Unit) -> Node:
         level = shifted(node if source.level else to_decibels(node, source.is_amplitude), shift)
         return level if target.level else from_decibels(level, target.is_amplitude)
     if source.dimensions != target.dimensions:
-        hint = CHECK_TERMS
-        if any(source.times(_BOLTZMANN.power(n)).dimensions == target.dimensions for n in (-1, -2)):
-            hint = "Subtract dB(boltzmann) for the 228.6 dB: it carries the missing unit."
-        elif term.adds_levels:
-            hint = POWER_SUM_HINT
-        elif term.logarithm:
-            hint = "Write dB(x) for 10*log10(x): it keeps the unit."
-        elif source.dimensionless and node.is_constant:
-            hint = "Write the unit after the number."
-        raise LinkcalcError(
-            f"{term.subject} is {source.describe()}, but {target.describe()} is needed. {hint}"
-        )
+        misfit = f"{term.subject} is {source.describe()}, but {target.describe()} is needed."
+        raise DimensionError(misfit, _likely_fix(term, source, target))
     if source.dimensionless and source.level != target.level:
         fix = (
             "Write linear(x) for the ratio that it stands for."

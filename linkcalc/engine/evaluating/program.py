@@ -33,8 +33,14 @@ _CAUSES = {
 @dataclass(frozen=True)
 class Failure:
     node: Node
-    cause: str
+    fault: str
     where: Any  # true for each element that fails
+
+    @property
+    def cause(self) -> str:
+        """With the advice that suits a row. A model's own message has its own."""
+        is_models = self.node.operation in ("require", "kernel")
+        return self.fault if is_models else f"{self.fault} Check the rows that feed this one."
 
 
 class KernelError(LinkcalcError):
@@ -45,12 +51,11 @@ class KernelError(LinkcalcError):
         self.model = model
 
 
-def _flag_invalid_value() -> None:
-    """Set numpy's own flag, so that a run learns of this failure as it does of 0/0.
+class _DoubtfulError(Exception):
+    """Some element of a step has failed. It may yet lie in a branch that is not taken."""
 
-    It is no exception, since the failing element may lie in a branch that is not taken.
-    """
-    np.log(np.float64(-1))
+    def __init__(self, value: Any) -> None:
+        self.value = value  # of the step, with which the run can go on
 
 
 def run_kernel(model: Model, *arguments: Any) -> Any:
@@ -73,13 +78,13 @@ def run_kernel(model: Model, *arguments: Any) -> Any:
             except LinkcalcError as error:
                 raise KernelError(model, error.cause) from None
     if not np.isfinite(result[valid]).all():
-        _flag_invalid_value()
+        raise _DoubtfulError(result)
     return result
 
 
 def _require(value: Any, test: Any, _culprit: Any) -> Any:
     if not (test.all() if isinstance(test, np.ndarray) else test):
-        _flag_invalid_value()
+        raise _DoubtfulError(value)
     return value
 
 
@@ -154,7 +159,7 @@ class Program:
                     registers[slot] = function(*[registers[each] for each in arguments])
                     for each in finished:  # freed early, so that the arrays stay in cache
                         registers[each] = None
-        except FloatingPointError:
+        except (FloatingPointError, _DoubtfulError):
             return self._run_carefully(leaves)
         return [registers[slot] for slot in self._outputs], []
 
@@ -164,7 +169,11 @@ class Program:
         slot = 0
         with np.errstate(all="call", under="ignore", call=lambda *_: doubts.append(slot)):
             for slot, function, arguments, _ in self._steps:
-                registers[slot] = function(*[registers[each] for each in arguments])
+                try:
+                    registers[slot] = function(*[registers[each] for each in arguments])
+                except _DoubtfulError as doubt:
+                    registers[slot] = doubt.value
+                    doubts.append(slot)
         doubtful = [self.nodes[each] for each in dict.fromkeys(doubts)]
         used = self._where_used(registers)
         # A model's own range explains a failure better than the logarithm inside it does.
@@ -218,5 +227,4 @@ class Program:
         else:
             cause = _CAUSES.get(node.operation, "the result is too large to hold.")
             cause = cause.format(*(_shown(each, where) for each in arguments))
-            cause += " Check the rows that feed this one."
         return Failure(node, cause, where)

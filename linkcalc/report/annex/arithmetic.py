@@ -140,6 +140,20 @@ def _linear(level: Scaled) -> Scaled:
     return Scaled(Call("^", (TEN, exponent)), 10 ** (level.offset / 10))
 
 
+def _of_several(function: str, parts: Sequence[Scaled]) -> Scaled:
+    if len(parts) == 1:
+        return parts[0]
+    if function == "power_sum":
+        return applied("db", [reduce(lambda a, b: _sum("+", a, b), map(_linear, parts))])
+    if function == "ratio_sum":
+        inverses = [applied("neg", [each]) for each in parts]
+        return applied("neg", [_of_several("power_sum", inverses)])
+    bounds = [e for e in parts if isinstance(e.expression, Number) and e.expression.value]
+    leader = bounds[0] if bounds else _leader(parts)  # so that min(1, x) keeps its 1
+    alike = tuple(each.written(leader.factor, leader.offset) for each in parts)
+    return Scaled(Call(function, alike), leader.factor, leader.offset)
+
+
 def applied(function: str, parts: Sequence[Scaled]) -> Scaled:
     """One of the ORDINARY functions."""
     first = parts[0]
@@ -164,18 +178,8 @@ def applied(function: str, parts: Sequence[Scaled]) -> Scaled:
             return _product(Scaled(TEN), applied("log10", parts))
         case "linear":
             return _linear(Scaled(first.written()))
-        case "min" | "max" | "power_sum" | "ratio_sum" if len(parts) == 1:
-            return first
-        case "min" | "max":
-            bounds = [e for e in parts if isinstance(e.expression, Number) and e.expression.value]
-            leader = bounds[0] if bounds else _leader(parts)  # so that min(1, x) keeps its 1
-            alike = tuple(each.written(leader.factor, leader.offset) for each in parts)
-            return Scaled(Call(function, alike), leader.factor, leader.offset)
-        case "power_sum":
-            return applied("db", [reduce(lambda a, b: _sum("+", a, b), map(_linear, parts))])
-        case "ratio_sum":
-            inverses = [applied("neg", [each]) for each in parts]
-            return applied("neg", [applied("power_sum", inverses)])
+        case "min" | "max" | "power_sum" | "ratio_sum":
+            return _of_several(function, parts)
     return Scaled(Call(function, tuple(each.written() for each in parts)))
 
 

@@ -67,6 +67,33 @@ def _in_unit(number: Expression, spelling: str) -> Expression:
     )
 
 
+def _spelt_out(name: str, given: list[Expression]) -> Expression:
+    """A function of Excel's that our language lacks."""
+    match name, given:
+        case "PI", _:
+            return Name("pi")
+        case "INT", [x]:
+            return call("floor", x)
+        case "CEILING" | "FLOOR", [x, *multiple]:
+            step = "ceil" if name == "CEILING" else "floor"
+            if not multiple:
+                return call(step, x)
+            return call("*", call(step, call("/", x, *multiple)), *multiple)
+        case "LOG", [x, base]:
+            return call("/", call("ln", x), call("ln", base))
+        case "AVERAGE", _:
+            return call("/", _folded("+", given), Number(len(given)))
+        case "SUMSQ", _:
+            return _folded("+", [call("^", each, Number(2)) for each in given])
+        case "ROUNDUP" | "ROUNDDOWN" | "TRUNC", [x, *digits]:
+            scale = call("^", Number(10), *digits or [Number(0)])
+            step = "ceil" if name == "ROUNDUP" else "floor"
+            size = call(step, call("*", call("abs", x), scale))
+            sign = call("if", call("<", x, Number(0)), _figure(-1), Number(1))
+            return call("/", call("*", size, sign), scale)
+    raise _UnfitError
+
+
 @dataclass
 class Translator:
     rows: Mapping[Place, Row]  # a blank cell that has none counts as zero
@@ -102,29 +129,7 @@ class Translator:
             return _folded(_FOLDED.get(name, ""), given)
         if name in _SAME_NAME:
             return call(name.lower(), *given)
-        match name, given:
-            case "PI", _:
-                return Name("pi")
-            case "INT", [x]:
-                return call("floor", x)
-            case "CEILING" | "FLOOR", [x, *multiple]:
-                step = "ceil" if name == "CEILING" else "floor"
-                if not multiple:
-                    return call(step, x)
-                return call("*", call(step, call("/", x, *multiple)), *multiple)
-            case "LOG", [x, base]:
-                return call("/", call("ln", x), call("ln", base))
-            case "AVERAGE", _:
-                return call("/", _folded("+", given), Number(len(given)))
-            case "SUMSQ", _:
-                return _folded("+", [call("^", each, Number(2)) for each in given])
-            case "ROUNDUP" | "ROUNDDOWN" | "TRUNC", [x, *digits]:
-                scale = call("^", Number(10), *digits or [Number(0)])
-                step = "ceil" if name == "ROUNDUP" else "floor"
-                size = call(step, call("*", call("abs", x), scale))
-                sign = call("if", call("<", x, Number(0)), _figure(-1), Number(1))
-                return call("/", call("*", size, sign), scale)
-        raise _UnfitError
+        return _spelt_out(name, given)
 
     def literal(self, tree: Tree) -> Expression:
         """In bare numbers, as the workbook has it."""

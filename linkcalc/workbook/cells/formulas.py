@@ -171,12 +171,7 @@ class Translator:
         if operation == "exists":
             return f'{self._cell(arguments[0].detail)}<>"{NO_VALUE}"', _COMPARISON
         if operation in _INFIX:
-            sign, strength = _INFIX[operation]
-            left = self._text(arguments[0], strength + (strength in (_POWER, _COMPARISON)))
-            right = self._text(arguments[1], strength + 1)
-            if operation == "^" and not any(e.is_constant and e.detail for e in arguments):
-                return f"IF({right}=0,1,{left}^{right})", _ATOM  # Excel refuses 0^0
-            return f"{left}{sign}{right}", strength
+            return self._infix(operation, arguments)
         if operation == "neg":  # Excel's minus binds tighter than ^, so -2^2 there is 4
             return f"-{self._text(arguments[0], _ATOM)}", _SUM
         if operation in ("and", "or"):
@@ -191,6 +186,14 @@ class Translator:
         if operation in _FUNCTIONS:
             return _FUNCTIONS[operation].format(*map(self._text, arguments)), _ATOM
         return self._table(node)
+
+    def _infix(self, operation: str, arguments: tuple[Node, ...]) -> Piece:
+        sign, strength = _INFIX[operation]
+        left = self._text(arguments[0], strength + (strength in (_POWER, _COMPARISON)))
+        right = self._text(arguments[1], strength + 1)
+        if operation == "^" and not any(e.is_constant and e.detail for e in arguments):
+            return f"IF({right}=0,1,{left}^{right})", _ATOM  # Excel refuses 0^0
+        return f"{left}{sign}{right}", strength
 
     def _can_fail(self, node: Node) -> bool:
         if node.operation == "row":

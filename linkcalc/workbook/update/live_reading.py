@@ -114,9 +114,15 @@ def _formulas(live: Any, first_look: Sheet, corner: Position) -> list[str]:
     return [each[1:] for line in entries for each in map(str, line) if each.startswith("=")]
 
 
+def _unquoted(name: str) -> str:
+    """Excel gives a sheet's own name as 'My sheet'!name."""
+    sheet, mark, own = name.rpartition("!")
+    return sheet.strip("'").replace("''", "'") + mark + own
+
+
 def _names(book: Any) -> list[tuple[str, str]]:
     with suppress(AttributeError, NotImplementedError):  # not every back end of xlwings has them
-        return [(each.name, each.refers_to) for each in book.names]
+        return [(_unquoted(each.name), each.refers_to) for each in book.names]
     return []
 
 
