@@ -31,7 +31,7 @@ from linkcalc.jobs.installing import install_propagation
 from linkcalc.jobs.opening import evaluate, evaluate_sound_cases, fill_lists
 from linkcalc.jobs.recomputing import can_be_recomputed, recompute_file
 from linkcalc.jobs.solving import solve_budget, sweep_around
-from linkcalc.jobs.trying import with_trials
+from linkcalc.jobs.trying import fitted_trials, with_trials
 from linkcalc.report.function_help import entries
 from linkcalc.report.options import Options
 from linkcalc.report.text import solution_text
@@ -187,7 +187,9 @@ def table(request: Request) -> Data:
     if request.text("budget_name") not in ("", *names):
         return seen | {"is_gone": True}
     budget = request.budget()
-    return seen | views.table(budget) | {"budgets": names, "budget_name": _name_of(budget)}
+    fitted = fitted_trials(budget, request.fields.get("earlier_trials", ()))
+    about = {"budgets": names, "budget_name": _name_of(budget)}
+    return seen | views.table(budget) | about | {"trials": fitted.kept, "dropped": fitted.dropped}
 
 
 @action

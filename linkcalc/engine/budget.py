@@ -180,6 +180,16 @@ class Row:
     def is_input(self) -> bool:
         return bool(self.name) and not self.formula
 
+    def is_call_of(self, function: str) -> bool:
+        """By its text, so that it also answers for a formula with a fault in it."""
+        return self.formula.lstrip("= ").casefold().startswith(f"{function}(")
+
+    @property
+    def takes_a_value(self) -> bool:
+        """An input, a default, or a result that has been typed over."""
+        is_typed = any(each is not None for each in self.values)
+        return self.is_input or self.is_call_of("assume") or is_typed
+
     @property
     def table_unit(self) -> str | None:
         """For a lookup table, whose formula is table(UNIT), the unit of its argument."""
@@ -296,6 +306,10 @@ class Budget:
             names = ", ".join(row.name for row in rows)
             cause = f"several rows are labelled {quoted(name)}. Use a name: {names}."
         raise error_at(cause, file=self.origin.file)
+
+    @property
+    def has_clock(self) -> bool:
+        return any("clock(" in row.formula.casefold() for row in self.rows)
 
     def in_labels(self, text: str) -> str:
         """For a reader who sees no names. One with no _ in it reads as a plain word, and stays."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from linkcalc.engine.budget import UNDECIDED, Entry
+from linkcalc.engine.budget import UNDECIDED, Entry, Row
 from linkcalc.engine.plan import Step
 from linkcalc.engine.result import Result
 from linkcalc.units.rounding import decimals_for, fixed, shortest
@@ -86,6 +86,15 @@ def row_texts(result: Result, step: Step, decimals: int | None = None) -> list[s
     values = [cell_value(result, step, case) for case in range(len(result.budget.cases))]
     signed = step.row.is_margin
     return [each if isinstance(each, str) else fixed(each, places, signed) for each in values]
+
+
+def outcome(row: Row, text: str) -> str:
+    """'pass', 'fail', 'undecided' or nothing, for a figure as row_texts() gives it."""
+    if text in (UNDECIDED, NOT_MET):
+        return "undecided"
+    if text == "FAIL" or (row.is_margin and text.startswith("-")):
+        return "fail"
+    return "pass" if text == "PASS" else ""
 
 
 def shown_unit(step: Step) -> str:

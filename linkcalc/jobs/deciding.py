@@ -54,6 +54,12 @@ def length_row(result: Result, case: int) -> str:
     return length.name if isinstance(length, Name) else ""
 
 
+def can_be_decided_by_a_row(result: Result) -> bool:
+    """Whether a longer run, set by one of the budget's rows, may decide a verdict."""
+    cases = range(len(result.budget.cases))
+    return any(times_needed(result, each) and length_row(result, each) for each in cases)
+
+
 def _with_longer_row(result: Result, budget: Budget, case: int, times: float) -> Budget:
     row = budget.by_name[length_row(result, case)]
     values = [row.value(each) for each in range(len(budget.cases))]

@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from linkcalc.engine.budget import Budget, Entry, Row, kind_of, read_entry, warning
+from linkcalc.engine.row_text import typed_text
 from linkcalc.errors import Faults, LinkcalcError
+from linkcalc.units.rounding import as_given
+from linkcalc.units.spelling import parse_unit
 from linkcalc.units.values import typed_doubt
+
+_BARE_NUMBER = re.compile(r"[-+−\d\s.,eE]+")
+
+
+def text_to_edit(row: Row, case: int) -> str:
+    """For reading only: the page sends back just the cells that the user changes."""
+    entry = row.typed(case)
+    if isinstance(entry, float):
+        return as_given(entry, is_level=parse_unit(row.unit).level)
+    return typed_text(entry, row.unit)
 
 
 def _entry(row: Row, text: str, unit: str) -> Entry:
@@ -36,3 +50,25 @@ def with_trials(budget: Budget, trials: Iterable[Sequence[str]]) -> Budget:
                 doubts.append(warning(row.name, doubt))
     faults.raise_if_any()
     return budget.with_tried({name: rows[name] for name in tried}, doubts)
+
+
+@dataclass
+class Fitted:
+    kept: list[list[str]] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)  # each as 'row (case)'
+
+
+def fitted_trials(budget: Budget, trials: Iterable[Sequence[str]]) -> Fitted:
+    """A trial keeps its meaning when the file has been saved with other rows, cases or units."""
+    found = Fitted()
+    for name, case, text, unit in trials:
+        row = budget.by_name.get(name)
+        own_unit = row.unit if row and kind_of(row.unit) == "number" else ""
+        needs_unit = unit != own_unit and _BARE_NUMBER.fullmatch(text)
+        if not (row and row.takes_a_value and case in budget.cases) or (needs_unit and not unit):
+            found.dropped.append(f"{name} ({case})")
+        elif needs_unit:
+            found.kept.append([name, case, f"{text.strip()} {unit}", own_unit])
+        elif text != text_to_edit(row, budget.case_index(case)):
+            found.kept.append([name, case, text, own_unit])
+    return found

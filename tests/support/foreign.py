@@ -143,17 +143,21 @@ def _linear_and_db(line):
     return [label, line.text, f"{db(line.value * factor):.2f}" if factor else ""]
 
 
+def _twin(layout, chance, state):
+    """A sound budget: another one, or for a second case the same one again."""
+    again = type(chance)(chance.random())
+    if layout in ("cases side by side", "cases down the page"):
+        again.setstate(state)
+    return make_budget(again, None)
+
+
 def _grid(layout, chance, error):
     """The rows of cells, and the line and column of the slip."""
     state = chance.getstate()
     lines = make_budget(chance, error)
     if layout == "inputs first":
         lines.sort(key=lambda each: each.derived)
-    twin = make_budget(type(chance)(chance.random()), None)
-    if layout in ("cases side by side", "cases down the page"):
-        again = type(chance)()
-        again.setstate(state)
-        twin = make_budget(again, None)
+    twin = _twin(layout, chance, state)
     colon, bracket = (
         chance.choice(("", ":")),
         chance.choice(("{} ({})", "{} [{}]", "{}, {}", "{}/({})")),

@@ -1,8 +1,9 @@
 // A budget: its table, its trial values, and the buttons that act on its file.
+// @ts-nocheck
 "use strict";
 
 class BudgetView {
-  trials = new Map();
+  trials = new Trials();
   lists = {};
   budgetName = "";
   tool = "Results";
@@ -11,12 +12,13 @@ class BudgetView {
     this.source = source;
   }
 
-  fields = () => ({ source: this.source, budget_name: this.budgetName, case: this.case, trials: [...this.trials.values()], lists: this.lists });
+  fields = () => ({ source: this.source, budget_name: this.budgetName, case: this.case, trials: this.trials.all(), lists: this.lists });
   hasTrials = () => this.trials.size + Object.keys(this.lists).length > 0;
   row = (name) => this.table.rows.find((each) => each.name === name);
 
   async load() {
-    const table = await ask("table", { ...this.fields(), trials: [] }, "view");
+    const sent = this.trials.all();
+    const table = await ask("table", { ...this.fields(), trials: [], earlier_trials: sent }, "view");
     if (table.is_foreign) return location.replace(linkTo("review", this.source));
     if (table.superseded) return;
     if (table.is_gone) {
@@ -32,7 +34,8 @@ class BudgetView {
     }
     [this.table, this.stamp, this.budgetName] = [table, table.stamp, table.budget_name];
     if (!table.cases.includes(this.case)) [this.case] = table.cases;
-    this.fitTrials();
+    this.trials.replace(sent, table.trials);
+    if (table.dropped.length) tell([`The file has changed, so these trial values are dropped: ${table.dropped.join(", ")}.`], "error");
     this.draw();
     await this.run();
   }
@@ -41,20 +44,6 @@ class BudgetView {
     [this.budgetName, this.lists] = [budgetName, {}];
     this.trials.clear();
     return this.load();
-  }
-
-  // A trial keeps its meaning when the file has been saved with other rows, cases or units.
-  fitTrials() {
-    const dropped = [];
-    for (const [key, [name, each, text, unit]] of this.trials) {
-      const row = this.row(name), at = this.table.cases.indexOf(each), isBare = /^[-+−\d\s.,eE]+$/.test(text);
-      const needsUnit = row && row.unit !== unit && isBare;
-      if (!row || at < 0 || !row.is_editable || (needsUnit && !unit)) dropped.push(`${name} (${each})`);
-      else if (needsUnit) { this.trials.set(key, [name, each, `${text.trim()} ${unit}`, row.unit]); continue; }
-      else if (text !== row.typed[at]) { this.trials.set(key, [name, each, text, row.unit]); continue; }
-      this.trials.delete(key);
-    }
-    if (dropped.length) tell([`The file has changed, so these trial values are dropped: ${dropped.join(", ")}.`], "error");
   }
 
   async watch() {
@@ -111,16 +100,16 @@ class BudgetView {
   }
 
   control(row, each, at) {
-    const key = JSON.stringify([row.name, each]), typed = this.trials.get(key)?.[2] ?? row.typed[at];
+    const typed = this.trials.text(row.name, each) ?? row.typed[at];
     const options = [...(at || !row.is_input ? [""] : []), ...row.choices].map((text) => [text, text]);
     const control = row.choices.length ? select("", options, typed) : el("input", { value: typed, spellcheck: false });
     control.setAttribute("aria-label", `${row.label}, ${each}`);
-    control.classList.toggle("tried", this.trials.has(key));
+    control.classList.toggle("tried", this.trials.has(row.name, each));
     // A simulation waits for the whole value, but its old figures go at the first key.
     const change = (isFinal) => {
-      if (control.value === row.typed[at]) this.trials.delete(key);
-      else this.trials.set(key, [row.name, each, control.value, row.unit]);
-      control.classList.toggle("tried", this.trials.has(key));
+      if (control.value === row.typed[at]) this.trials.delete(row.name, each);
+      else this.trials.set([row.name, each, control.value, row.unit]);
+      control.classList.toggle("tried", this.trials.has(row.name, each));
       if (isFinal || !this.table.is_simulated) return this.run();
       cancel("run");
       this.show(null);
@@ -189,7 +178,7 @@ class BudgetView {
     const answer = await ask("decide", this.fields(), "run");
     if (answer.superseded) return;
     if (!succeeded(answer)) return this.run();
-    for (const trial of answer.trials) this.trials.set(JSON.stringify(trial.slice(0, 2)), [...trial, this.row(trial[0]).unit]);
+    for (const trial of answer.trials) this.trials.set([...trial, this.row(trial[0]).unit]);
     tell(answer.notes);
     this.load();
   }
@@ -214,7 +203,7 @@ class BudgetView {
         const interval = found?.interval.map((ends) => minus(ends[at] ?? "")).filter(Boolean).join(" to ");
         remark.textContent = error?.cause ?? (found?.status[at] === "override" ? "override" : interval ?? "");
         cell.title = isIdle ? `Idle: ${found.switch}.` : "";
-        cell.className = [found?.status[at], verdictOf(row, text), isIdle && "idle", error && "fault"].filter(Boolean).join(" ");
+        cell.className = [found?.status[at], found?.outcomes[at], isIdle && "idle", error && "fault"].filter(Boolean).join(" ");
       });
     }
     const at = figures?.cases.indexOf(this.case);
@@ -225,16 +214,10 @@ class BudgetView {
       ...figures?.can_be_decided ? [button("Run until decided", () => this.decide())] : []);
     $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {
       const row = this.row(name), text = figures.rows[name].texts[at] ?? "–";
-      return el("p", { className: `figure ${verdictOf(row, text)}` }, el("span", {}, row.label), el("strong", {}, minus(text)), el("small", {}, ` ${row.unit}`));
+      return el("p", { className: `figure ${figures.rows[name].outcomes[at] ?? ""}` }, el("span", {}, row.label), el("strong", {}, minus(text)), el("small", {}, ` ${row.unit}`));
     }));
     const keepsForm = ["Solve", "Sweep", "Compare"].includes(this.tool) && $("#tool select")?.options.length;
     if (!keepsForm && (figures || this.tool === "Results")) this.choose(this.tool);
     else $("#tool .output")?.replaceChildren();
   }
-}
-
-function verdictOf(row, text) {
-  if (text === "UNDECIDED" || text === "NOT MET") return "undecided";
-  if (text === "FAIL" || (row.is_margin && text.startsWith("-"))) return "fail";
-  return text === "PASS" ? "pass" : "";
 }

@@ -1,4 +1,5 @@
 // Building blocks: elements, requests, messages and dialogs. Text is only ever set as text.
+// @ts-nocheck
 "use strict";
 
 const TOKEN = new URLSearchParams(location.search).get("token");

@@ -1,4 +1,5 @@
 // The home view, and the review of someone else's file.
+// @ts-nocheck
 "use strict";
 
 function calculator() {

@@ -1,4 +1,5 @@
 // Chooses the view from the address, and takes dropped files.
+// @ts-nocheck
 "use strict";
 
 let shown = null, news = [], nextBudget = "";

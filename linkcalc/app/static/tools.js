@@ -1,4 +1,5 @@
 // The tools beside a budget's table. `view` is the budget on show.
+// @ts-nocheck
 "use strict";
 
 function rowChoices(view, name, wanted, preferred) {

@@ -33,9 +33,28 @@ _ANGLES = np.geomspace(0.01, 180, 3000)
 
 
 @dataclass(frozen=True)
+class Bar:
+    label: str
+    start: float
+    end: float
+    text: str
+
+
+@dataclass(frozen=True)
 class Waterfall:
     terms: list[tuple[str, float]]
     total: tuple[str, float]
+
+    def bars(self) -> list[Bar]:
+        """Each term goes on from where the last one ended. The total comes last, from zero."""
+        bars, start = [], 0.0
+        for label, value in self.terms:
+            bars.append(
+                Bar(label, start, start + value, ("+" if value > 0 else "") + fixed(value, 2))
+            )
+            start += value
+        label, total = self.total
+        return [*bars, Bar(label, 0.0, total, fixed(total, 2, keep_sign=True))]
 
 
 def _parts(

@@ -89,27 +89,24 @@ def _log_scale(axis: Any) -> None:
 
 def _waterfall(result: Result, case: int) -> Titled:
     data = waterfall(result, case)
-    bars = [*data.terms, data.total]
+    bars = data.bars()
     figure, axes = _axes("Running total (dB)", "", 1.2 + 0.27 * len(bars))
-    start = 0.0
-    for at, (_, value) in enumerate(bars):
+    for at, bar in enumerate(bars):
         is_total = at == len(bars) - 1
-        left, look = (0.0, "black") if is_total else (start, "0.75" if value >= 0 else "white")
+        look = "black" if is_total else "0.75" if bar.end >= bar.start else "white"
         axes.barh(
             at,
-            value,
+            bar.end - bar.start,
             0.65,
-            left,
+            bar.start,
             color=look,
             edgecolor="black",
             linewidth=0.7,
             hatch="////" if look == "white" else "",
         )
-        start = left + value
-        text = (("+" if value > 0 else "") + fixed(value, 2, is_total)).replace("-", "−")
         axes.annotate(
-            text,
-            (max(left, start), at),
+            bar.text.replace("-", "−"),
+            (max(bar.start, bar.end), at),
             (4, 0),
             textcoords="offset points",
             va="center",
@@ -117,7 +114,7 @@ def _waterfall(result: Result, case: int) -> Titled:
             bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
         )
         if not is_total:
-            axes.plot([start, start], [at, at + 1], color="black", linewidth=0.5)
+            axes.plot([bar.end, bar.end], [at, at + 1], color="black", linewidth=0.5)
     axes.set_title(
         "Each term is added (+) or subtracted (−).\nGrey bars raise the total, and hatched "
         "ones lower it.",
@@ -125,7 +122,7 @@ def _waterfall(result: Result, case: int) -> Titled:
     )
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set_yticks(
-        range(len(bars)), [textwrap.shorten(label, 42, placeholder="…") for label, _ in bars]
+        range(len(bars)), [textwrap.shorten(each.label, 42, placeholder="…") for each in bars]
     )
     axes.set_ylim(len(bars) - 0.4, -0.6)
     low, high = axes.dataLim.intervalx
