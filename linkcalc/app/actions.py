@@ -140,6 +140,7 @@ def _studies() -> list[Data]:
             "title": budgets[name].title,
             "answers": line,
             "source": budgets[name].source,
+            "is_standard": "cited" in budgets[name].report,
         }
         for name, line in study_answers().items()
     ]

@@ -41,7 +41,7 @@ class Options:
     intervals: Sequence[str] | None = None
     printed: bool = False
     summary: Sequence[str] = ()  # the rows of the summary's table
-    unstated: Sequence[object] = ()  # premises that only guard against a slip
+    unstated: Sequence[object] = ()  # premises that only guard, and choices that the prose gives
     words: dict[str, object] = field(default_factory=dict)  # for the options of a choice
     caption: str = "Calculation"
     is_summary: bool = False

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from linkcalc.engine.budget import kind_of
 from linkcalc.units.numbers import plain_signs
+from linkcalc.units.rounding import as_given
 from linkcalc.units.spelling import is_decibel_word, parse_unit, reading_note
+from linkcalc.units.unit import Unit, tidy
 
 NO_BREAK = "\u00a0"
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -98,3 +101,11 @@ def typeset_message(text: str) -> str:
 def unbroken(text: str) -> str:
     """So that no line ends between a figure and its unit, or within a Recommendation's number."""
     return _BAD_BREAK.sub(NO_BREAK, text)
+
+
+def in_hertz(texts: Sequence[str], unit: Unit) -> list[str] | None:
+    """1 for the 1e-6 of a row in MHz. None, unless all are frequencies so small."""
+    is_frequency = not unit.level and unit.dimensions == parse_unit("Hz").dimensions
+    if not is_frequency or not all("e-" in each for each in texts):
+        return None
+    return [as_given(tidy(float(each) * unit.scale)) for each in texts]

@@ -39,7 +39,7 @@ async function showHome() {
   const group = (title, studies) => el("section", {}, el("h2", {}, title), el("ul", { className: "cards" },
     studies.map((each) => el("li", {}, el("a", { href: linkTo("budget", `study/${each.name}`) },
       el("strong", {}, each.title), el("span", {}, each.answers), el("small", {}, each.source))))));
-  const isStandard = (each) => /^Re[pc]/.test(each.source);
+  const isStandard = (each) => each.is_standard;
   $("main").replaceChildren(el("div", { className: "columns home" },
     el("div", {}, group("Start a study", home.studies.filter((each) => !isStandard(each))),
       group("Reproduce or adapt a standard", home.studies.filter(isStandard))),

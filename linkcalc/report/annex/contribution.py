@@ -208,9 +208,11 @@ class Contribution:
     def _premises(self) -> list[Block]:
         met = self._notes.met_premises()
         if len(met) > 1:
-            lead = Paragraph(("The method rests on these premises, which are met:",))
+            lead = Paragraph(("The method assumes the following, which holds here:",))
             return [lead, *(Paragraph((each,), "item") for each in met)]
-        return _paragraph([f"The method's premise is met: {in_sentence(each)}" for each in met])
+        return _paragraph(
+            [f"The method assumes, as is the case here, that {in_sentence(each)}" for each in met]
+        )
 
     def _method(self, earlier: Sequence[Block]) -> list[Block]:
         material, blocks = self._material, self._prose.section("method")

@@ -77,11 +77,12 @@ class TableNotes:
             and step.feeds_on
             and (not step.has_value or (listed and name not in listed))
         }
-        moved = result.plan.descendants(self.adaptation.edited)
+        self._moved = result.plan.descendants(self.adaptation.departed)
+        rewritten = result.plan.descendants(self.adaptation.edited)
         self._comparisons = [
             each
             for each in compare_with_print(result)
-            if each.status != CHANGED and each.row not in moved
+            if each.status != CHANGED and each.row not in rewritten
         ]
 
     def label(self, name: str) -> str:
@@ -138,6 +139,9 @@ class TableNotes:
 
     def source_of(self, row: Row, cases: Sequence[int]) -> str:
         source = current_wording(self.adaptation.source_of(row, cases)).partition(" (unverified")[0]
+        is_worked_out = all(self.result.status(row.name, case) == "assumed" for case in cases)
+        if source and is_worked_out and row.name in self._moved:
+            source = f"Calculated as in {source}"
         return "; ".join(filter(None, [source, row.checked and f"checked in {row.checked}"]))
 
     def unconfirmed(self, name: str, case: int) -> list[str]:

@@ -39,6 +39,7 @@ class Parameters:
         self._title = "Further parameters" if options.tables_only else "Characteristics"
         wanted = set[str]().union(*self._feeding, notes.adaptation.changed())
         wanted -= {n for n in shown if options.tables_only or not self._is_given(n)}
+        wanted -= set() if options.tables_only else set(map(str, options.unstated))
         wanted = {name for name in wanted if not result.is_idle(name)}
         self._rows = [row for name, row in result.budget.by_name.items() if name in wanted]
         self._cells = {row.name: cells for row in self._rows if (cells := self._values(row))}

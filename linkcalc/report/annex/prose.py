@@ -22,10 +22,9 @@ from linkcalc.report.annex.notes import UNVERIFIED, TableNotes
 from linkcalc.report.annex.references import FREE_SPACE, citation
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Block, Paragraph, run_on
-from linkcalc.report.typography import typeset_number, typeset_unit, with_figure_unit
+from linkcalc.report.typography import in_hertz, typeset_number, typeset_unit, with_figure_unit
 from linkcalc.report.wording import joined, with_article
 from linkcalc.units.rounding import as_given
-from linkcalc.units.unit import tidy
 
 _MARK = r"\[(if|least|greatest|each case|always|while unchanged)\b:?\s*([^\]]*)\]"
 _MARKS = re.compile(rf"((?:{_MARK.replace('(', '(?:')}\s*)+)", re.IGNORECASE)
@@ -146,9 +145,8 @@ class Prose:
             return joined((self._notes.spelt_out(texts[case]) for case in cases), "or")
         digits = self._digits(step, cases, as_size=form == "size")
         unit = "" if form == "number" else typeset_unit(shown_unit(step), comma)
-        if unit.endswith("Hz") and not step.unit.level and all("e-" in each for each in digits):
-            # 1 Hz, in a row that other cases need in MHz.
-            digits, unit = [as_given(tidy(float(e) * step.unit.scale)) for e in digits], "Hz"
+        if unit.endswith("Hz") and (hertz := in_hertz(digits, step.unit)):
+            digits, unit = hertz, "Hz"
         texts = [typeset_number(each, comma) for each in digits]
         is_chosen = step.row.is_input or step.is_default
         if len(texts) == 1 or (is_chosen and len(texts) <= _MOST_ALTERNATIVES):

@@ -15,7 +15,7 @@ from linkcalc.report.annex.sums import Addend, spelt_out, terms_of
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell
 from linkcalc.report.selection import chosen_rows
-from linkcalc.report.typography import NO_BREAK, typeset_number, typeset_unit
+from linkcalc.report.typography import NO_BREAK, in_hertz, typeset_number, typeset_unit
 from linkcalc.units.rounding import as_given, fixed
 
 _PRINTED = "As printed in the source"
@@ -164,6 +164,9 @@ class Quantities:
             typed = row.value(case)  # is given in full, or nobody could reproduce the result
             if isinstance(typed, float) and float(text) != float(as_given(typed, step.unit.level)):
                 texts[case] = as_given(typed, step.unit.level)
+        unit = typeset_unit(shown_unit(step), options.decimal_comma)
+        if options.own_rows and unit.endswith("Hz") and (hertz := in_hertz(texts, step.unit)):
+            texts, unit = hertz, "Hz"
         marks = [self._notes.mark(row.name, case) for case in range(len(texts))]
         wanted = options.intervals is None or row.name in options.intervals
         ends = interval_texts(result, step, digits) if wanted else []
@@ -183,7 +186,6 @@ class Quantities:
         for case in range(len(cells)):
             if self._notes.is_unused(row.name, case):
                 cells[case] = Cell(UNUSED, True)
-        unit = typeset_unit(shown_unit(step), options.decimal_comma)
         note = INTERVALS if any("(" in each for each in marks) else ""
         label = self._notes.label(row.name)
         main = Quantity(label, row, unit, step.unit.level, tuple(cells), note=note)

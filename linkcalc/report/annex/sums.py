@@ -21,12 +21,12 @@ from linkcalc.models.declaration import Model, catalogue
 from linkcalc.report.annex.branches import PASSED_ON
 from linkcalc.report.annex.notes import UNVERIFIED
 from linkcalc.report.annex.references import citation
-from linkcalc.report.wording import capitalised, in_sentence, joined, the
+from linkcalc.report.wording import capitalised, in_sentence, the
 from linkcalc.units.spelling import parse_unit
 
 _HERTZ = parse_unit("Hz").dimensions
 _NOTHING = 1e-9
-_FIXED = "Fixed term"
+_FIXED, _FURTHER = "Fixed term", "Further term"
 # For the models whose summary does not read as the label of a line.
 _MODEL_TERMS = {
     "pointing_loss": "Pointing loss", "polarisation_loss": "Polarization loss",
@@ -91,11 +91,7 @@ def term_label(result: Result, expression: Expression) -> str:
     titles = [in_sentence(step.row.title) for step in steps if step.kind == "number"]
     if not titles:
         return _FIXED
-    return (
-        capitalised(f"{titles[0]}, as it applies")
-        if len(titles) == 1
-        else f"Term in {joined(titles)}"
-    )
+    return capitalised(f"{titles[0]}, as it applies") if len(titles) == 1 else _FURTHER
 
 
 def _unwrapped(expression: Expression) -> Expression:
@@ -131,11 +127,11 @@ def _addend(result: Result, expression: Expression, sign: float, live: list[bool
     return Addend(sign, label, unit, values, row, inner.name if isinstance(inner, Name) else "")
 
 
-def _as_added(constant: Addend, total: str) -> Addend:
-    """A number in a formula has no label to say that it is subtracted, so it shows its sign."""
-    values = tuple(None if each is None else constant.sign * each for each in constant.values)
+def _as_added(term: Addend, total: str) -> Addend:
+    """A term with no name has nothing to say that it is subtracted, so it shows its sign."""
+    values = tuple(None if each is None else term.sign * each for each in term.values)
     return replace(
-        constant, sign=1.0, values=values, label=f"{_FIXED} of {the(total.partition(', ')[0])}"
+        term, sign=1.0, values=values, label=f"{term.label} of {the(total.partition(', ')[0])}"
     )
 
 
@@ -151,7 +147,7 @@ def terms_of(result: Result, name: str) -> list[Addend]:
     if len(parts) < 2 or not any(live) or not all(t.unit.level or t.logarithm for t in terms):
         return []
     found = [_addend(result, *each, live) for each in parts]
-    found = [_as_added(each, step.row.title) if each.label == _FIXED else each for each in found]
+    found = [_as_added(e, step.row.title) if e.label in (_FIXED, _FURTHER) else e for e in found]
 
     def left_over(addends: list[Addend]) -> tuple[float | None, ...]:
         return tuple(

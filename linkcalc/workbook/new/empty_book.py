@@ -101,8 +101,11 @@ class Canvas:
     def polar_chart(self, series: list[dict[str, Any]], title: object) -> Any:
         """A radar chart has no titles on its axes, so its own says what the radius is."""
         chart = self._chart({"type": "radar"}, series)
-        chart.set_x_axis({"num_format": '0"°"', "major_gridlines": _GRID})
-        chart.set_y_axis({"min": 0, "num_format": "General", "major_gridlines": _GRID})
+        small = {"size": 7}  # every spoke has a label
+        chart.set_x_axis({"num_format": '0"°"', "num_font": small, "major_gridlines": _GRID})
+        chart.set_y_axis(
+            {"min": 0, "num_format": "General", "major_gridlines": _GRID, "line": _GRID["line"]}
+        )
         chart.set_title({"name": title, "name_font": {"size": 10}})
         return chart
 
