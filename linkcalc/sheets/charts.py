@@ -39,8 +39,7 @@ def _our_charts(package: Package, drawing: str, sheet: str) -> Iterator[str]:
             continue
         data = package.read(part := links[chart.get(_LINK)][1])
         is_described = about is not None and about.get("descr") == CHART_DESCRIPTION
-        is_ours = is_described or (b"scatterChart" in data and _FIRST_INK in data.lower())
-        if is_ours and _plot_of(parse_xml(data)) is not None:
+        if (is_described or _FIRST_INK in data.lower()) and _plot_of(parse_xml(data)) is not None:
             shown = {first_sheet_in(each.text or "") for each in parse_xml(data).iter("{*}f")}
             if sheet.casefold() in shown or shown <= {""}:
                 yield part

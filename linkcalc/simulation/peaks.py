@@ -70,8 +70,8 @@ def highest(statistic: Statistic, clock: Clock, pieces: Iterable[Piece]) -> Meas
     peak = sampled if clock.random else _between_samples(statistic, clock, values, numbers)
     allowed = _MISSED_DB if statistic.in_db else _MISSED_SHARE * abs(sampled) + 1e-9
     doubt = (
-        "the step is too coarse for a firm figure: the peak falls between samples, and is near "
-        f"{peak:.4g} or higher. Shorten the step."
+        f"the step is too coarse: the peak falls between samples, and is near {peak:.4g} or "
+        "higher. Shorten the step."
     )
     return Measurement(
         sampled, clock.describe(), warnings=(doubt,) if peak - sampled > allowed else ()

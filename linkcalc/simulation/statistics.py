@@ -108,8 +108,8 @@ class Run:
         doubts = []
         if hits.events < FEWEST_EVENTS:
             doubts.append(
-                f"the run is too short for a firm figure, which needs {FEWEST_EVENTS} events: "
-                f"this rests on {counted(hits.events, 'event')}. Lengthen the run"
+                f"the run is too short: this rests on {counted(hits.events, 'event')}, and needs "
+                f"{FEWEST_EVENTS} or more. Lengthen the run"
                 + (
                     ", unless it is just these dates that you ask about."
                     if self.clock.start
@@ -118,9 +118,8 @@ class Run:
             )
         if not self.clock.random and hits.count < FEWEST_STEPS_AN_EVENT * hits.events:
             doubts.append(
-                "the step is too coarse for a firm figure: events last under "
-                f"{FEWEST_STEPS_AN_EVENT} steps on average, so peaks and short events are missed. "
-                "Shorten the step."
+                f"the step is too coarse: events last under {FEWEST_STEPS_AN_EVENT} steps on "
+                "average, so peaks and short events are missed. Shorten the step."
             )
         return tuple(doubts)
 

@@ -346,5 +346,5 @@ class TableNotes:
         for warning, cells in found.items():
             labels = _with_semicolons((self.label(name) for name, _ in cells), 6)
             where = self.in_cases(sorted({case for _, case in cells})) if len(cases) > 1 else ""
-            notes.append(f"{labels}{',' if where else ''}{where}: {warning}.")
+            notes.append(f"{labels}: uncertain{where}, since {warning}.")
         return notes

@@ -32,10 +32,12 @@ def saved(result, name):
 
 
 def share_of(engine, things, start):
-    """LibreOffice takes them all. The others are slow, so each test gives them another share."""
-    if engine is by_libreoffice:
+    """IronCalc is slow, so each test gives it another third."""
+    if engine is not by_ironcalc:
         return list(things)
-    return list(things)[start::3] if engine is by_ironcalc else list(things)[start % 2 :: 2]
+    # It takes half a minute over the whole columns by which a list's sheet is watched.
+    things = [each for each in things if each not in ("epfd-down", "station-passes")]
+    return things[start::3]
 
 
 def assert_same(read, result, stale=()):

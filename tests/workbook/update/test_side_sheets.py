@@ -399,7 +399,7 @@ def test_random_sequences_of_edits_around_a_budget(office, seed):
 def test_a_contour_is_polar_for_as_long_as_its_azimuths_are_evenly_spaced():
     def chart():
         (found,) = [data for name, data in parts("a.xlsx").items() if "charts/chart" in name]
-        kind = re.search(rb"<c:(\w+)Chart>", found)[1].decode()
+        kind = re.search(rb"(radar|scatter)Chart>", found)[1].decode()
         top, bottom = re.search(rb"\$(\d+):\$[A-Z]+\$(\d+)", found).groups()
         return kind, int(bottom) - int(top) + 1
 
