@@ -139,8 +139,8 @@ class TableNotes:
 
     def source_of(self, row: Row, cases: Sequence[int]) -> str:
         source = current_wording(self.adaptation.source_of(row, cases)).partition(" (unverified")[0]
-        is_worked_out = all(self.result.status(row.name, case) == "assumed" for case in cases)
-        if source and is_worked_out and row.name in self._moved:
+        is_moved = source and row.name in self._moved
+        if is_moved and all(self.result.status(row.name, case) == "assumed" for case in cases):
             source = f"Calculated as in {source}"
         return "; ".join(filter(None, [source, row.checked and f"checked in {row.checked}"]))
 
