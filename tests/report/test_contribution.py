@@ -33,6 +33,7 @@ def test_the_separation_annex_names_its_criterion_and_models_and_the_clutter_los
     part = annex(load_study("separation-distance").with_values({"tx_power": 3}))
     assert (
         "Recommendation ITU-R SA.1027-6 for EESS earth stations, in the band 8 025 to 8 400 MHz. "
+        "It is the one for interference on terrestrial paths. "
         "The interference may exceed −150 dBW in 10 MHz for no more than 20 % of the time."
     ) in said(part, "Characteristics")
     assert "A clutter loss of 32.77 dB is added" in said(part, "Method")

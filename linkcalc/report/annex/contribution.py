@@ -150,7 +150,8 @@ class Contribution:
         tabulated = parameters.tabulated()
         remarks = self._notes.departures()
         if parameters.has_unsourced():
-            remarks.append("Values with no source are assumptions of this study.")
+            which = "Values with no source" if parameters.has_sources() else "These values"
+            remarks.append(f"{which} are assumptions of this study.")
         blocks += run_on(inputs[:1], _paragraph(remarks)) + inputs[1:]
         contents = joined(the(each.title.partition(", by ")[0]) for each in tabulated)
         return blocks + _giving(tabulated, contents)

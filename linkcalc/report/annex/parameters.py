@@ -188,9 +188,15 @@ class Parameters:
             f"{self._title} of each case", self._under_headings(lines), notes
         )
 
-    def has_unsourced(self) -> bool:
+    def _sources(self) -> list[str]:
         given = (row for row in self._rows if row.name in self.listed or row.points)
-        return any(not self._notes.source_of(row, self._cases) for row in given)
+        return [self._notes.source_of(row, self._cases) for row in given]
+
+    def has_sources(self) -> bool:
+        return any(self._sources())
+
+    def has_unsourced(self) -> bool:
+        return not all(self._sources())
 
     def inputs(self) -> list[Table]:
         return [*self._common(), *self._by_case()]
