@@ -7,12 +7,10 @@ import sys
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from linkcalc import api
 from linkcalc.analysis.evaluation import evaluator_for, stored_sweeps
 from linkcalc.analysis.explain import explain as explained
 from linkcalc.analysis.sweep import Sweep
@@ -32,16 +30,14 @@ from linkcalc.jobs.opening import evaluate, evaluate_sound_cases, fill_lists
 from linkcalc.jobs.recomputing import can_be_recomputed, recompute_file
 from linkcalc.jobs.solving import solve_budget, sweep_around
 from linkcalc.jobs.trying import fitted_trials, with_trials
-from linkcalc.report.function_help import entries
 from linkcalc.report.options import Options
 from linkcalc.report.text import solution_text
 from linkcalc.sheets.books import WORKBOOK_SUFFIXES
 from linkcalc.simulation.sampler import Progress
-from linkcalc.table.studies import load_study, study_answers
 from linkcalc.workbook.update.draft import Update
 
 Data = dict[str, Any]
-_WIDTH, _MOST_ENTRIES, _LONGEST_TEXT = 76, 25, 60_000
+_WIDTH, _LONGEST_TEXT = 76, 60_000
 _ONLY_BUDGETS = (
     "The new workbook holds only the budgets. Your other sheets, charts and comments are still in "
     "the original. To keep them together, save the original as .xlsx in Excel, and work on that."
@@ -129,42 +125,6 @@ def _picture(table: Sweep) -> str:
 
     with _DRAWING:
         return _encoded(plots.image(plots.draw_sweep(table), "png"))
-
-
-@cache
-def _studies() -> list[Data]:
-    budgets = {name: load_study(name) for name in study_answers()}
-    return [
-        {
-            "name": name,
-            "title": budgets[name].title,
-            "answers": line,
-            "source": budgets[name].source,
-            "is_standard": "cited" in budgets[name].report,
-        }
-        for name, line in study_answers().items()
-    ]
-
-
-@action
-def home(request: Request) -> Data:
-    return {
-        "studies": _studies(),
-        "folder": str(request.sources.folder),
-        "files": list(request.sources.files()),
-    }
-
-
-@action
-def calc(request: Request) -> Data:
-    answer = api.calc(request.text("expression"), request.text("unit") or None)
-    return {"text": str(answer), "notes": answer.notes}
-
-
-@action
-def search(request: Request) -> Data:
-    found = entries(request.text("word"))
-    return {"entries": list(map(views.entry, found[:_MOST_ENTRIES])), "count": len(found)}
 
 
 @action
