@@ -225,6 +225,12 @@ class Budget:
         """With a list filled from a CSV, workbook, TLE or OMM file, or cuts from an MSI file."""
         return Budget(opening.fill_lists([self._inner], {name: path})[0])
 
+    def edit(self, kind: str, /, **fields: Any) -> Budget:
+        """With one of the page's edits, such as "add_loss" or "add_case". The manual lists them."""
+        from linkcalc.jobs.edits import edited
+
+        return Budget(edited(self._inner, kind, fields))
+
     def run(self, cases: Cases = None, *, until_decided: bool = False) -> Result:
         """`until_decided` lengthens a simulation that is too short to decide a verdict."""
         result = self._only(cases)._evaluator.result()

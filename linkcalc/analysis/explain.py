@@ -114,13 +114,21 @@ def sensitivities(evaluator: Evaluator, result: Result, name: str, case: int) ->
     return sorted(moving, key=lambda each: (-float(f"{abs(each.effect):.9g}"), each.row))
 
 
-def explain(evaluator: Evaluator, result: Result, name: str, case: int, width: int = 80) -> str:
+def explain(
+    evaluator: Evaluator,
+    result: Result,
+    name: str,
+    case: int,
+    width: int = 80,
+    moves: list[Sensitivity] | None = None,
+) -> str:
+    """`moves` are the sensitivities, if they have been worked out already."""
     name = result.budget.row(name).name
     step = result.plan.steps[name]
     lines = [f"Case: {result.budget.cases[case]}", "", *_derivation(result, name, case, width)]
     for reason in result.undecided(name, case):
         lines += ["", *textwrap.wrap(reason, width)]
-    moves = sensitivities(evaluator, result, name, case)
+    moves = sensitivities(evaluator, result, name, case) if moves is None else moves
     if moves:
         unit, size = (
             "dB" if step.unit.level else step.row.unit,

@@ -7,17 +7,19 @@ import sys
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
 from linkcalc.analysis.evaluation import evaluator_for, stored_sweeps
 from linkcalc.analysis.explain import explain as explained
+from linkcalc.analysis.explain import sensitivities
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.analysis.sweep import sweep as swept
 from linkcalc.app import views
 from linkcalc.app.sources import Sources, show_in_spreadsheet
-from linkcalc.engine.budget import Budget
+from linkcalc.engine.budget import Budget, Row
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import typed_text
@@ -25,6 +27,7 @@ from linkcalc.errors import Faults, LinkcalcError, NoBudgetError, quoted
 from linkcalc.jobs import deciding, formats
 from linkcalc.jobs.checking import check_source
 from linkcalc.jobs.comparing import compare_budgets
+from linkcalc.jobs.edits import with_edits
 from linkcalc.jobs.installing import install_propagation
 from linkcalc.jobs.opening import evaluate, evaluate_sound_cases, fill_lists
 from linkcalc.jobs.recomputing import can_be_recomputed, recompute_file
@@ -35,6 +38,7 @@ from linkcalc.report.text import solution_text
 from linkcalc.sheets.books import WORKBOOK_SUFFIXES
 from linkcalc.simulation.sampler import Progress
 from linkcalc.workbook.update.draft import Update
+from linkcalc.workbook.update.mending import Mend
 
 Data = dict[str, Any]
 _WIDTH, _LONGEST_TEXT = 76, 60_000
@@ -44,6 +48,7 @@ _ONLY_BUDGETS = (
 )
 _DRAWING = Lock()  # matplotlib's settings are shared
 _recent: deque[Result] = deque(maxlen=4)  # so that an annex does not simulate again
+_recent_edits: deque[tuple[Budget, Data, Budget]] = deque(maxlen=100)
 
 
 def _name_of(budget: Budget) -> str:
@@ -65,19 +70,40 @@ class Request:
             raise LinkcalcError(f"{key.replace('_', ' ')} must be a whole number.")
         return int(text) if text else None
 
+    def mends(self) -> tuple[Mend, ...]:
+        return tuple(Mend(*map(str, each)) for each in self.fields.get("mends", ()))
+
+    def budgets(self) -> list[Budget]:
+        return self.sources.budgets(self.text("source"), self.mends())
+
     def saved(self) -> Budget:
         """By its name if one is given, as its tab may have been moved."""
-        budgets = self.sources.budgets(self.text("source"))
+        budgets = self.budgets()
         if not (name := self.text("budget_name")):
             return budgets[min(self.whole("budget") or 0, len(budgets) - 1)]
         if name not in (names := list(map(_name_of, budgets))):
             raise LinkcalcError(f"the file no longer has a budget named {quoted(name)}.")
         return budgets[names.index(name)]
 
+    def _edited(self, budget: Budget, edit: Data) -> Budget:
+        # Every request brings all the edits so far, and each checks the units anew.
+        for before, made, after in list(_recent_edits):
+            if before is budget and made == edit:
+                return after
+        if edit.get("kind") == "fill":  # from a dropped file, which only the page can name
+            after = self._filled(budget, {edit["row"]: edit["source"]})
+        else:
+            after = with_edits(budget, [edit])
+        _recent_edits.append((budget, edit, after))
+        return after
+
     def tried(self, budget: Budget) -> Budget:
-        lists = self.fields.get("lists", {})
-        files = {name: self.sources.path(each) for name, each in lists.items()}
-        return with_trials(fill_lists([budget], files)[0], self.fields.get("trials", ()))
+        budget = self._filled(budget, self.fields.get("lists", {}))
+        budget = reduce(self._edited, self.fields.get("edits", ()), budget)
+        return with_trials(budget, self.fields.get("trials", ()))
+
+    def _filled(self, budget: Budget, lists: dict[str, str]) -> Budget:
+        return fill_lists([budget], {n: self.sources.path(each) for n, each in lists.items()})[0]
 
     def budget(self) -> Budget:
         return self.tried(self.saved())
@@ -120,6 +146,28 @@ def _document(request: Request, stem: str, render: Callable[[str], formats.Outpu
     )
 
 
+def _download(request: Request, table: Sweep, stem: str) -> Data:
+    """Its plot, or its figures."""
+    kind = formats.choose_format(request.text("format"), Path("file"), ("png", "xlsx"))
+    path = request.sources.scratch_file(f"{Path(request.text('source')).stem}-{stem}.{kind}")
+    with _DRAWING:
+        formats.write_sweep(table, kind, path)
+    return _as_file(path)
+
+
+def _as_file(path: Path) -> Data:
+    data = path.read_bytes()
+    path.unlink()
+    return {"file": path.name, "data": _encoded(data)}
+
+
+def points_picture(table: Row) -> str:
+    from linkcalc.report.figures import plots
+
+    with _DRAWING:
+        return _encoded(plots.image(plots.draw_points(table), "png"))
+
+
 def _picture(table: Sweep) -> str:
     from linkcalc.report.figures import plots
 
@@ -142,7 +190,7 @@ def stamp(request: Request) -> Data:
 def table(request: Request) -> Data:
     seen = stamp(request)
     try:
-        names = list(map(_name_of, request.sources.budgets(request.text("source"))))
+        names = list(map(_name_of, request.budgets()))
     except NoBudgetError:
         return seen | {"is_foreign": True}
     if request.text("budget_name") not in ("", *names):
@@ -204,7 +252,10 @@ def plots(request: Request) -> Data:
 def explain(request: Request) -> Data:
     result = request.result()
     evaluator, case = evaluator_for(result.plan, request.progress), request.case(result.budget)
-    return {"text": explained(evaluator, result, request.text("row"), case, _WIDTH)}
+    name = result.budget.row(request.text("row")).name
+    moves = sensitivities(evaluator, result, name, case)
+    text = explained(evaluator, result, name, case, _WIDTH, moves)
+    return {"text": text} | views.explanation(result, name, case, moves)
 
 
 @action
@@ -216,6 +267,10 @@ def solve(request: Request) -> Data:
     found = solve_budget(budget, name, target, request.text("value"), between, request.progress)
     text = solution_text(found.result, found.roots, found.name, found.target, _WIDTH)
     around = sweep_around(found, budget, request.progress)
+    if request.text("format"):
+        if not around:
+            raise LinkcalcError("there is no curve round this solution to download.")
+        return _download(request, around, "solve")
     return {"text": text, "notes": found.notes, "picture": around and _picture(around)}
 
 
@@ -225,6 +280,8 @@ def sweep(request: Request) -> Data:
     found = swept(
         evaluator, {request.text("row"): request.text("values")}, [request.text("target")], False
     )
+    if request.text("format"):
+        return _download(request, found, "sweep")
     text = ""
     for piece in formats.sweep_pieces(found, "text", _WIDTH):
         if len(text := text + piece) > _LONGEST_TEXT:
@@ -257,7 +314,8 @@ def annex(request: Request) -> Data:
 
 @action
 def compare(request: Request) -> Data:
-    new, others = request.budget(), request.sources.budgets(request.text("other"))
+    mends = request.mends() if request.text("other") == request.text("source") else ()
+    new, others = request.budget(), request.sources.budgets(request.text("other"), mends)
     alike = [e for e in others if e.name == new.name or (e.origin.sheet or "") == new.origin.sheet]
     if len(others) > 1 and not alike:
         raise LinkcalcError(f"the other file holds several budgets, and none named '{new.name}'.")
@@ -289,13 +347,14 @@ def _draw_workbook(results: list[Result], path: Path) -> None:
 def _recomputed(
     request: Request, path: Path, copy: Path | None = None, types: bool = True
 ) -> Update:
-    from linkcalc.workbook.update.typed import typing_of
+    from linkcalc.workbook.update.typed import Typing
 
     if sys.platform == "win32":  # each thread must join COM before it talks to Excel
         import pythoncom
 
         pythoncom.CoInitialize()
-    typing = typing_of(request.saved().origin.sheet or "", request.tried) if types else None
+    sheet = request.saved().origin.sheet or "" if types else ""
+    typing = Typing(sheet, request.tried, request.mends()) if types else None
     told: list[str] = []
     update = recompute_file(path, request.progress, told.append, typing, copy)
     update.notes = [request.sources.briefly(each) for each in (*told, *update.notes)]
@@ -305,7 +364,7 @@ def _recomputed(
 def _save_in_place(request: Request) -> Data:
     source = request.text("source")
     path = request.sources.own_path(source)
-    if request.budget() == request.saved():
+    if request.budget() == request.saved() and not request.mends():
         raise LinkcalcError("no value has been changed, so there is nothing to save.")
     update = _recomputed(request, path)
     return stamp(request) | {"saved": source, "is_open": update.is_open, "notes": update.notes}
@@ -322,7 +381,7 @@ def save(request: Request) -> Data:
         return _new_file(request, suffix, lambda copy: _recomputed(request, source, copy).notes)
 
     def draw(path: Path) -> list[str]:
-        budgets, shown = request.sources.budgets(request.text("source")), request.saved()
+        budgets, shown = request.budgets(), request.saved()
         results = [
             request.result() if e is shown else evaluate(e, request.progress) for e in budgets
         ]
@@ -355,6 +414,12 @@ def excel(request: Request) -> Data:
 
 @action
 def recompute(request: Request) -> Data:
+    if request.text("source").startswith("dropped/"):
+        # The page has only a copy of it, so the result is a download.
+        path = request.sources.path(request.text("source"))
+        copy = request.sources.scratch_file(path.name)
+        notes = _recomputed(request, path, copy, types=False).notes
+        return _as_file(copy) | {"notes": [f"{path.name} is recomputed, and downloaded.", *notes]}
     update = _recomputed(request, request.sources.own_path(request.text("source")), types=False)
     done = f"Recomputed: {len(update.shown_changes())} cell(s) changed."
     notes = [done if update.is_needed else "It is up to date.", *update.notes]

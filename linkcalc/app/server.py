@@ -15,7 +15,7 @@ from flask import Flask, Response, abort, render_template, request, send_from_di
 from waitress import create_server
 from werkzeug.exceptions import HTTPException
 
-from linkcalc.app import home_actions, views  # noqa: F401 - importing it registers its actions
+from linkcalc.app import edit_actions, home_actions, views  # noqa: F401 - that registers the actions
 from linkcalc.app.actions import ACTIONS, Request
 from linkcalc.app.sources import Sources
 from linkcalc.errors import LinkcalcError

@@ -19,6 +19,7 @@ from linkcalc.errors import LinkcalcError, error_at, quoted
 from linkcalc.jobs.opening import open_budgets
 from linkcalc.sheets.books import WORKBOOK_SUFFIXES
 from linkcalc.table.studies import study_names
+from linkcalc.workbook.update.mending import Mend
 
 _BUDGET_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".toml")
 _UNFIT = re.compile(
@@ -28,8 +29,8 @@ _MOST_DROPPED = 30
 
 
 @lru_cache(maxsize=16)
-def _opened(source: str | Path, stamp: str) -> list[Budget]:
-    return open_budgets(source)
+def _opened(source: str | Path, stamp: str, mends: tuple[Mend, ...]) -> list[Budget]:
+    return open_budgets(source, mends=mends)
 
 
 class Sources:
@@ -82,18 +83,22 @@ class Sources:
         facts = None if isinstance(source, str) else Path(source).stat()
         return f"{facts.st_mtime_ns} {facts.st_size}" if facts else ""
 
-    def budgets(self, address: str) -> list[Budget]:
-        return _opened(self.source(address), self.stamp(address))
+    def budgets(self, address: str, mends: tuple[Mend, ...] = ()) -> list[Budget]:
+        return _opened(self.source(address), self.stamp(address), mends)
 
     def keep(self, name: str, data: bytes) -> str:
         name = _UNFIT.sub("_", name)[-100:] or "dropped"
         address = f"dropped/{next(self._numbers)}/{name}"
-        path = Path(tempfile.mkdtemp(dir=self._scratch.name), name)
+        path = self.scratch_file(name)
         path.write_bytes(data)
         self._dropped[address] = path
         while len(self._dropped) > _MOST_DROPPED:
             self._dropped.pop(next(iter(self._dropped))).unlink(missing_ok=True)
         return address
+
+    def scratch_file(self, name: str) -> Path:
+        """For what is written only to be downloaded."""
+        return Path(tempfile.mkdtemp(dir=self._scratch.name), name)
 
     def new_workbook(self, name: str, suffix: str) -> Path:
         name = name.strip()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from linkcalc.analysis.explain import Sensitivity
 from linkcalc.analysis.idle_notes import idle_notes
 from linkcalc.engine.budget import Budget, Row, kind_of
 from linkcalc.engine.result import Result
@@ -20,11 +21,16 @@ from linkcalc.errors import NEEDS_PROPAGATION, LinkcalcError
 from linkcalc.jobs import deciding, formats
 from linkcalc.jobs.trying import text_to_edit
 from linkcalc.report.figures.plot_data import waterfall
+from linkcalc.report.working import working
 from linkcalc.units.limits import parse_limits
 from linkcalc.units.rounding import shortest
 
 _LINES_SHOWN = 12
-_MOST_FAULTS = 50
+_MOST_FAULTS, _MOST_MOVES = 50, 8
+
+
+def unit_of(row: Row) -> str:
+    return row.unit if kind_of(row.unit) == "number" else ""
 
 
 def _row(row: Row, cases: int) -> dict[str, Any]:
@@ -37,11 +43,13 @@ def _row(row: Row, cases: int) -> dict[str, Any]:
     return {
         "name": row.name,
         "label": row.title,
-        "unit": row.unit if kind == "number" else "",
+        "unit": unit_of(row),
         "is_number": kind == "number" and not (choices or lines),
         "is_input": row.is_input,
         "is_editable": row.takes_a_value,
         "is_list": row.is_list,
+        "points": [f"{shortest(x)}; {shortest(y)}" for x, y in row.points],
+        "checked": row.checked,
         "is_margin": row.is_margin,
         "choices": choices or (flag_words(row.unit) if kind == "flag" else ()),
         "typed": [text_to_edit(row, case) for case in range(cases)],
@@ -75,7 +83,9 @@ def _switch(result: Result, name: str) -> str:
 
 def figures(result: Result, case: int) -> dict[str, Any]:
     cases, steps = range(len(result.budget.cases)), result.plan.steps
-    undecided, no_effect = result.undecided_notes(), list(idle_notes(result))
+    alarms = [*result.undecided_notes(), *idle_notes(result), *result.unfollowed()]
+    others = (each for each in formats.result_notes(result, in_labels=True) if each not in alarms)
+    notes = [*map(result.budget.in_labels, others), *(f"Simulation: {e}" for e in result.runs())]
     return {
         "rows": {
             name: {
@@ -91,20 +101,38 @@ def figures(result: Result, case: int) -> dict[str, Any]:
         },
         "cases": result.budget.cases,
         "headline": headline_rows(result),
-        "alarms": [result.budget.in_labels(each) for each in (*undecided, *no_effect)],
+        "alarms": list(dict.fromkeys(map(result.budget.in_labels, alarms))),
         "can_be_decided": deciding.can_be_decided_by_a_row(result),
         "waterfall": _bars(result, case),
         "has_plots": any(each.curve or each.swept for each in result.measurements.values()),
-        "notes": [
-            *(each for each in formats.result_notes(result) if each not in undecided + no_effect),
-            *(f"Simulation: {each}" for each in result.runs()),
+        "notes": list(dict.fromkeys(notes)),
+    }
+
+
+def explanation(
+    result: Result, name: str, case: int, moves: Sequence[Sensitivity]
+) -> dict[str, Any]:
+    budget, step = result.budget, result.plan.steps[name]
+    unit = "dB" if step.unit.level else unit_of(step.row)
+    is_studys = name in budget.printed_inputs or name in budget.printed_formulas
+    return {
+        "working": asdict(working(result, name, case)),
+        "doubts": list(map(budget.in_labels, result.undecided(name, case))),
+        "moves": [
+            {
+                "label": budget.by_name[e.row].title,
+                "step": e.step,
+                "effect": f"{e.effect:+.3g} {unit}",
+            }
+            for e in moves[:_MOST_MOVES]
         ],
+        "can_be_removed": not is_studys,
     }
 
 
 def faults(errors: Sequence[LinkcalcError], briefly: Callable[[str], str]) -> list[dict[str, Any]]:
     return [
-        {"message": briefly(str(e)), "cause": e.cause, "row": e.row, "case": e.case}
+        {"message": briefly(str(e)), "cause": e.cause, "row": e.row, "case": e.case, "cell": e.cell}
         | ({"can_install": True} if NEEDS_PROPAGATION in e.cause else {})
         for e in errors[:_MOST_FAULTS]
     ]

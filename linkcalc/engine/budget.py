@@ -316,7 +316,8 @@ class Budget:
 
         def labelled(found: re.Match[str]) -> str:
             row = self.by_name.get(found[1])
-            is_a_name = row and row.label and ("_" in row.name or found[2])
+            is_warned = text[: found.start()] == f"{WARNING} for "
+            is_a_name = row and row.label and ("_" in row.name or found[2] or is_warned)
             return f'"{row.label}"' if row and is_a_name else found[0]
 
         return re.sub(r'(\w+)( \(".*?"\))?', labelled, text)

@@ -19,6 +19,7 @@ from linkcalc.engine.measurement import Curve, Measurement
 from linkcalc.engine.nodes import Node, constant, descend, reference, substitute
 from linkcalc.engine.operations import Table
 from linkcalc.engine.plan import Plan, Step
+from linkcalc.errors import listed
 from linkcalc.traversal import reached
 
 
@@ -192,18 +193,20 @@ class Result:
         """The value of a piece of a formula."""
         return Program([node]).run(self.leaves(case))[0][0]
 
-    def unverified(self) -> list[str]:
+    def unverified(self, in_labels: bool = False) -> list[str]:
         """A sentence for each unconfirmed model or criterion that the numbers rest on."""
         names_by_reason: dict[str, dict[str, None]] = {}
         for case in range(len(self.budget.cases)):
             for use in self.uses(case):
                 if self.plan.doubts(use.model):
-                    names_by_reason.setdefault(use.model.unverified, {})[use.model.name] = None
+                    model = use.model
+                    name = f"{model.brief} ({model.source})" if in_labels else model.name
+                    names_by_reason.setdefault(model.unverified, {})[name] = None
         return [
             f"Unverified: {'; '.join(names)}. {reason}" for reason, names in names_by_reason.items()
         ]
 
-    def warnings(self, rows: Collection[str]) -> list[str]:
+    def warnings(self, rows: Collection[str], in_labels: bool = False) -> list[str]:
         cases_by_text: dict[tuple[str, str], list[str]] = {}
         for (name, case), measurement in self.measurements.items():
             for text in measurement.warnings if name in rows else ():
@@ -211,7 +214,9 @@ class Result:
         # What is said of the run itself, such as a satellite's decay, comes with each statistic.
         rows_by_text: dict[tuple[str, str], list[str]] = {}
         for (name, text), cases in cases_by_text.items():
-            rows_by_text.setdefault((self.case_list(cases), text), []).append(name)
+            rows_by_text.setdefault((self.case_list(cases), text), []).append(
+                self._called(name, in_labels)
+            )
         return [
             f"{', '.join(names)}{cases}: {text}" for (cases, text), names in rows_by_text.items()
         ]
@@ -238,6 +243,28 @@ class Result:
             found[name] += measurement.brief_warnings
         return {name: list(dict.fromkeys(texts)) for name, texts in found.items() if texts}
 
+    def _called(self, name: str, in_labels: bool) -> str:
+        return f'"{self.budget.by_name[name].title}"' if in_labels else name
+
+    def unfollowed(self) -> list[str]:
+        """A blank input follows the first case. A blank default does not, which may surprise."""
+        notes = []
+        for name, row in self.budget.by_name.items():
+            others = range(1, len(self.budget.cases))
+            if self.plan.steps[name].is_default and row.typed(0) is not None:
+                blank = [
+                    at for at in others if row.typed(at) is None and not self.is_idle(name, at)
+                ]
+                if cases := [
+                    self.budget.cases[at] for at in blank if self.value(name, at) != row.typed(0)
+                ]:
+                    notes.append(
+                        f'"{row.title}" is typed in the first case, but keeps its default in '
+                        f"{listed(cases, 6)}. A default does not follow the first case: "
+                        "type it there too."
+                    )
+        return notes
+
     def slip_notes(self) -> list[str]:
         return [warning(name, text) for name, texts in self.slips.items() for text in texts]
 
@@ -248,29 +275,33 @@ class Result:
         more = f"; and {len(cases) - 6} more" if len(cases) > 8 else ""
         return f" ({'; '.join(cases[:6] if more else cases)}{more})"
 
-    def marked(self, status: str) -> list[str]:
+    def marked(self, status: str, in_labels: bool = False) -> list[str]:
         """The rows with this status, each with its cases."""
         found = {
             name: self.cases_with(name, status)
             for name, row in self.budget.by_name.items()
             if row.formula and (row.values or self.plan.steps[name].is_default)
         }
-        return [name + self.case_list(cases) for name, cases in found.items() if cases]
+        return [
+            self._called(name, in_labels) + self.case_list(cases)
+            for name, cases in found.items()
+            if cases
+        ]
 
-    def notes(self, rows: Sequence[str] = ()) -> list[str]:
+    def notes(self, rows: Sequence[str] = (), in_labels: bool = False) -> list[str]:
         """If `rows` are named, the warnings of statistics that do not feed them are left out."""
         notes = [*self.undecided_notes(), *self.slip_notes()]
-        notes += [*self.budget.origin.notes, *self.plan.notes]
-        if overrides := self.marked("override"):
+        notes += [*self.budget.origin.notes, *self.plan.notes, *self.unfollowed()]
+        if overrides := self.marked("override", in_labels):
             notes.append(f"Override, used in place of the formula: {', '.join(overrides)}.")
-        if assumed := self.marked("assumed"):
+        if assumed := self.marked("assumed", in_labels):
             notes.append(f"Assumed defaults: {', '.join(assumed)}.")
         return list(
             dict.fromkeys(
                 [
                     *notes,
-                    *self.unverified(),
-                    *self.warnings(self.plan.ancestors(rows or self.plan.steps)),
+                    *self.unverified(in_labels),
+                    *self.warnings(self.plan.ancestors(rows or self.plan.steps), in_labels),
                 ]
             )
         )

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from linkcalc.analysis.evaluation import evaluator_for
 from linkcalc.engine.budget import Budget
@@ -18,6 +19,10 @@ from linkcalc.simulation.sampler import Progress
 from linkcalc.table.pattern_files import is_pattern_file, pattern_budget, read_pattern, with_pattern
 from linkcalc.table.studies import load_study, study_names
 from linkcalc.table.toml_format import read_toml
+
+if TYPE_CHECKING:
+    from linkcalc.sheets.books import Book
+    from linkcalc.workbook.update.mending import Mend
 
 Source = str | os.PathLike[str]
 _MOST_TRIES = 8  # each leaves out the cases that the last one found at fault
@@ -52,8 +57,11 @@ def evaluate_sound_cases(
     return None
 
 
-def open_budgets(source: Source, only: str | None = None) -> list[Budget]:
-    budgets = _open(source)
+def open_budgets(
+    source: Source, only: str | None = None, mends: Sequence[Mend] = ()
+) -> list[Budget]:
+    """With `mends`, as if those cells had been typed over."""
+    budgets = _open(source, mends)
     if only is None:
         return budgets
     chosen = [
@@ -107,7 +115,17 @@ def fill_lists(budgets: Sequence[Budget], files: Mapping[str, Source]) -> list[B
     return list(budgets)
 
 
-def _open(source: Source) -> list[Budget]:
+def mended_book(path: Path, mends: Sequence[Mend], data: bytes | None = None) -> Book:
+    from linkcalc.sheets.reading import read_book
+    from linkcalc.workbook.update.changes import apply_in_memory
+    from linkcalc.workbook.update.mending import mending
+
+    book = read_book(path, read_bytes(path) if data is None else data)
+    apply_in_memory(book, mending(book, mends).changes)
+    return book
+
+
+def _open(source: Source, mends: Sequence[Mend]) -> list[Budget]:
     name = os.fspath(source)
     if name.casefold() in study_names() and isinstance(source, str):
         return [load_study(name.casefold())]
@@ -121,7 +139,6 @@ def _open(source: Source) -> list[Budget]:
             return read_toml(data, path.stem, name)
         if is_pattern_file(data):
             return [pattern_budget(read_pattern(data), path.stem, name)]
-        from linkcalc.sheets.reading import read_book
         from linkcalc.workbook.update.settling import read_budgets
 
-        return read_budgets(read_book(path, data), name, evaluate)
+        return read_budgets(mended_book(path, mends, data), name, evaluate)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from linkcalc.sheets.grid import LAST_LINE, Area, Position
+from linkcalc.sheets.grid import LAST_COLUMN, LAST_LINE, Area, Position
 
 CHART_DESCRIPTION = "Drawn by linkcalc from the table on this sheet."
 
@@ -66,10 +66,15 @@ class Validation:
 
 @dataclass(frozen=True)
 class LineShift:
-    """Whole lines of a sheet to insert and to delete."""
+    """Whole lines of a sheet to insert and to delete; or, `of_columns`, whole columns."""
 
     inserted: Mapping[int, int]  # how many, before a line
     deleted: frozenset[int]
+    of_columns: bool = False
+
+    @property
+    def last(self) -> int:
+        return LAST_COLUMN if self.of_columns else LAST_LINE
 
     def __bool__(self) -> bool:
         return bool(self.inserted or self.deleted)
@@ -77,7 +82,7 @@ class LineShift:
     def moved(self, line: int) -> int:
         """A line that is deleted gives the place of the one that follows it."""
         gained = sum(count for before, count in self.inserted.items() if before <= line)
-        return min(LAST_LINE, line + gained - sum(each < line for each in self.deleted))
+        return min(self.last, line + gained - sum(each < line for each in self.deleted))
 
     def span(self, top: int, bottom: int) -> tuple[int, int] | None:
         """None if all of its lines are deleted."""

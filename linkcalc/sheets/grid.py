@@ -11,6 +11,7 @@ from functools import cache
 Position = tuple[int, int]  # line and column, from 1
 Area = tuple[int, int, int, int]  # top, left, bottom, right
 
+LAST_COLUMN = 2**14
 LAST_LINE = 1_048_576
 DAY_ZERO = datetime(1899, 12, 30)  # Excel stores a date as the days since this one
 # In a formula in capitals, as a whole word. Its groups are the column and the line, each after

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from linkcalc.sheets.books import Book
+from linkcalc.sheets.edits import LineShift
 from linkcalc.sheets.grid import (
     CELL_PATTERN,
     Area,
@@ -15,6 +16,7 @@ from linkcalc.sheets.grid import (
     Position,
     Sheet,
     column_number,
+    letters,
     position_of,
 )
 
@@ -94,23 +96,23 @@ def leading_cell(text: str) -> Place | None:
     return (_sheet_name(match, ""), position_of(match[3].upper())) if match else None
 
 
-def with_lines_moved(
-    formula: str, home: str, sheet: str, span: Callable[[int, int], tuple[int, int] | None]
-) -> str:
-    """A formula on the sheet `home`, once `span` has moved or deleted the lines of `sheet`."""
+def with_lines_moved(formula: str, home: str, sheet: str, shift: LineShift) -> str:
+    """A formula on the sheet `home`, once the lines or columns of `sheet` have been shifted."""
+    groups = (3, 5, 7, 8) if shift.of_columns else (4, 6, 9, 10)
+    number: Callable[[str], int] = column_number if shift.of_columns else int
+    written: Callable[[int], str] = letters if shift.of_columns else str
 
     def moved(match: re.Match[str]) -> str:
-        ends = [group for group in (4, 6, 9, 10) if match[group]]
+        ends = sorted((each for each in groups if match[each]), key=lambda e: number(match[e]))
         is_in_another_book = match.string[: match.start()].endswith("]")
         if not ends or is_in_another_book or _sheet_name(match, home) != sheet.casefold():
             return match[0]
-        ends.sort(key=lambda group: int(match[group]))
-        if not (lines := span(int(match[ends[0]]), int(match[ends[-1]]))):
+        if not (lines := shift.span(number(match[ends[0]]), number(match[ends[-1]]))):
             return "".join(match[0].rpartition("!")[:2]) + "#REF!"
         text = match[0]
         for group, line in sorted(zip(ends, lines, strict=False), reverse=True):
             start, end = (each - match.start() for each in match.span(group))
-            text = f"{text[:start]}{line}{text[end:]}"
+            text = f"{text[:start]}{written(line)}{text[end:]}"
         return text
 
     return outside_text(formula, lambda code: _REFERENCE.sub(moved, code))

@@ -1,4 +1,4 @@
-"""Insert and delete lines of a closed workbook, with all that Excel would move along."""
+"""Insert and delete lines or columns of a closed workbook, with all that Excel would move along."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from linkcalc.sheets.references import with_lines_moved
 from linkcalc.sheets.xlsx import XlsxFile, positioned_cells
 
 _FORMULAS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", "{*}definedName")
-_ANCHOR = re.compile(rb"(<(?:\w+:)?[Rr]ow>)(\d+)")
+_LINE_ANCHOR = re.compile(rb"(<(?:\w+:)?[Rr]ow>)(\d+)")
+_COLUMN_ANCHOR = re.compile(rb"(<(?:\w+:)?(?:col|Column)>)(\d+)")
 _ATTACHED = ("comments", "threadedComment", "table")  # parts that name their sheet's cells
 
 
@@ -21,7 +22,7 @@ class _Shifter:
         self.file, self.parts, self.sheet, self.shift = file, parts, sheet, shift
 
     def _moved(self, text: str, home: str) -> str:
-        return with_lines_moved(text, home, self.sheet, self.shift.span)
+        return with_lines_moved(text, home, self.sheet, self.shift)
 
     def move_formulas(self, root: Any, home: str) -> bool:
         """Whether any has changed."""
@@ -69,7 +70,33 @@ class _Shifter:
                 elif not element.tag.endswith(("}selection", "}dimension", "}table")):
                     _remove(element)
 
-    def move_cells(self, root: Any) -> None:
+    def move_columns(self, root: Any) -> None:
+        """As in Excel, a new column looks like the one on its left."""
+        shift = self.shift
+        for row, line, cells in list(positioned_cells(root)):
+            row.attrib.pop("spans", None)
+            for column, cell in cells:
+                moved = shift.moved(column)
+                cell.set("r", address((line, moved)))
+                first_new = moved + (column not in shift.deleted)
+                for at in reversed(
+                    range(shift.inserted.get(column + 1, 0) if cell.get("s") else 0)
+                ):
+                    cell.addnext(
+                        row.makeelement(
+                            cell.tag, r=address((line, first_new + at)), s=cell.get("s")
+                        )
+                    )
+                if column in shift.deleted or moved == shift.last:
+                    row.remove(cell)
+        for widths in root.findall("{*}cols/{*}col"):
+            first, last = shift.moved(int(widths.get("min"))), int(widths.get("max"))
+            last = shift.last if last >= shift.last else shift.moved(last + 1) - 1
+            widths.attrib.update({"min": str(first), "max": str(last)})
+            if last < first:
+                _remove(widths)
+
+    def move_lines(self, root: Any) -> None:
         for row, line, cells in list(positioned_cells(root)):
             moved = self.shift.moved(line)
             if line in self.shift.deleted or moved == LAST_LINE:
@@ -89,7 +116,8 @@ class _Shifter:
                 self.parts.put(target, root)
             elif kind in ("drawing", "vmlDrawing"):  # as text, since VML is not always XML
                 data = self.parts.read(target)
-                self.parts.replaced[target] = _ANCHOR.sub(self._moved_anchor, data)
+                anchor = _COLUMN_ANCHOR if self.shift.of_columns else _LINE_ANCHOR
+                self.parts.replaced[target] = anchor.sub(self._moved_anchor, data)
 
 
 def _remove(element: Any) -> None:
@@ -98,7 +126,9 @@ def _remove(element: Any) -> None:
     parent.remove(element)
     if parent.get("count"):
         parent.set("count", str(len(parent)))
-    if not len(parent) and parent.tag.endswith(("}mergeCells", "}dataValidations", "}hyperlinks")):
+    if not len(parent) and parent.tag.endswith(
+        ("}mergeCells", "}dataValidations", "}hyperlinks", "}cols")
+    ):
         parent.getparent().remove(parent)
 
 
@@ -111,7 +141,7 @@ def shifted(file: XlsxFile, sheet: str, shift: LineShift) -> bytes:
         changed = shifter.move_formulas(root, name)
         if name == sheet:
             shifter.move_areas(root)
-            shifter.move_cells(root)
+            (shifter.move_columns if shift.of_columns else shifter.move_lines)(root)
             shifter.move_attachments()
         if changed or name == sheet:
             parts.put(part, root)

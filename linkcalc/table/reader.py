@@ -98,6 +98,11 @@ class Table:
     # Cells of formula rows that are neither blank, nor ours, nor plainly an override.
     doubtful: dict[tuple[str, int], Position] = field(default_factory=dict)
 
+    @property
+    def saved_name(self) -> str:
+        """By which the text of its annex is found, even after its tab is renamed."""
+        return str(self.metadata.get("name") or self.sheet.name)
+
 
 class TableReader:
     def __init__(self, sheet: Sheet, layout: Layout, file: str, origins: FormulaOrigins) -> None:

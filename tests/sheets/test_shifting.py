@@ -21,7 +21,7 @@ from linkcalc.sheets.references import with_lines_moved
 def test_as_excel_moves_them(home, formula, wanted):
     """Two lines are inserted before line 5, and line 8 is deleted."""
     shift = LineShift({5: 2}, frozenset({8}))
-    assert with_lines_moved(formula, home, "Data", shift.span) == wanted
+    assert with_lines_moved(formula, home, "Data", shift) == wanted
 
 
 LINES = st.integers(1, 12)

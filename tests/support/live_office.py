@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import xlwings
 
+from linkcalc.sheets.grid import column_number
 from tests.support.office import missing, soffice_command
 
 
@@ -98,6 +99,9 @@ class _Sheet:
     visible = property(fset=lambda self, shown: self.book.office("show_sheet", self.name, shown))
 
     def range(self, first, last=None):
+        if isinstance(first, str) and first[0].isalpha():  # whole columns
+            left, right = map(column_number, first.split(":"))
+            return _Range(self, 1, left, 2**20, right)
         if isinstance(first, str):  # whole lines
             top, bottom = map(int, first.split(":"))
             return _Range(self, top, 1, bottom, 16_384)
@@ -160,12 +164,21 @@ class _Range:
     )
     color = property(fset=lambda self, colour: self.ask("paint", "CellBackColor", colour))
 
+    def _whole(self, shift):
+        is_lines = shift in ("up", "down")
+        return (
+            ("Rows", self.row, self.shape[0])
+            if is_lines
+            else ("Columns", self.column, self.shape[1])
+        )
+
     def insert(self, shift, copy_origin):
-        for _ in range(self.shape[0]):
-            self.sheet.book.office("insert", self.sheet.name, "Rows", self.row)
+        axis, first, count = self._whole(shift)
+        for _ in range(count):
+            self.sheet.book.office("insert", self.sheet.name, axis, first)
 
     def delete(self, shift):
-        self.sheet.book.office("delete", self.sheet.name, "Rows", self.row, self.shape[0])
+        self.sheet.book.office("delete", self.sheet.name, *self._whole(shift))
 
     def select(self):
         self.sheet.book.office.selected = self.area[:2]

@@ -3,8 +3,10 @@
 "use strict";
 
 class BudgetView {
-  trials = new Trials();
-  lists = {};
+  changes = new Changes();
+  /** @type {any} the answer of the action "table" */
+  table;
+  explained = "";
   budgetName = "";
   tool = "Results";
 
@@ -12,8 +14,9 @@ class BudgetView {
     this.source = source;
   }
 
-  fields = () => ({ source: this.source, budget_name: this.budgetName, case: this.case, trials: this.trials.all(), lists: this.lists });
-  hasTrials = () => this.trials.size + Object.keys(this.lists).length > 0;
+  get trials() { return this.changes.trials; }
+  fields = () => ({ source: this.source, budget_name: this.budgetName, case: this.case, ...this.changes.fields() });
+  hasTrials = () => !this.changes.isEmpty;
   row = (name) => this.table.rows.find((each) => each.name === name);
 
   async load() {
@@ -27,10 +30,7 @@ class BudgetView {
     }
     if (table.errors) {
       this.stamp = (await ask("stamp", this.fields())).stamp;
-      const reasons = el("div");
-      succeeded(table, reasons);
-      return $("main").replaceChildren(el("h1", {}, fileName(this.source)), reasons, el("div", { className: "buttons" },
-        this.fileButtons(), el("a", { href: linkTo("review", this.source) }, "Review it as someone else's table")));
+      return showFaults(this, table);
     }
     [this.table, this.stamp, this.budgetName] = [table, table.stamp, table.budget_name];
     if (!table.cases.includes(this.case)) [this.case] = table.cases;
@@ -40,10 +40,36 @@ class BudgetView {
     await this.run();
   }
 
-  start(budgetName) {
-    [this.budgetName, this.lists] = [budgetName, {}];
-    this.trials.clear();
+  start(budgetName, keepsMends = false) {
+    [this.budgetName, this.changes] = [budgetName, new Changes(keepsMends ? this.changes.mends : [])];
     return this.load();
+  }
+
+  // Keeps an edit if it can be made. If not, the reason is put in the place given.
+  async edit(edit, place) {
+    const isFile = edit.kind === "fill", fields = this.fields();
+    const answer = await (isFile ? ask("table", { ...fields, edits: [...fields.edits, edit] }, "edit") : ask("try_edit", { ...fields, edit }, "edit"));
+    if (!succeeded(answer, place)) return false;
+    this.changes.add(edit);
+    tell([]);
+    await this.load();
+    return true;
+  }
+
+  undo() {
+    this.changes.undo();
+    tell([]);
+    return this.load();
+  }
+
+  undoButtons() {
+    const hidden = !this.hasTrials();
+    return el("span", { id: "undo", hidden }, button("Undo", () => this.undo()), button("Undo all", () => this.start(this.budgetName)));
+  }
+
+  open(row, tool) {
+    this.explained = row;
+    this.choose(tool);
   }
 
   async watch() {
@@ -58,17 +84,18 @@ class BudgetView {
   }
 
   fileButtons() {
-    if (!/^folder\/.*\.(xls|xlt|ods)\w?$/i.test(this.source)) return [button("Open in Excel", () => this.save(true))];
-    return [
-      button("Open in Excel", async () => succeeded(await ask("excel", this.fields()))),
-      button("Recompute", async () => {
-        const answer = await ask("recompute", this.fields());
-        if (!succeeded(answer)) return;
-        this.stamp = answer.stamp;
-        tell(answer.notes);
-        this.load();
-      }),
-    ];
+    const recompute = button("Recompute", () => this.recompute());
+    if (/^folder\/.*\.(xls|xlt|ods)\w?$/i.test(this.source)) return [button("Open in Excel", async () => succeeded(await ask("excel", this.fields()))), recompute];
+    return [button("Open in Excel", () => this.save(true)), .../\.xls[xm]$/i.test(this.source) ? [recompute] : []];
+  }
+
+  async recompute() {
+    const answer = await ask("recompute", this.fields());
+    if (!succeeded(answer)) return;
+    tell([...answer.notes, ...this.hasTrials() ? ["Your changes on this page are not in it. Save them to keep them."] : []]);
+    if (answer.file) return download(answer);
+    this.stamp = answer.stamp;
+    this.load();
   }
 
   async save(thenOpen) {
@@ -88,7 +115,8 @@ class BudgetView {
     const name = fileName(this.source);
     this.stamp = answer.stamp;
     tell([answer.is_open ? `Your changes are written into ${name}, which is open in Excel. Save it there.` : `Saved your changes in ${name}.`, ...answer.notes]);
-    if (!answer.is_open) this.start(this.budgetName);
+    // What is now in the workbook must not be made a second time.
+    if (!answer.is_open || this.changes.hasEdits) this.start(this.budgetName);
   }
 
   saveButtons() {
@@ -107,6 +135,7 @@ class BudgetView {
     control.classList.toggle("tried", this.trials.has(row.name, each));
     // A simulation waits for the whole value, but its old figures go at the first key.
     const change = (isFinal) => {
+      this.changes.beforeTyping(control);
       if (control.value === row.typed[at]) this.trials.delete(row.name, each);
       else this.trials.set([row.name, each, control.value, row.unit]);
       control.classList.toggle("tried", this.trials.has(row.name, each));
@@ -122,12 +151,11 @@ class BudgetView {
   line(row) {
     const { cases } = this.table;
     if (!row.name) return el("tr", { className: "section" }, el("th", { colSpan: cases.length + 2 }, row.label));
-    const name = button(row.label, () => { this.explained = row.name; this.choose("Explain"); }, { className: "row", title: row.name });
-    const fill = row.is_list && filePicker("Fill from a file", (source) => { this.lists[row.name] = source; this.load(); });
+    const name = button(row.label, () => this.open(row.name, row.lines.length ? "Points" : "Explain"), { className: "row", title: row.name });
     const cells = row.lines.length
-      ? [el("td", { colSpan: cases.length, className: "lines" }, el("details", {}, el("summary", {}, row.is_list ? "List" : "Table"), el("pre", {}, row.lines.join("\n")), fill))]
+      ? [el("td", { colSpan: cases.length, className: "lines" }, button(row.is_list ? "Show or replace the list" : "Edit the points", () => this.open(row.name, "Points")))]
       : cases.map((each, at) => el("td", { "data-case": each }, row.is_editable ? this.control(row, each, at) : el("span"), el("small")));
-    return el("tr", { "data-row": row.name }, el("th", { scope: "row" }, name), el("td", { className: "unit" }, row.unit), cells);
+    return el("tr", { "data-row": row.name, ...row.lines.length ? { "data-fills": row.name } : {} }, el("th", { scope: "row" }, name), el("td", { className: "unit" }, row.unit), cells);
   }
 
   draw() {
@@ -136,22 +164,26 @@ class BudgetView {
     cases.onchange = () => { this.case = cases.value; this.run(); };
     const budgets = select("budget", pairs(table.budgets), this.budgetName);
     budgets.onchange = () => {
-      if (this.hasTrials()) tell([`The trial values of "${this.budgetName}" are dropped.`]);
-      this.start(budgets.value);
+      if (this.hasTrials()) tell([`Your unsaved changes to "${this.budgetName}" are dropped.`]);
+      this.start(budgets.value, true);
     };
+    const { scrollTop = 0, scrollLeft = 0 } = $(".budget .sheet") ?? {};
+    if (!this.row(this.explained)) [this.explained, this.tool] = ["", this.tool === "Points" ? "Results" : this.tool];
     $("main").replaceChildren(
       el("div", { className: "top" },
         el("div", {}, el("h1", {}, table.title), el("p", { className: "quiet" }, [table.source, fileName(this.source)].filter(Boolean).join(" · "))),
         el("div", { className: "buttons" }, table.budgets.length > 1 && field("Budget", budgets),
           button("Run", () => this.run(), { id: "again", hidden: true }),
-          button("Undo trials", () => this.start(this.budgetName), { id: "undo" }),
+          this.undoButtons(),
           this.saveButtons(), this.fileButtons())),
-      el("div", { className: "columns budget" },
+      el("div", { className: `columns budget${table.cases.length > 5 ? " many" : ""}` },
         el("div", { className: "sheet", tabIndex: 0 }, el("table", {},
           el("thead", {}, el("tr", {}, ["Parameter", "Unit", ...table.cases].map((text) => el("th", { scope: "col" }, text)))),
           el("tbody", {}, table.rows.map((row) => this.line(row))))),
         el("aside", {}, table.cases.length > 1 && field("Case", cases), el("div", { id: "headline" }), el("div", { id: "alarms", "aria-live": "polite" }),
-          el("nav", {}, Object.keys(TOOLS).map((name) => button(name, () => this.choose(name)))), el("div", { id: "tool" }))));
+          el("nav", {}, Object.keys(TOOLS).filter((name) => name !== "Points").map((name) => button(name, () => this.choose(name)))), el("div", { id: "tool" }))));
+    // The rows without a figure are hidden only by the run, so the place is found again after it.
+    this.scroll = { top: scrollTop, left: scrollLeft };
     this.choose(this.tool);
   }
 
@@ -159,7 +191,7 @@ class BudgetView {
     this.tool = tool;
     cancel("tool");
     for (const tab of $("nav").children) tab.setAttribute("aria-pressed", tab.textContent === tool);
-    $(".budget").classList.toggle("reading", ["Word annex", "Compare"].includes(tool));
+    $(".budget").classList.toggle("reading", ["Word annex", "Compare", "Points"].includes(tool));
     $("#tool").replaceChildren(TOOLS[tool](this));
   }
 
@@ -178,6 +210,7 @@ class BudgetView {
     const answer = await ask("decide", this.fields(), "run");
     if (answer.superseded) return;
     if (!succeeded(answer)) return this.run();
+    this.changes.beforeTyping(answer);
     for (const trial of answer.trials) this.trials.set([...trial, this.row(trial[0]).unit]);
     tell(answer.notes);
     this.load();
@@ -199,6 +232,7 @@ class BudgetView {
         if (shown.tagName === "SPAN") shown.textContent = minus(text) || "–";
         else if (shown.tagName === "INPUT") shown.placeholder = text;
         else if (!shown.options[0].value) shown.options[0].textContent = text && `(${text})`;
+        if (shown.tagName === "SELECT") shown.title = text;
         shown.setAttribute("aria-invalid", Boolean(error));
         const interval = found?.interval.map((ends) => minus(ends[at] ?? "")).filter(Boolean).join(" to ");
         remark.textContent = error?.cause ?? (found?.status[at] === "override" ? "override" : interval ?? "");
@@ -206,18 +240,22 @@ class BudgetView {
         cell.className = [found?.status[at], found?.outcomes[at], isIdle && "idle", error && "fault"].filter(Boolean).join(" ");
       });
     }
+    if (this.scroll) $(".budget .sheet").scrollTo(this.scroll);
+    if (figures) this.scroll = null;
     const at = figures?.cases.indexOf(this.case);
+    const isInFile = !this.source.startsWith("study/") && errors.some((each) => each.cell && !this.row(each.row)?.is_editable);
     $("#alarms").replaceChildren(
       ...(figures ? errors : []).map((each) => el("p", { className: "error" }, each.message)),
       ...offerToInstall(figures ? errors : []),
       ...(figures?.alarms ?? []).map((text) => el("p", { className: "alarm" }, text)),
+      ...isInFile ? [button("Mend the cells", () => showFaults(this, { errors }))] : [],
       ...figures?.can_be_decided ? [button("Run until decided", () => this.decide())] : []);
     $("#headline").replaceChildren(...(figures?.headline ?? []).map((name) => {
       const row = this.row(name), text = figures.rows[name].texts[at] ?? "–";
       return el("p", { className: `figure ${figures.rows[name].outcomes[at] ?? ""}` }, el("span", {}, row.label), el("strong", {}, minus(text)), el("small", {}, ` ${row.unit}`));
     }));
-    const keepsForm = ["Solve", "Sweep", "Compare"].includes(this.tool) && $("#tool select")?.options.length;
+    const keepsForm = ["Edit", "Points"].includes(this.tool) || (["Solve", "Sweep", "Compare"].includes(this.tool) && $("#tool select")?.options.length);
     if (!keepsForm && (figures || this.tool === "Results")) this.choose(this.tool);
-    else $("#tool .output")?.replaceChildren();
+    else if (this.tool !== "Points") $("#tool .output")?.replaceChildren();
   }
 }

@@ -29,8 +29,10 @@ addEventListener("pagehide", () => running.forEach((task) => navigator.sendBeaco
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", async (event) => {
   event.preventDefault();
+  const row = event.target.closest?.("[data-fills]")?.dataset.fills;
   const source = event.dataTransfer.files[0] && await upload(event.dataTransfer.files[0]);
-  if (source) openDropped(source);
+  if (source && row) shown.edit({ kind: "fill", row, source });
+  else if (source) openDropped(source);
 });
 setInterval(() => shown?.watch(), 1000);
 route();

@@ -22,6 +22,19 @@ function waterfall(bars) {
   }));
 }
 
+const SWEEP_DOWNLOADS = [["Download the plot", "png"], ["Download the figures", "xlsx"]];
+
+// With a button that makes a row of the budget from what its form holds.
+function keeping(view, kind, tool) {
+  tool.form.querySelector(".buttons").append(button("Keep it in the budget", async () => {
+    if (!tool.form.reportValidity()) return;
+    if (!await view.edit({ kind, ...Object.fromEntries(new FormData(tool.form)) }, tool.querySelector(".output"))) return;
+    tell(["It is now a part of the budget, and of its annex."]);
+    view.choose("Results");
+  }));
+  return tool;
+}
+
 const TOOLS = {
   Results(view) {
     const { figures } = view, plots = el("div");
@@ -30,22 +43,19 @@ const TOOLS = {
       plots.append(...answer.pictures.map(([title, data]) => el("figure", {}, el("figcaption", {}, title), picture(data, title)))));
     return el("div", {}, plots, figures.waterfall.length > 0 && [el("h3", {}, "Term by term, in dB"), waterfall(figures.waterfall)], notesList(figures.notes));
   },
-  Explain(view) {
-    if (!view.explained) return el("p", { className: "quiet" }, "Click a row's name to see how it comes about.");
-    const tool = toolForm("explain", () => ({ ...view.fields(), row: view.explained }), [], "");
-    tool.send();
-    return tool;
-  },
-  Solve: (view) => toolForm("solve", view.fields, [
+  Explain: (view) => explainTool(view),
+  Edit: (view) => editTool(view),
+  Points: (view) => pointsTool(view),
+  Solve: (view) => keeping(view, "keep_solve", toolForm("solve", view.fields, [
     field("Find", inputChoice(view)), field("So that", resultChoice(view)),
     field("Equals", el("input", { name: "value", value: "0", required: true })),
     el("div", { className: "pair" }, field("Search from (optional)", el("input", { name: "low" })), field("Up to", el("input", { name: "high" }))),
-  ], "Find it"),
-  Sweep: (view) => toolForm("sweep", view.fields, [
+  ], "Find it", SWEEP_DOWNLOADS)),
+  Sweep: (view) => keeping(view, "keep_sweep", toolForm("sweep", view.fields, [
     field("Vary", inputChoice(view)),
     field("Over", el("input", { name: "values", required: true, placeholder: "0 to 90 step 5, or 1; 10; 100" })),
     field("Show", resultChoice(view)),
-  ], "Plot it"),
+  ], "Plot it", SWEEP_DOWNLOADS)),
   "Word annex"(view) {
     const tick = (name, text) => el("label", { className: "tick" }, el("input", { type: "checkbox", name }), text);
     const layouts = [["", "The budget's own"], ["side-by-side", "Cases side by side"], ["value-db", "Value and dB"], ["value-notes", "Value and notes"], ["cases-down", "A line for each case"]];
@@ -61,7 +71,7 @@ const TOOLS = {
     return tool;
   },
   Compare(view) {
-    const other = select("other", [[view.source, "This budget, without the trial values"]]);
+    const other = select("other", [[view.source, "This budget, without your unsaved changes"]]);
     const add = (source, text = fileName(source)) => other.append(el("option", { value: source }, text));
     ask("home", {}).then((home) => {
       home.files?.filter((each) => each !== view.source).forEach((each) => add(each));

@@ -54,8 +54,10 @@ class Trials {
     this.#byCell.delete(Trials.#key(row, caseName));
   }
 
-  clear() {
+  /** @param {Trial[]} trials */
+  reset(trials) {
     this.#byCell.clear();
+    for (const trial of trials) this.set(trial);
   }
 
   /**

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from linkcalc.engine.budget import warning
+from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import headline_rows
 from linkcalc.models.declaration import Model
 from linkcalc.report.annex.arranger import Arranger
@@ -22,6 +23,7 @@ from linkcalc.report.annex.references import (
     references,
     without_revision,
 )
+from linkcalc.report.options import Options
 from linkcalc.report.parts import (
     Block,
     Equation,
@@ -289,3 +291,12 @@ class Contribution:
         if cited:
             sections.append(Section("References", [Paragraph((e,), "item") for e in cited]))
         return [*sections, *self._attachments()]
+
+
+def prose_faults(result: Result) -> list[str]:
+    """The sentences that an annex would leave out, each with the reason."""
+    material = Material(result, Options().for_budget(result.budget), with_figures=False)
+    prose = Prose(result, material.options, material.notes, material.equations)
+    for section in result.budget.prose:
+        prose.section(section)
+    return prose.faults

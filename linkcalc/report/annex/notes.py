@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
@@ -128,11 +127,7 @@ class TableNotes:
 
     def with_labels(self, alarm: str) -> str:
         """A warning, for a reader who sees no names."""
-        budget = self.result.budget
-        lead = re.match(r"Warning for (\w+):", alarm)
-        if lead and lead[1] in budget.by_name:
-            alarm = f"Warning for “{budget.by_name[lead[1]].title}”:{alarm[lead.end() :]}"
-        return typeset_message(budget.in_labels(alarm))
+        return typeset_message(self.result.budget.in_labels(alarm))
 
     def worded(self, text: str) -> str:
         return self.adaptation.note(current_wording(text), self._options.draft)

@@ -213,7 +213,7 @@ class Prose:
                 except LinkcalcError as error:
                     self.faults.append(
                         f"{quoted(clause.text)} is left out of the {section}, as "
-                        f"{error.cause} Mend that text, in a workbook on the sheet Annex text."
+                        f"{error.cause} Mend that text on the page, or on the sheet Annex text."
                     )
                     continue
                 for block in written:

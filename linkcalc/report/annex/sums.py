@@ -94,7 +94,7 @@ def term_label(result: Result, expression: Expression) -> str:
     return capitalised(f"{titles[0]}, as it applies") if len(titles) == 1 else _FURTHER
 
 
-def _unwrapped(expression: Expression) -> Expression:
+def unwrapped(expression: Expression) -> Expression:
     while isinstance(expression, Call):
         function, arguments = expression.function, expression.arguments
         if function in PASSED_ON:
@@ -142,7 +142,7 @@ def terms_of(result: Result, name: str) -> list[Addend]:
         return []
     totals = result.values[name]
     live = [step.row.typed(at) is None and each is not None for at, each in enumerate(totals)]
-    parts = list(addends(_unwrapped(parse(step.row.formula).expression)))
+    parts = list(addends(unwrapped(parse(step.row.formula).expression)))
     terms = [result.plan.term(each) for each, _ in parts]
     if len(parts) < 2 or not any(live) or not all(t.unit.level or t.logarithm for t in terms):
         return []

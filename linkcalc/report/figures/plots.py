@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from linkcalc.analysis.sweep import Sweep
-from linkcalc.engine.budget import ALARMS
+from linkcalc.engine.budget import ALARMS, Row
 from linkcalc.engine.measurement import Curve
 from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import shown_unit, with_unit
@@ -29,13 +29,13 @@ from linkcalc.report.figures.plot_data import (
     worst_case,
 )
 from linkcalc.report.typography import typeset_number, typeset_unit
-from linkcalc.report.wording import in_sentence, the
+from linkcalc.report.wording import capitalised, in_sentence, the
 from linkcalc.units.rounding import fixed
 
 Titled = tuple[str, Figure]
 _DASHES = ("-", "--", ":", "-.", (0, (7, 2, 1, 2, 1, 2)), (0, (10, 3)))
 _MARKERS = "osD^vP"
-_MOST_LINES = 18
+_MOST_LINES, _MOST_POINTS_MARKED = 18, 60
 # A user's label is never read as mathematics.
 _SETTINGS: Any = {
     "text.parse_math": False,
@@ -268,6 +268,20 @@ def _polar(sweep: Sweep, name: str, lines: Sequence[tuple[str, Any]]) -> Figure:
     axes.set_rmin(0)
     axes.yaxis.set_major_locator(MaxNLocator(5, prune="both"))
     _legend(figure)
+    return figure
+
+
+def draw_points(table: Row) -> Figure:
+    """A lookup table, as its points and the lines between them."""
+    quantity, _, argument = table.title.partition(", by ")
+    across = with_unit(capitalised(argument) or "Argument", typeset_unit(table.table_unit or ""))
+    with rc_context(_SETTINGS):
+        figure, axes = _axes(
+            across, textwrap.fill(with_unit(quantity, typeset_unit(table.unit)), 40)
+        )
+        figure.set_size_inches(3.6, 2.9)
+        marker = "o" if len(table.points) <= _MOST_POINTS_MARKED else ""
+        axes.plot(*zip(*table.points, strict=True), color="black", marker=marker, markersize=3)
     return figure
 
 

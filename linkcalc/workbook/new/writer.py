@@ -31,7 +31,7 @@ from linkcalc.workbook.new.text_sheet import draw_text_sheet
 _KEY = (
     ("input", "Input", "Type a number in the row's unit. The results follow at once."),
     ("inherited", "Inherited", "Follows the first case until you type over it."),
-    ("assumed", "Assumed", "A default. Type over it if you know the real value."),
+    ("assumed", "Assumed", "A default. Type over it in each case: it does not follow the first."),
     ("result", "Result", "An Excel formula, written from the Formula column."),
     ("stored", "Stored", "Needs linkcalc (a simulation or an integral). It says when it is stale."),
     ("idle", "Idle", "Feeds no result of that case. The last column says what would switch it on."),

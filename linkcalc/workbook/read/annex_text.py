@@ -7,24 +7,33 @@ from itertools import pairwise
 
 from linkcalc.engine.budget import MAX_ROWS, Budget
 from linkcalc.sheets.books import Book
+from linkcalc.sheets.grid import Sheet
 from linkcalc.table.layout import NOTES_HEADING, PROSE_HEADINGS
 
 
-def _texts_under(book: Book, heading: str) -> list[str] | None:
-    """Column B, from beside a heading in column A down to the next heading, on any sheet."""
+def holds_annex_text(sheet: Sheet) -> bool:
+    leads = tuple(PROSE_HEADINGS.values())
+    return any(at[1] == 1 and cell.text.startswith(leads) for at, cell in sheet.cells.items())
+
+
+def lines_under(book: Book, heading: str) -> tuple[Sheet, list[int]] | None:
+    """From a heading in column A down to the next heading, on any sheet: the lines with text."""
     for sheet in book.sheets:
         headings = sorted((at[0], c.text) for at, c in sheet.cells.items() if at[1] == 1 and c.text)
         for (top, found), (bottom, _) in pairwise([*headings, (MAX_ROWS, "")]):
             if found == heading:
                 below = sorted(at[0] for at in sheet.cells if at[1] == 2 and top < at[0] < bottom)
-                return [sheet[line, 2].text for line in (top, *below)]
+                return sheet, [top, *below]
     return None
+
+
+def _texts_under(book: Book, heading: str) -> list[str] | None:
+    found = lines_under(book, heading)
+    return [found[0][line, 2].text for line in found[1]] if found else None
 
 
 def with_annex_text(budget: Budget, book: Book, name: str) -> Budget:
     """`name` is the budget's when it was saved. Where a heading is gone, the saved text holds."""
-    if not name:
-        return budget
     prose = dict(budget.prose)
     for section, heading in PROSE_HEADINGS.items():
         if (texts := _texts_under(book, heading + name)) is not None:

@@ -52,7 +52,7 @@ def _read_table(book: Book, sheet: Sheet, layout: Layout, file: str, blocks: lis
         table.budget = _by_formula(table, reader, owner)
     origin = replace(table.budget.origin, excel_reads=frozenset(_excel_reads(table)))
     table.budget = replace(table.budget, origin=origin)
-    table.budget = with_annex_text(table.budget, book, reader.metadata.get("name", ""))
+    table.budget = with_annex_text(table.budget, book, table.saved_name)
     return table
 
 

@@ -12,6 +12,7 @@ from linkcalc.engine.budget import Budget
 from linkcalc.engine.result import Result
 from linkcalc.errors import error_at, located
 from linkcalc.sheets.disk import read_bytes, remove_leftovers, replace_file
+from linkcalc.sheets.edits import Change
 from linkcalc.sheets.grid import address
 from linkcalc.workbook.read.budgets import read_tables
 from linkcalc.workbook.update.changes import (
@@ -22,6 +23,7 @@ from linkcalc.workbook.update.changes import (
     remembering,
 )
 from linkcalc.workbook.update.draft import Update
+from linkcalc.workbook.update.mending import mending
 from linkcalc.workbook.update.settling import (
     computed_places,
     own_places,
@@ -47,14 +49,26 @@ def _emptied_note(update: Update) -> list[str]:
 def with_typed(data: bytes, file: str, typing: Typing) -> tuple[bytes, list[str]]:
     """A workbook with some cells typed in, and what the user must be told of that."""
     from linkcalc.sheets.patching import patched
+    from linkcalc.sheets.shifting import shifted
     from linkcalc.sheets.xlsx import XlsxFile
 
     opened = XlsxFile(data)
-    book = opened.book()
+    book, changes = opened.book(), list[Change]()
+    if typing.mends:
+        changes = mending(book, typing.mends).changes
+        opened = XlsxFile(data := patched(opened, changes, {}) or data)
+        book = opened.book()
     tables, _ = read_tables(book, file)
-    typed, ours = typing(book, tables), computed_places(book, tables)
+    plan = typing.planned(book, tables)
+    for sheet, shift in plan.shifts:
+        opened = XlsxFile(data := shifted(opened, sheet, shift))
+        book = opened.book()
+    typed = plan.cells(book)
     apply_in_memory(book, typed.changes)
-    theirs = without_stale_values(book, ours, typed.changes, works_out=True)
+    if plan.moves_cells:
+        tables, _ = read_tables(book, file)
+    ours = computed_places(book, tables)
+    theirs = without_stale_values(book, ours, [*changes, *typed.changes], works_out=True)
     inputs = set().union(*map(own_places, tables))
     for each in theirs:
         if each.content.value is None and (each.sheet.casefold(), each.position) in inputs:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -16,7 +16,7 @@ from linkcalc.engine.budget import Budget
 from linkcalc.errors import LinkcalcError, error_at
 from linkcalc.sheets.books import Book
 from linkcalc.sheets.edits import Change, LineShift
-from linkcalc.sheets.grid import Area, Position, Sheet, position_of
+from linkcalc.sheets.grid import Area, Position, Sheet, letters, position_of
 from linkcalc.table.layout import STALE, find_layout
 from linkcalc.workbook.cells import check_plan
 from linkcalc.workbook.cells.formulas import literal
@@ -24,6 +24,7 @@ from linkcalc.workbook.read.budgets import read_tables
 from linkcalc.workbook.update.changes import CIRCLE, MAX_ROUNDS, Evaluate, plan_update, remembering
 from linkcalc.workbook.update.draft import Update
 from linkcalc.workbook.update.live_reading import read_live
+from linkcalc.workbook.update.mending import mending
 from linkcalc.workbook.update.open_books import Tell, is_busy, patiently
 from linkcalc.workbook.update.typed import Typing
 
@@ -187,12 +188,14 @@ def _show(book: Any, snapshot: Book, errors: Sequence[LinkcalcError]) -> None:
 
 
 def _shift(live: Any, shift: LineShift) -> None:
-    """From the bottom up, so that the lines above keep their numbers."""
-    for line in sorted(shift.deleted.union(shift.inserted), reverse=True):
-        if line in shift.deleted:
-            live.range(f"{line}:{line}").delete(shift="up")
-        if count := shift.inserted.get(line):
-            live.range(f"{line}:{line + count - 1}").insert(shift="down")
+    """From the last one back, so that those before it keep their numbers."""
+    name: Callable[[int], str] = letters if shift.of_columns else str
+    for at in sorted(shift.deleted.union(shift.inserted), reverse=True):
+        if at in shift.deleted:
+            live.range(f"{name(at)}:{name(at)}").delete(shift="left" if shift.of_columns else "up")
+        if count := shift.inserted.get(at):
+            block = live.range(f"{name(at)}:{name(at + count - 1)}")
+            block.insert(shift="right" if shift.of_columns else "down")
 
 
 def _apply(book: Any, snapshot: Book, update: Update) -> None:
@@ -244,12 +247,25 @@ def _recompute(book: Any, evaluate: Evaluate, notes: list[str]) -> Update:
     raise error_at(CIRCLE, file=book.name)
 
 
-def _type(book: Any, typing: Typing, notes: list[str]) -> None:
-    book.app.calculate()
-    snapshot = read_live(book)
-    typed = typing(snapshot, read_tables(snapshot, book.name)[0])
-    _apply(book, snapshot, typed)
-    notes += typed.notes
+def _type(book: Any, typing: Typing, notes: list[str], tell: Tell | None) -> None:
+    """A shift is never tried again from the start, or a busy Excel would get it twice."""
+
+    def snapshot() -> Book:
+        book.app.calculate()
+        return read_live(book)
+
+    def write(cells: Callable[[Book], Update]) -> None:
+        typed = cells(now := snapshot())
+        _apply(book, now, typed)
+        notes.extend(typed.notes)
+
+    if typing.mends:
+        patiently(lambda: write(partial(mending, mends=typing.mends)), tell)
+    before = patiently(snapshot, tell)
+    plan = typing.planned(before, read_tables(before, book.name)[0])
+    for name, shift in plan.shifts:
+        _shift(book.sheets[name], shift)
+    patiently(lambda: write(plan.cells), tell)
 
 
 def recompute_live(
@@ -259,7 +275,7 @@ def recompute_live(
     notes: list[str] = []
     try:
         if typing:
-            patiently(partial(_type, book, typing, notes), tell)
+            _type(book, typing, notes, tell)
         return patiently(partial(_recompute, book, remembering(evaluate), notes), tell)
     except Exception as error:
         if not _is_excels(error):

@@ -20,6 +20,7 @@ from linkcalc.units.unit import PERCENT, SECOND
 from linkcalc.workbook.cells import check_plan, ledger
 from linkcalc.workbook.cells.side_cells import figure_in, is_status
 from linkcalc.workbook.cells.side_table import TITLES
+from linkcalc.workbook.read.annex_text import holds_annex_text
 from linkcalc.workbook.read.side_sheets import side_sheets
 
 _FIRST_LOOK = 200  # lines in which a header must appear
@@ -138,7 +139,7 @@ def read_live(book: Any) -> Book:
         sheet = Sheet(tabs[-1], _read_block(live, min(lines, _FIRST_LOOK), columns))
         with suppress(LinkcalcError):  # the reader reports a faulty header, with its place
             layout = find_layout(sheet)
-            if not (layout or _is_ours(sheet)):
+            if not (layout or _is_ours(sheet) or holds_annex_text(sheet)):
                 # The user's own sheet: Excel has already evaluated what points to it.
                 theirs.append((live, sheet, (lines, columns)))
                 continue
