@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from linkcalc.engine.budget import Entry, Row, warning
-from linkcalc.engine.checking.advice import in_unit_or_advised
+from linkcalc.engine.checking.advice import CONSTANT_LETTERS, in_unit_or_advised
 from linkcalc.engine.checking.algebra import POWER_SUM_HINT, Term, in_unit, ordinary
 from linkcalc.engine.checking.builtins import settled
 from linkcalc.engine.checking.checker import Checker
@@ -20,7 +20,7 @@ from linkcalc.engine.evaluating.program import Program
 from linkcalc.engine.nodes import constant, descend
 from linkcalc.errors import LinkcalcError, quoted
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import Call, Number, walk
+from linkcalc.language.syntax import Call, Number, names_in, walk
 from linkcalc.models.declaration import catalogue
 from linkcalc.units.limits import Limits
 from linkcalc.units.numbers import split_number
@@ -74,11 +74,24 @@ def _literal(name: str, text: str) -> Term:
     return ordinary(constant(number.value), parse_unit(number.unit))
 
 
+def _letter_constants(text: str, given: Mapping[str, Term]) -> dict[str, str]:
+    """The constants that the text calls by their usual letters. A given value comes first."""
+    names = names_in(parse(text).expression)
+    return {e: CONSTANT_LETTERS[e] for e in names if e in CONSTANT_LETTERS and e not in given}
+
+
+def _letter_note(letter: str, name: str) -> str:
+    model = catalogue()[name]
+    return f"{letter} is read as {name}, {float(model.body):.12g} {model.unit}."
+
+
 def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None = None) -> Answer:
     if to is None and (asked := _ASKING.fullmatch(text.strip())):
         text, to = asked.groups()
     terms = {name: _literal(name, each) for name, each in (values or {}).items()}
-    checker = Checker(terms, dict.fromkeys(terms, Limits()))
+    letters = _letter_constants(text, terms)
+    constants = {letter: Checker({}, {}).check(name) for letter, name in letters.items()}
+    checker = Checker(terms | constants, dict.fromkeys(terms, Limits()))
     try:
         term = checker.fitted(text, partial(_fitting, to))
     except LinkcalcError:
@@ -94,6 +107,7 @@ def calculate(text: str, to: str | None = None, values: Mapping[str, str] | None
     doubts = filter(None, [*slips, spelling_doubt(to or "")])
     notes = [
         *(warning("", each) for each in doubts),
+        *(_letter_note(letter, name) for letter, name in letters.items()),
         *checker.notes,
         *filter(None, [reading_note(to or "")]),
     ]

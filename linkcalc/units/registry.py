@@ -68,9 +68,9 @@ _SPELLINGS = {
     "second": ("s", "nuµm", "sec secs second seconds"),
     "kelvin": ("K", "m", "°K degK kelvin kelvins"),
     "hertz": ("Hz", "mkMGT", "hertz"),
-    "1 / second": ("bps sps Bd baud cps", "kMG", "bauds"),
-    "byterate": ("Bps", "kMG", ""),
-    "count": ("b bit bits sym chip", "kMG", "symbol symbols chips sample samples"),
+    "1 / second": ("bps sps Bd baud cps", "kMGT", "bauds"),
+    "byterate": ("Bps", "kMGT", ""),
+    "count": ("b bit bits sym chip", "kMGT", "symbol symbols chips sample samples"),
     "byte": ("B", "kMGT", "byte bytes"),
     "volt": ("V", "nuµmk", "volt volts"),
     "ohm": ("\u03a9 \u2126", "k", "ohm ohms"),
@@ -101,6 +101,7 @@ _PREFIXED_WORDS = {
     "kilo": "watt watts metre metres meter meters hertz baud bit bits",
     "mega": "hertz baud bit bits",
     "giga": "hertz bit bits",
+    "tera": "hertz bit bits",
 }
 _MEGAHERTZ = ("Mhz", "MHZ")
 _CELSIUS = ("°C", "degC", "celsius")

@@ -30,6 +30,8 @@ _EXCEL_HABITS = {
     "vlookup": "Make a row with the formula table(UNIT), and read it with lookup(table, x).",
     "iferror": "Test the condition with if(), or a missing value with exists().",
 }
+# The calculator reads these letters as constants. A budget does not: a row may be missing.
+CONSTANT_LETTERS = {"c": "speed_of_light", "k": "boltzmann"}
 # What a sum in dB may lack, and the term that supplies it.
 _MISSING = {
     "Hz": ("a bandwidth", "dB(bandwidth)"),
@@ -55,6 +57,9 @@ def for_unknown_name(name: str, rows: Collection[str], labels: Mapping[str, str]
         row for row, label in labels.items() if label.partition(",")[0].casefold() == wanted
     ]:
         return f" That is a label. The row's Name is '{named[0]}'."
+    if name in CONSTANT_LETTERS:
+        row = nearest(name, rows) or " Otherwise add a row with this name."
+        return f" For the constant, write {CONSTANT_LETTERS[name]}.{row}"
     if hint := nearest(name, [*rows, *(e.name for e in catalogue().values() if e.is_constant)]):
         return hint
     if is_unit_word(name) or is_decibel_word(name):
