@@ -80,6 +80,7 @@ class Model:
     is_drawn: bool = False
     # For a table of several sources: (the entry's number) -> its source, and why it is unverified.
     cites: Callable[[float], tuple[str, str]] | None = None
+    known_as: str = ""  # everyday names and abbreviations for the search, between commas
     topic: str = ""
     is_criterion: bool = False  # it gives a standard's limit, which is no assumption of a study
 

@@ -25,6 +25,7 @@ declare(
     excel="_xlfn.NORM.S.INV({0})",
     source="Mathematics",
     example="normal_quantile(90 %)",
+    known_as="inverse Gaussian",
 )
 declare(
     "q_function",
@@ -35,6 +36,7 @@ declare(
     excel="ERFC({0}/SQRT(2))/2",
     source="Mathematics",
     example="q_function(3)",
+    known_as="erfc, Gaussian tail",
 )
 declare(
     "bessel_j",

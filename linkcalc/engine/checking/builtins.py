@@ -36,6 +36,7 @@ class Builtin:
     example: str
     check: Callable[..., Term]
     topic: str
+    known_as: str = ""  # as for a model
 
     @property
     def name(self) -> str:
@@ -56,10 +57,10 @@ Check = Callable[..., Term]
 
 
 def builtin(
-    signature: str, summary: str, example: str, topic: str = "Language"
+    signature: str, summary: str, example: str, topic: str = "Language", known_as: str = ""
 ) -> Callable[[Check], Check]:
     def register(check: Check) -> Check:
-        entry = Builtin(signature, summary, example, check, topic)
+        entry = Builtin(signature, summary, example, check, topic, known_as)
         BUILTINS[entry.name.casefold()] = entry
         return check
 
@@ -86,6 +87,7 @@ def maybe_none(term: Term) -> Term:
     "dB(x)",
     "10 log x, keeping the unit as the reference; 20 log for volts",
     "dB(boltzmann * 290 K * 300 kHz)",
+    known_as="decibels, convert to dB, watts to dBW",
 )
 def _decibels(x: Term) -> Term:
     if expect(x, "number").unit.level or x.logarithm:
@@ -94,7 +96,12 @@ def _decibels(x: Term) -> Term:
     return derived(to_decibels(x.node, x.unit.is_amplitude), unit.as_level(), [x])
 
 
-@builtin("linear(x)", "The linear value of a level in dB", "linear(20 dBm)")
+@builtin(
+    "linear(x)",
+    "The linear value of a level in dB",
+    "linear(20 dBm)",
+    known_as="convert from dB, antilog, dBW to watts",
+)
 def _linear(x: Term) -> Term:
     if not (expect(x, "number").unit.level or x.logarithm):
         raise LinkcalcError(
@@ -124,12 +131,22 @@ def _sum_of_present(terms: Sequence[Term], inverse: bool) -> Term:
     return replace(derived(total, unit, terms), needs=() if need is TRUE else (need,))
 
 
-@builtin("power_sum(a, ...)", "Powers added as powers", "power_sum(-150 dBW, -120 dBm)")
+@builtin(
+    "power_sum(a, ...)",
+    "Powers added as powers",
+    "power_sum(-150 dBW, -120 dBm)",
+    known_as="add powers, aggregate interference",
+)
 def _power_sum(*terms: Term) -> Term:
     return _sum_of_present(terms, inverse=False)
 
 
-@builtin("ratio_sum(a, ...)", "C/N or C/I terms in series", "ratio_sum(91.5 dBHz, 77.5 dBHz)")
+@builtin(
+    "ratio_sum(a, ...)",
+    "C/N or C/I terms in series",
+    "ratio_sum(91.5 dBHz, 77.5 dBHz)",
+    known_as="C/(N+I), CNIR, SINR, overall C/N, combined SNR",
+)
 def _ratio_sum(*terms: Term) -> Term:
     return _sum_of_present(terms, inverse=True)
 

@@ -53,6 +53,7 @@ def _read(operation: str, source: Term, x: Term) -> Term:
     "A table's value at x, on straight lines between its points",
     "interpolate(pattern, 2 deg)",
     _TOPIC,
+    known_as="interpolation, own antenna pattern",
 )
 def _interpolate(table: Term, x: Term) -> Term:
     return _read("interpolate", table, x)
@@ -63,6 +64,7 @@ def _interpolate(table: Term, x: Term) -> Term:
     "A table's value at its last point not beyond x",
     "lookup(pattern, 2 deg)",
     _TOPIC,
+    known_as="VLOOKUP, step table",
 )
 def _lookup(table: Term, x: Term) -> Term:
     return _read("step", table, x)

@@ -85,6 +85,7 @@ for _operation, _first, _summary, _example in (
         _summary,
         f"{_operation}_over({_example}, satellite)",
         _TOPIC,
+        {"total": "aggregate interference", "count": "satellites in view"}.get(_operation, ""),
     )(partial(_over, _operation))
 
 
@@ -93,6 +94,7 @@ for _operation, _first, _summary, _example in (
     "x, which may be a place, of the member that scores highest; none if no member has a score",
     "best_over(distance, elevation, satellite)",
     _TOPIC,
+    known_as="satellite selection, handover, tracking strategy",
 )
 def _best_over(x: Term, score: Term, group: Term) -> Term:
     if x.kind not in ("number", "flag", "text", "place"):

@@ -39,6 +39,7 @@ def _row_name(term: Term) -> str:
     "The value of a row at which another reaches a value; none if there is no single one",
     "solve(reach, loss, 170 dB)",
     _TOPIC,
+    known_as="goal seek",
 )
 def _solve(
     row: Term, target: Term, value: Term, low: Term | None = None, high: Term | None = None
@@ -58,6 +59,7 @@ def _solve(
     "A table and a chart of results against a row, as the whole formula of a row in unit sweep",
     'sweep(reach, "100 to 900 step 100", loss)',
     _TOPIC,
+    known_as="parametric study, sensitivity",
 )
 def _sweep(row: Term, values: Term, *results: Term) -> Term:
     if not expect(values, "text").node.is_constant or not values.node.detail:
@@ -85,5 +87,9 @@ for _name, _summary in (
     ("least_at", "The value of the row at which that happens"),
 ):
     builtin(
-        f"{_name}(row, result, low, high)", _summary, f"{_name}(reach, loss, 1 km, 900 km)", _TOPIC
+        f"{_name}(row, result, low, high)",
+        _summary,
+        f"{_name}(reach, loss, 1 km, 900 km)",
+        _TOPIC,
+        known_as="separation distance" if _name == "farthest" else "worst case",
     )(partial(_search, _name))

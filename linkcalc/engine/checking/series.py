@@ -31,6 +31,7 @@ def fixed_number(term: Term, unit: Unit) -> Node:
     'The start is a date in UTC, such as "2026-03-20 12:00"',
     "clock(1 day, 10 s)",
     TOPIC,
+    known_as="time step, simulation duration",
 )
 def _clock(
     duration: Term,

@@ -65,14 +65,15 @@ class Statistic:
 
 
 def statistic(
-    signature: str, summary: str, example: str, reduction: Reduction
+    signature: str, summary: str, example: str, reduction: Reduction, known_as: str = ""
 ) -> Callable[[Callable[..., Term]], None]:
     """Declare one. Its function takes the reduction and the arguments, and returns sampled()."""
     name = signature.partition("(")[0]
 
     def register(check: Callable[..., Term]) -> None:
         STATISTICS.add(name)
-        builtin(signature, summary, example, TOPIC)(partial(check, replace(reduction, name=name)))
+        declare = builtin(signature, summary, example, TOPIC, known_as)
+        declare(partial(check, replace(reduction, name=name)))
 
     return register
 
@@ -112,6 +113,7 @@ def _check_percent(fixed: Sequence[float]) -> None:
     "Percentage of the time (for which `when` holds) that x is above a threshold",
     "percent_above(interference, -150 dBW, receiving)",
     Reduction("condition", lambda run, _: run.percent()),
+    known_as="exceedance probability, time percentage",
 )
 def _percent_above(
     reduction: Reduction, x: Term, threshold: Term, when: Term | None = None
@@ -129,6 +131,7 @@ def _percent_above(
     "Level that x exceeds for a percentage of the time; none if x exists for less than that",
     "level_exceeded(interference, 1 %, receiving)",
     Reduction("value", lambda run, fixed: run.level(*fixed), check=_check_percent),
+    known_as="percentile, quantile",
 )
 def _level_exceeded(reduction: Reduction, x: Term, percent: Term, when: Term | None = None) -> Term:
     return sampled(reduction, x, when, x.unit, (percent, PERCENT))
@@ -139,6 +142,7 @@ def _level_exceeded(reduction: Reduction, x: Term, percent: Term, when: Term | N
     "Highest value of x in the run",
     "highest(interference)",
     Reduction("value", lambda run, _: run.highest()),
+    known_as="maximum, peak",
 )
 def _highest(reduction: Reduction, x: Term, when: Term | None = None) -> Term:
     return sampled(reduction, x, when, x.unit)
@@ -150,6 +154,7 @@ def _highest(reduction: Reduction, x: Term, when: Term | None = None) -> Term:
     "and, unless the run has a date or a track repeats, with the tracks at any longitude",
     "highest_possible(interference)",
     Reduction("value", lambda run, _: run.highest_possible(), is_sampled=False),
+    known_as="worst case, in-line event",
 )
 def _highest_possible(reduction: Reduction, x: Term, when: Term | None = None) -> Term:
     return sampled(reduction, x, when, x.unit)
@@ -177,6 +182,7 @@ def _longer(statistic: Term, times: Term) -> Term:
     "with a mask",
     "exceedance_curve(interference, receiving, -133 dBW, 0.0025 %)",
     Reduction("value", lambda run, fixed: run.curve(fixed)),
+    known_as="CDF, CCDF, cumulative distribution",
 )
 def _curve(reduction: Reduction, x: Term, *given: Term | None) -> Term:
     rest = [each for each in given if each]
@@ -206,6 +212,7 @@ def _curve_percent() -> Term:
     "For orbits, the curve ends at highest_possible(x)",
     "mask_margin(interference, -140 dBW - dB(curve_percent()))",
     Reduction("value", lambda run, _: run.mask_margin()),
+    known_as="epfd compliance",
 )
 def _mask_margin(reduction: Reduction, x: Term, mask: Term, when: Term | None = None) -> Term:
     unit = DECIBEL if expect(x, "number").unit.level else x.unit
@@ -229,24 +236,47 @@ def _mask_worst_percent(
     "Percentage of the time that a condition holds",
     "percent_of_time(receiving)",
     Reduction("condition", lambda run, _: run.percent()),
+    known_as="availability, outage, visibility, time percentage",
 )
 def _percent_of_time(reduction: Reduction, condition: Term, when: Term | None = None) -> Term:
     return sampled(reduction, condition, when, PERCENT)
 
 
-def _declare_of_events(name: str, figure: EventFigure, unit: Unit, summary: str) -> None:
+def _declare_of_events(
+    name: str, figure: EventFigure, unit: Unit, summary: str, known_as: str = ""
+) -> None:
     reduction = Reduction("events", lambda run, _: run.events(figure))
 
-    @statistic(f"{name}(condition, [when])", summary, f"{name}(receiving)", reduction)
+    @statistic(f"{name}(condition, [when])", summary, f"{name}(receiving)", reduction, known_as)
     def check(reduction: Reduction, condition: Term, when: Term | None = None) -> Term:
         return sampled(reduction, condition, when, unit)
 
 
 _declare_of_events(
-    "event_count", "events", PLAIN, "Number of unbroken stretches in which a condition holds"
+    "event_count",
+    "events",
+    PLAIN,
+    "Number of unbroken stretches in which a condition holds",
+    known_as="number of passes, outages, contacts",
 )
-_declare_of_events("total_duration", "total", SECOND, "Length of all those stretches together")
-_declare_of_events("mean_duration", "mean", SECOND, "Mean length of those stretches")
 _declare_of_events(
-    "longest_duration", "longest", SECOND, "Length of the longest of those stretches"
+    "total_duration",
+    "total",
+    SECOND,
+    "Length of all those stretches together",
+    known_as="contact time, access time",
+)
+_declare_of_events(
+    "mean_duration",
+    "mean",
+    SECOND,
+    "Mean length of those stretches",
+    known_as="average pass length",
+)
+_declare_of_events(
+    "longest_duration",
+    "longest",
+    SECOND,
+    "Length of the longest of those stretches",
+    known_as="longest outage, longest pass",
 )

@@ -15,6 +15,7 @@ declare(
     body=f"10*log10(efficiency*(pi*diameter*frequency/{METRES_BY_MHZ!r})^2)",
     source=_APERTURE,
     example="dish_gain(12 m, 8212.5 MHz, 65 %)",
+    known_as="antenna gain, parabolic antenna, reflector, aperture efficiency",
 )
 declare(
     "dish_diameter",
@@ -24,6 +25,7 @@ declare(
     body="wavelength(frequency)/pi*sqrt(10^(gain/10)/efficiency)",
     source=_APERTURE,
     example="dish_diameter(58 dBi, 8212.5 MHz, 65 %)",
+    known_as="antenna size, parabolic antenna, reflector",
 )
 declare(
     "beamwidth",
@@ -34,4 +36,5 @@ declare(
     requires={"diameter >= 2*wavelength(frequency)": "the dish is under two wavelengths across"},
     source="Recommendation ITU-R F.699-8",
     example="beamwidth(12 m, 8212.5 MHz)",
+    known_as="HPBW, half-power beamwidth, antenna beam width",
 )

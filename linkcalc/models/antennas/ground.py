@@ -33,6 +33,7 @@ declare_pattern(
     requires=_DISH_REQUIRES,
     source="Radio Regulations, Appendix 8, Annex III",
     unverified="The Appendix itself was not seen; the algebra is that of ITU-R F.699-8, which was.",
+    known_as="AP8, earth station antenna",
 )
 declare_pattern(
     "f699",
@@ -48,6 +49,7 @@ declare_pattern(
     where=_DISH | {"lift": "if(r > 100 and frequency >= 1, 0, 20 - 10*log10(r))"},
     requires=_DISH_REQUIRES | {"r > 0.63": "D/λ must be above 0.63"},
     source="Recommendation ITU-R F.699-8",
+    known_as="fixed service, microwave link, radio relay",
 )
 declare_pattern(
     "f1245",
@@ -63,6 +65,7 @@ declare_pattern(
     where=_DISH | {"lift": "max(0, 10 - 5*log10(r))"},
     requires=_DISH_REQUIRES,
     source="Recommendation ITU-R F.1245-3",
+    known_as="fixed service, microwave link, radio relay",
 )
 declare_pattern(
     "s465",
@@ -74,6 +77,7 @@ declare_pattern(
     ordered=True,
     where={"r": "d_over_lambda", "least": "if(r >= 50, max(1, 100/r), max(2, 114*r^-1.09))"},
     source="Recommendation ITU-R S.465-6",
+    known_as="VSAT, earth station antenna, off-axis gain",
 )
 declare_pattern(
     "s580",
@@ -90,6 +94,7 @@ declare_pattern(
     ordered=True,
     where={"least": "max(1, 100/d_over_lambda)"},
     source="Recommendation ITU-R S.580-6",
+    known_as="VSAT, earth station antenna",
 )
 declare_pattern(
     "s1428",
@@ -113,6 +118,7 @@ declare_pattern(
         "lobe": _DISH["lobe"],
     },
     source="Recommendation ITU-R S.1428-1",
+    known_as="NGSO, epfd antenna",
 )
 
 
@@ -132,6 +138,7 @@ for _name, _use, _drop in (("sa509", "one interferer", 17), ("sa509_many", "many
         ],
         where=APERTURE | {"half": "20*sqrt(3)/r"},
         source="Recommendation ITU-R SA.509-3",
+        known_as="SRS, deep space antenna",
     )
 
 declare_pattern(
@@ -156,4 +163,5 @@ declare_pattern(
     },
     source="Recommendation ITU-R RA.1631-0",
     unverified=ONE_SOURCE,
+    known_as="radio astronomy antenna, RAS",
 )

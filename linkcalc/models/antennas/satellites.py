@@ -46,6 +46,7 @@ declare_pattern(
     where=_HALF | {"tail": "gmax + side_lobe + 20 + 25*log10(half)"},
     requires=_requires,
     source="Recommendation ITU-R S.672-4, Annex 1",
+    known_as="GEO satellite antenna, spot beam",
 )
 
 _FAR_LOBES = [
@@ -80,6 +81,7 @@ declare_pattern(
     where=_TAIL,
     requires=_requires,
     source="Recommendation ITU-R S.1528, recommends 1.2",
+    known_as="NGSO, LEO satellite antenna",
 )
 
 for _name, _power, _narrowing, _source in (
@@ -134,4 +136,5 @@ declare_pattern(
     requires={"r*efficiency^2 > 0.08": "the efficiency is too low for so small an antenna"},
     source="Recommendation ITU-R RS.1813-1",
     unverified=ONE_SOURCE,
+    known_as="radiometer, EESS passive",
 )

@@ -66,6 +66,7 @@ def declare_pattern(
     segments: Sequence[Segment],
     start: str = "0",
     ordered: bool = False,
+    known_as: str = "",
     **rest: Any,
 ) -> None:
     requires = rest.pop("requires", {})
@@ -78,6 +79,7 @@ def declare_pattern(
         body=_gain_formula(segments),
         requires=requires | outside,
         example=f"gain_{name}(10 deg, {example})",
+        known_as=known_as,
         **rest,
     )
     if start != "0":

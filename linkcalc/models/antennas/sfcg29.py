@@ -81,6 +81,7 @@ declare(
     "2*BESSELJ(PI()*{1}*SIN(RADIANS(MIN({0},90))),1)/(PI()*{1}*SIN(RADIANS(MIN({0},90))))))))",
     source=_SFCG29,
     example="gain_bessel(0.1 deg, 330, 65 %)",
+    known_as="Airy pattern",
 )
 declare(
     "angle_bessel",

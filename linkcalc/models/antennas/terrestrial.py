@@ -45,6 +45,7 @@ declare(
     body=_ELEMENT_GAIN,
     source=_M2101,
     example="gain_m2101_element(30 deg, -10 deg)",
+    known_as="5G, AAS",
 )
 declare(
     "gain_m2101",
@@ -69,6 +70,7 @@ declare(
     body=f"max(floor, {_ELEMENT_GAIN} + 10*log10(max(1e-30, 1 - correlation + correlation*array)))",
     source=_M2101,
     example="gain_m2101(25 deg, -5 deg, 30 deg, -10 deg)",
+    known_as="5G, base station, AAS, beamforming, phased array, massive MIMO",
 )
 
 
@@ -111,6 +113,7 @@ declare(
     requires={"left <= right and lowest <= highest": "a steering limit lies beyond its opposite"},
     source=f"{_M2101}; the envelope is derived from its array factor",
     example="gain_m2101_steered(0 deg, 10 deg, -60 deg, 60 deg, -20 deg, 10 deg)",
+    known_as="5G, base station, AAS, beamforming",
 )
 declare(
     "tilted_azimuth",
@@ -121,6 +124,7 @@ declare(
     "sin(elevation)*sin(downtilt))",
     source=_F1336,
     example="tilted_azimuth(60 deg, 0 deg, 6 deg)",
+    known_as="mechanical downtilt",
 )
 declare(
     "tilted_elevation",
@@ -131,6 +135,7 @@ declare(
     "cos(elevation)*cos(azimuth)*sin(downtilt))))",
     source=_F1336,
     example="tilted_elevation(60 deg, 0 deg, 6 deg)",
+    known_as="mechanical downtilt",
 )
 declare(
     "electrical_tilt",
@@ -140,6 +145,7 @@ declare(
     body="90*(elevation + downtilt)/(90 + if(elevation + downtilt >= 0, downtilt, -downtilt))",
     source=_F1336,
     example="electrical_tilt(0 deg, 6 deg)",
+    known_as="downtilt",
 )
 declare(
     "gain_f1336_omni",
@@ -156,6 +162,7 @@ declare(
     "10*log10(k + if(x < if(is_peak, 1, sqrt(1.25 - bend)), 1, x^-1.5)))",
     source=_F1336,
     example="gain_f1336_omni(20 deg, 10 dBi)",
+    known_as="point-to-multipoint, collinear",
 )
 _SECTOR = [
     _AZIMUTH,
@@ -192,6 +199,7 @@ declare(
     body=f"gmax + horizontal + vertical*(1 - horizontal/{_horizontal('180/azimuth_width')})",
     source=_F1336,
     example="gain_f1336_sector(30 deg, 5 deg, 18 dBi, 65 deg)",
+    known_as="4G, LTE, base station, cellular, sectoral",
 )
 declare(
     "gain_f1336_sector_high",
@@ -213,6 +221,7 @@ declare(
     source=_F1336,
     unverified=ONE_SOURCE,
     example="gain_f1336_sector_high(60 deg, 10 deg, 15 dBi, 90 deg, 10 deg)",
+    known_as="point-to-multipoint, sectoral",
 )
 declare(
     "gain_f1336_low",

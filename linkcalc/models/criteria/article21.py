@@ -144,6 +144,7 @@ declare(
     },
     source=_SOURCE,
     example='article21_limit(15 deg, article21_row(2.25 GHz, "EESS"))',
+    known_as="pfd limit, pfd mask, power flux density limit, Table 21-4",
 )
 declare(
     "article21_bandwidth",

@@ -128,6 +128,7 @@ declare(
     + f"{_of_any_station()})",
     source=_SOURCE,
     example='criterion_number("deep space", 8425 MHz)',
+    known_as="protection criterion by frequency",
 )
 
 
@@ -154,6 +155,7 @@ def _declare_part(
         unit,
         body=_halved("number", [(0, '"none known"' if unit == "text" else "none"), *steps]),
         source=_SOURCE,
+        known_as="protection criterion, interference threshold" if part == "level" else "",
         unverified=_PARTLY if why else "",
         cites=partial(_cited, why),
         example=f'criterion_{part}(criterion_number("{_EXAMPLES.get(part, "EESS")}", '

@@ -27,6 +27,7 @@ declare(
     requires={"satellites < 1000 or 1 <= in_view <= satellites": NEEDS_IN_VIEW},
     source="Radio Regulations (2024), Table 21-4 and No. 21.16.6, from two secondary sources",
     example="pfd_limit_17700_ngso(5 deg, 4408, 200)",
+    known_as="NGSO, Ka band",
 )
 
 # By dish: the percentage of the time for which a level may be exceeded, and the level.
@@ -78,4 +79,5 @@ declare(
     source="Radio Regulations, Article 22, Table 22-1A, from two secondary sources; straight in "
     "the logarithm of the percentage exceeded",
     example="epfd_limit(0.5 %, 0.6 m)",
+    known_as="Article 22, equivalent power flux density, NGSO, Ku band",
 )

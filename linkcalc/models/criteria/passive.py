@@ -74,6 +74,7 @@ declare(
     body="10*log10(0.1*boltzmann*temperature*sqrt(bandwidth/integration))",
     example="ra769_power(27 MHz, 22 K)",
     **_RA769,
+    known_as="radio astronomy, RAS, detrimental threshold",
 )
 declare(
     "ra769_vlbi",
@@ -83,6 +84,7 @@ declare(
     body="10*log10(0.01*boltzmann*temperature) - effective_area(0, frequency)",
     example="ra769_vlbi(1413.5 MHz, 22 K)",
     **_RA769,
+    known_as="radio astronomy, RAS",
 )
 _declare_lookup(
     "ra769_level",
@@ -94,6 +96,7 @@ _declare_lookup(
     more=[_TIME],
     body="found - 5*log10(integration)",
     **_RA769,
+    known_as="radio astronomy, RAS, detrimental threshold, radio telescope protection",
 )
 _declare_lookup(
     "ra769_bandwidth",
@@ -102,6 +105,7 @@ _declare_lookup(
     astronomy(lambda width, _: width),
     _MHZ,
     **_RA769,
+    known_as="radio astronomy, RAS",
 )
 for _at, (_name, _what, _unit) in enumerate(
     (
@@ -125,4 +129,5 @@ for _at, (_name, _what, _unit) in enumerate(
         Parameter("frequency", "GHz", "> 0"),
         source=RS2017,
         unverified=RECALLED,
+        known_as="EESS passive, radiometer, remote sensing",
     )

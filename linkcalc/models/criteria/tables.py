@@ -1,6 +1,7 @@
 """Declare the values of the TOML files beside this one.
 
 A file names its `source`, and a group of values may name another. Each value has a `status`.
+The file's `known_as` gives the search the everyday names of all its values.
 """
 
 from __future__ import annotations
@@ -34,7 +35,9 @@ def mask_formula(points: Sequence[Sequence[float]]) -> str:
     return " + ".join([str(points[0][1]), *rises])
 
 
-def _declare_entry(name: str, group: str, source: str, entry: dict[str, Any]) -> None:
+def _declare_entry(
+    name: str, group: str, source: str, known_as: str, entry: dict[str, Any]
+) -> None:
     points, TABULATED[name] = entry.get("points", ()), (source, entry)
     declare(
         name,
@@ -45,6 +48,7 @@ def _declare_entry(name: str, group: str, source: str, entry: dict[str, Any]) ->
         example=f"{name}(15 deg)" if points else name,
         points=points,
         source=source,
+        known_as=known_as,
         status=entry["status"],
         unverified=DOUBTS[entry["status"]],
     )
@@ -53,7 +57,8 @@ def _declare_entry(name: str, group: str, source: str, entry: dict[str, Any]) ->
 for _path in sorted(Path(__file__).parent.glob("*.toml")):
     _groups = tomllib.loads(_path.read_text("utf-8"))
     _file_source = _groups.pop("source")
+    _known_as = _groups.pop("known_as", "")
     for _group, _entries in _groups.items():
         _source = _entries.pop("source", _file_source)
         for _name, _entry in _entries.items():
-            _declare_entry(_name, _group, _source, _entry)
+            _declare_entry(_name, _group, _source, _known_as, _entry)

@@ -22,6 +22,7 @@ declare(
     body="q*max(margin, minimum)",
     source=f"{_SA1160}, Annex 1",
     example="usable_margin(6 dB, 1/3)",
+    known_as="link margin",
 )
 declare(
     "permissible_in",
@@ -32,6 +33,7 @@ declare(
     guard_in_excel=False,
     source=f"{_SA1160}, Annex 1",
     example="permissible_in(usable_margin(6 dB, 1/3))",
+    known_as="allowable I/N, interference allowance",
 )
 declare(
     "degradation",
@@ -41,6 +43,7 @@ declare(
     body="10*log10(1 + 10^(i_over_n/10))",
     source="Definition",
     example="degradation(-10 dB)",
+    known_as="noise rise, desensitisation, I/N, interference to noise, delta T/T",
 )
 declare(
     "permissible_uplink",

@@ -74,6 +74,7 @@ declare(
     table_doubts=doubts,
     source="Recommendation ITU-R SM.337-6, by its definition of FDR",
     example="rejection(emission, emission, 12 MHz)",
+    known_as="FDR, off-tuning, adjacent channel, ACIR, NFD",
 )
 declare(
     "band_share",
@@ -86,6 +87,7 @@ declare(
     requires={"low < high": "the low offset must be below the high one"},
     source="Definition",
     example="band_share(emission, 10 MHz, 20 MHz)",
+    known_as="ACLR, adjacent band power",
 )
 declare(
     "worst_band_share",
@@ -107,6 +109,7 @@ declare(
     body="-30*max(0, min(1, (x - 0.5)/(knee - 0.5))) - 30*max(0, min(1, (x - knee)/(foot - knee)))",
     source=_SFCG,
     example="mask_sfcg21(20 MHz, 10 Msps)",
+    known_as="spectral mask, emission mask",
 )
 declare(
     "band_share_sfcg21",
@@ -132,6 +135,7 @@ declare(
     requires={"abs(offset) <= 2.5*bandwidth": _OUT_OF_BAND},
     source=_SM1541,
     example="mask_sm1541(15 MHz, 10 MHz)",
+    known_as="out-of-band, OOB, OOBE, spectral mask, emission mask, unwanted emissions",
 )
 declare(
     "mask_sm1541_science",
@@ -144,6 +148,7 @@ declare(
     source=_SM1541,
     unverified=RECALLED,
     example="mask_sm1541_science(15 MHz, 10 MHz)",
+    known_as="out-of-band, OOB, OOBE, emission mask, unwanted emissions",
 )
 declare(
     "band_share_sm1541",
@@ -164,4 +169,5 @@ declare(
     body="max(-43, power - 60)",
     source="Recommendation ITU-R SM.329, category A; Radio Regulations, Appendix 3",
     example="spurious_limit(70 W)",
+    known_as="harmonics, unwanted emissions",
 )

@@ -59,6 +59,7 @@ for _name, _summary, _unit, _value in (
         body=_by_name("modcod", {name: _value(*each) for name, each in _MODES.items()}),
         source=_DVB,
         example=f'dvb_{_name}("8PSK 2/3")',
+        known_as="MODCOD, DVB-S2X, ACM, " + ("required SNR" if _unit else "spectral efficiency"),
     )
 
 declare(
@@ -87,6 +88,7 @@ declare(
     "weights: "
     "allow 0.1 dB.",
     example='ccsds_ebn0("concatenated I=5", 1e-6)',
+    known_as="FEC, coding gain, LDPC, turbo, Reed-Solomon, convolutional, Eb/No, required Eb/N0",
 )
 declare(
     "ccsds_rate",
@@ -96,6 +98,7 @@ declare(
     body=_by_name("code", {name: _code_rate(name) for name in _DATA["ccsds"]}),
     source="By definition: Reed-Solomon is (255, 223), and the inner code has rate 1/2",
     example='ccsds_rate("concatenated I=5")',
+    known_as="code rate, FEC",
 )
 
 # The error rate is a*Q(sqrt(b*Eb/N0)), but for the three that follow.
@@ -126,6 +129,7 @@ declare(
     "a*q_function(sqrt(b*g)))",
     source=_TEXTBOOK,
     example='bit_error_rate(9.6 dB, "QPSK")',
+    known_as="BER, error probability, BPSK, QPSK",
 )
 declare(
     "uncoded_ebn0",
@@ -137,6 +141,7 @@ declare(
     "2*error_rate)))^2/2, decay > 0, -ln(2*error_rate)/decay, normal_quantile(error_rate/a)^2/b))",
     source=_TEXTBOOK,
     example='uncoded_ebn0(1e-5, "8PSK")',
+    known_as="required Eb/N0, Eb/No, BER",
 )
 
 _SIGNAL = [
@@ -154,6 +159,7 @@ declare(
     body="-20*log10(if(is_sine, bessel_j(index, 0), cos(angle)))",
     source="CCSDS 401, section 4.1.5",
     example="carrier_loss(1 rad)",
+    known_as="carrier suppression, modulation index",
 )
 declare(
     "data_loss",
@@ -164,4 +170,5 @@ declare(
     body="-10*log10(if(is_sine, 2*bessel_j(index, 1)^2, sin(angle)^2))",
     source="CCSDS 401, section 4.1.5",
     example='data_loss(1 rad, "square")',
+    known_as="modulation index, subcarrier",
 )

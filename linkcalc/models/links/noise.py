@@ -19,6 +19,7 @@ declare(
     body="reference*(10^(noise_figure/10) - 1)",
     source=_FRIIS,
     example="noise_temperature(7 dB)",
+    known_as="NF to kelvin, LNA, receiver temperature",
 )
 declare(
     "noise_figure",
@@ -28,6 +29,7 @@ declare(
     body="10*log10(1 + temperature/reference)",
     source=_FRIIS,
     example="noise_figure(75 K)",
+    known_as="NF, noise factor",
 )
 declare(
     "cascade",
@@ -37,6 +39,7 @@ declare(
     body="first + rest/10^(gain/10)",
     source=_FRIIS,
     example="cascade(60 K, 30 dB, 1500 K)",
+    known_as="Friis noise, system noise temperature, Tsys, receiver chain, LNA",
 )
 declare(
     "noise_power",
@@ -47,6 +50,7 @@ declare(
     guard_in_excel=False,
     source="Johnson-Nyquist noise",
     example="noise_power(290 K, 300 kHz)",
+    known_as="noise floor, kTB, thermal noise",
 )
 declare(
     "g_over_t",
@@ -57,4 +61,5 @@ declare(
     guard_in_excel=False,
     source="Definition",
     example="g_over_t(39.5 dBi, 269 K)",
+    known_as="G/T, gain to noise temperature",
 )

@@ -24,6 +24,7 @@ declare(
     body="-10*log10((((a*b + s)*cos(angle))^2 + ((a + s*b)*sin(angle))^2)/((a^2 + 1)*(b^2 + 1)))",
     source="The product of the two Jones vectors",
     example="polarisation_loss(3 dB, 1 dB)",
+    known_as="polarisation mismatch, axial ratio, XPD, cross-polar",
 )
 declare(
     "pointing_loss",
@@ -34,6 +35,7 @@ declare(
     requires={"error <= beamwidth/2": "the error is over half the beamwidth. Use a gain pattern"},
     source="A Gaussian main lobe",
     example="pointing_loss(0.1 deg, 1 deg)",
+    known_as="mispointing, depointing, pointing error",
 )
 declare(
     "mismatch_loss",
@@ -43,6 +45,7 @@ declare(
     body="10*log10((vswr + 1)^2/(4*vswr))",
     source="Transmission-line theory",
     example="mismatch_loss(1.5)",
+    known_as="VSWR, return loss, impedance mismatch",
 )
 declare(
     "doppler_shift",
@@ -52,6 +55,7 @@ declare(
     body=f"frequency*closing_speed/{SPEED_OF_LIGHT / 1e6!r}",
     source="First order in the speed",
     example="doppler_shift(2.2 GHz, 7 km/s)",
+    known_as="frequency shift, range rate",
 )
 declare(
     "doppler_in_pass",
@@ -63,4 +67,5 @@ declare(
     "altitude))*earth_radius/(earth_radius + altitude)*sin(90 - elevation))",
     source="Kepler's laws",
     example="doppler_in_pass(8.2 GHz, 700 km, 5 deg)",
+    known_as="LEO Doppler",
 )

@@ -107,6 +107,7 @@ declare(
     guard_in_excel=False,
     source="Definition",
     example="power_in_bandwidth(10 dBW, 1 kHz, 4 kHz)",
+    known_as="bandwidth correction, bandwidth scaling",
 )
 declare(
     "density_in_bandwidth",
@@ -116,6 +117,7 @@ declare(
     body="power - 10*log10(max(bandwidth, reference))",
     source="Definition",
     example="density_in_bandwidth(10 dBW, 1 kHz, 4 kHz)",
+    known_as="PSD, power spectral density, EIRP density",
 )
 declare(
     "overlap",
@@ -126,6 +128,7 @@ declare(
     " + victim_bandwidth)/2 - abs(interferer_frequency - victim_frequency)))",
     source=_SOURCE,
     example="overlap(8100 MHz, 100 MHz, 8200 MHz, 200 MHz)",
+    known_as="frequency overlap, co-channel",
 )
 declare(
     "bandwidth_advantage",
@@ -136,6 +139,7 @@ declare(
     "/victim_bandwidth",
     source=_SOURCE + ", option 2",
     example="dB(bandwidth_advantage(8200 MHz, 100 MHz, 8200 MHz, 300 MHz))",
+    known_as="bandwidth factor, OTR",
 )
 declare(
     "spectral_likeness",
@@ -152,6 +156,7 @@ declare(
     kernel=np.vectorize(_likeness),
     source=_SOURCE + ", option 1, and Annex A",
     example='spectral_likeness(8150 MHz, 200 MHz, 8200 MHz, 200 MHz, "nrz")',
+    known_as="spectral separation, SSC",
 )
 declare(
     "equivalent_bandwidth",

@@ -71,6 +71,7 @@ declare(
     kernel=_scatter,
     source=_EQUAL_AREA,
     example="scatter(satellite, station, 2e6 km²)",
+    known_as="random deployment, Monte Carlo",
 )
 declare(
     "scatter_between",

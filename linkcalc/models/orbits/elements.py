@@ -188,4 +188,5 @@ declare(
     cautions_of_chosen=True,
     source="SGP4 by the sgp4 package, turned by mean sidereal time; UT1 is taken as UTC",
     example="tle(line1, line2)",
+    known_as="two-line elements, NORAD, ephemeris",
 )

@@ -23,6 +23,7 @@ declare(
     body="sqrt((radius + altitude)^2 - (radius*cos(elevation))^2) - radius*sin(elevation)",
     source=_TRIANGLE,
     example="slant_range(705 km, 45 deg)",
+    known_as="path length, satellite distance",
 )
 declare(
     "nadir_angle",
@@ -32,6 +33,7 @@ declare(
     body="asin(radius*cos(elevation)/(radius + altitude))",
     source=_TRIANGLE,
     example="nadir_angle(705 km, 5 deg)",
+    known_as="off-nadir angle",
 )
 declare(
     "incidence_angle",
@@ -43,6 +45,7 @@ declare(
     requires={"sine <= 1": "the beam misses the Earth"},
     source=_TRIANGLE,
     example="incidence_angle(500 km, 45 deg)",
+    known_as="zenith angle",
 )
 declare(
     "central_angle",
@@ -52,6 +55,7 @@ declare(
     body="90 - elevation - nadir_angle(altitude, elevation, radius)",
     source=_TRIANGLE,
     example="central_angle(705 km, 5 deg)",
+    known_as="coverage, footprint size",
 )
 declare(
     "gso_elevation",
@@ -62,6 +66,7 @@ declare(
     body="atan2(cosine - earth_radius/gso_radius, sqrt(1 - cosine^2))",
     source=_GSO,
     example="gso_elevation(60 deg, 0 deg)",
+    known_as="look angles, GEO, dish pointing",
 )
 declare(
     "gso_azimuth",
@@ -72,6 +77,7 @@ declare(
     " mod(180 - atan2(sin(longitude_offset), sin(latitude)*cos(longitude_offset)), 360))",
     source=_GSO,
     example="gso_azimuth(45 deg, 20 deg)",
+    known_as="look angles, GEO, dish pointing, bearing",
 )
 declare(
     "gso_range",
@@ -82,6 +88,7 @@ declare(
     " - 2*gso_radius*earth_radius*cos(latitude)*cos(longitude_offset))",
     source=_GSO,
     example="gso_range(60 deg, 0 deg)",
+    known_as="GEO, slant range",
 )
 declare(
     "orbital_period",
@@ -91,6 +98,7 @@ declare(
     body=f"2*pi*sqrt((earth_radius + altitude)^3/{EARTH_GM!r})",
     source="Kepler's third law",
     example="orbital_period(700 km)",
+    known_as="orbit period, revolution time",
 )
 declare(
     "altitude_for_period",
@@ -113,6 +121,7 @@ declare(
     "*(earth_radius + altitude)^3.5*(1 - eccentricity^2)^2)",
     source="First-order J2 nodal rate; Report SFCG 29-1R1, section 2 a)",
     example="sso_inclination(700 km)",
+    known_as="sun-synchronous orbit",
 )
 declare(
     "sso_node",
@@ -123,6 +132,7 @@ declare(
     body="15*(local_time - start_time)",
     source="Report SFCG 29-1R1, section 2 a) iii",
     example="sso_node(22.5 h)",
+    known_as="sun-synchronous orbit, LTAN",
 )
 declare(
     "draw",

@@ -76,4 +76,5 @@ declare(
     },
     source="Vector geometry; the angle α of Recommendation ITU-R S.1503, without its sign",
     example="gso_arc_angle(station, victim)",
+    known_as="GSO arc avoidance, exclusion angle, alpha angle",
 )

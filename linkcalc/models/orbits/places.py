@@ -55,6 +55,7 @@ declare(
     kernel=motion.site,
     source=_SPHERE + ", or the WGS 84 ellipsoid",
     example="site(78.23 deg, 15.4 deg)",
+    known_as="ground station, earth station, location",
 )
 declare(
     "gso",
@@ -64,6 +65,7 @@ declare(
     kernel=motion.geostationary,
     source=_SPHERE,
     example="gso(-97 deg)",
+    known_as="GEO",
 )
 declare(
     "orbit",
@@ -90,6 +92,7 @@ declare(
     },
     source=_KEPLER,
     example='orbit(700 km, sso_inclination(700 km), sso_node(22.5 h), 0, 0, 0, "sun-synchronous")',
+    known_as="LEO, MEO, HEO, NGSO, Keplerian elements",
 )
 declare(
     "walker",
@@ -119,6 +122,7 @@ declare(
     },
     source=_KEPLER,
     example="walker(satellite, 48, 8, 1, 1500 km, 74 deg)",
+    known_as="NGSO constellation, megaconstellation",
 )
 declare(
     "direction",
@@ -141,6 +145,7 @@ declare(
     kernel=motion.beneath,
     source=_SPHERE,
     example="beneath(victim)",
+    known_as="sub-satellite point, ground track",
 )
 declare(
     "footprint",

@@ -143,7 +143,13 @@ def _normal(time: Samples, stream: Any, member: Any) -> Any:
 
 
 def _sightline(
-    example: str, summary: str, places: str, unit: str, kernel: Any, most_change: Any = None
+    example: str,
+    summary: str,
+    places: str,
+    unit: str,
+    kernel: Any,
+    most_change: Any = None,
+    known_as: str = "",
 ) -> None:
     declare(
         example.partition("(")[0],
@@ -154,25 +160,30 @@ def _sightline(
         most_change=most_change,
         source="Vector geometry on a spherical Earth",
         example=example,
+        known_as=known_as,
     )
 
 
 _sightline(
     "distance_between(station, victim)", "Straight-line distance", "a b", "km", _distance,
     lambda seconds, a, b: (a.top_speed + b.top_speed) * seconds,
+    known_as="range",
 )  # fmt: skip
 _sightline(
     "elevation_of(station, victim)", "Elevation of a target above the observer's horizontal",
     "observer target", "deg", _elevation, _vertical_change,
+    known_as="look angles, visibility",
 )  # fmt: skip
 _sightline(
     "azimuth_of(station, victim)", "Azimuth of a target, clockwise from north",
     "observer target", "deg", _azimuth,
+    known_as="look angles, bearing",
 )  # fmt: skip
 _sightline(
     "off_axis(station, victim, interferer)",
     "Angle of a target from the axis of an antenna that tracks, or points at, another place",
     "antenna boresight target", "deg", _off_axis, _off_axis_change,
+    known_as="off-boresight angle, separation angle",
 )  # fmt: skip
 _sightline(
     "azimuth_in(station, victim, interferer)",
@@ -229,6 +240,7 @@ for _name, _law, _kernel in (("uniform", "from 0 to 1", _uniform), ("normal", "N
         is_drawn=True,
         source="SplitMix64, seeded by the clock",
         example=f"random_{_name}(1)",
+        known_as="Monte Carlo",
     )
 declare(
     "elapsed_time",

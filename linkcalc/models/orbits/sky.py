@@ -55,4 +55,5 @@ for _body in _TOP_SPEEDS:
         timed=True,
         source="The IAU's series, by the pyerfa package; UT1 is taken as UTC",
         example=f"{_body}()",
+        known_as={"sun": "sun outage, solar transit", "moon": "lunar"}.get(_body, ""),
     )

@@ -104,6 +104,7 @@ declare(
     },
     source=f"{SOURCE}, Annex 2",
     example="gas_loss_approx(18.7 GHz, 30 deg, 7.5 g/m3, 15 °C)",
+    known_as="atmospheric attenuation, gaseous absorption",
 )
 declare(
     "slant_loss",
@@ -123,6 +124,7 @@ declare(
     source="Recommendation ITU-R P.618-13, with P.676-12 and P.840-7. Revision 14 gives 0.2 to 1.5 "
     "dB less on ITU's examples",
     example="slant_loss(20 GHz, 31 deg, 0.1 %, 51.5 deg, -0.14 deg, 31 m, 1 m)",
+    known_as="total atmospheric attenuation, scintillation, availability, fade margin",
 )
 declare(
     "rain_loss",
@@ -142,4 +144,5 @@ declare(
     ),
     source="Recommendation ITU-R P.618-13, with the P.837-7 rain map",
     example="rain_loss(14.25 GHz, 31 deg, 0.01 %, 51.5 deg, -0.14 deg, 31 m)",
+    known_as="rain fade, rain attenuation, rain margin, availability, precipitation",
 )

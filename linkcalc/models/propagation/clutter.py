@@ -29,6 +29,7 @@ declare(
     body=f"min({_loss_at('distance')}, {_loss_at('2')})",
     source=f"{_P2108}, section 3.2",
     example="clutter_loss(8.2 GHz, 500 m, 50 %)",
+    known_as="clutter attenuation, shielding",
 )
 declare(
     "clutter_loss_slant",
@@ -83,4 +84,5 @@ declare(
     body="10*log10(10^(a/10) + 10^(b/10) + 10^-0.3)",
     source="Recommendation ITU-R P.2109-1",
     example='building_loss(3.5 GHz, 50 %, "efficient")',
+    known_as="BEL, building penetration, indoor, wall attenuation",
 )

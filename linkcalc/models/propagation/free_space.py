@@ -26,6 +26,7 @@ declare(
     body=f"{METRES_BY_MHZ!r}/frequency",
     source="Definition",
     example="wavelength(8.2 GHz)",
+    known_as="lambda",
 )
 declare(
     "fspl",
@@ -37,6 +38,7 @@ declare(
     guard_in_excel=False,
     source=_P525,
     example="fspl(705 km, 94.05 GHz)",
+    known_as="free space loss, path loss, FSL, Friis transmission, propagation loss",
 )
 declare(
     "spreading_loss",
@@ -47,6 +49,7 @@ declare(
     guard_in_excel=False,
     source=_P525,
     example="spreading_loss(35786 km)",
+    known_as="EIRP to pfd, spreading factor",
 )
 declare(
     "effective_area",
@@ -58,6 +61,7 @@ declare(
     guard_in_excel=False,
     source="Recommendation ITU-R SA.1160-2, Note 3",
     example="effective_area(45.1 dBi, 1690 MHz)",
+    known_as="effective aperture, capture area",
 )
 declare(
     "pfd_to_power",
@@ -68,6 +72,7 @@ declare(
     guard_in_excel=False,
     source="Recommendation ITU-R SA.1160-2, Note 3",
     example="pfd_to_power(-140 dB(W/m²), 58 dBi, 8.2 GHz)",
+    known_as="received power",
 )
 declare(
     "power_to_pfd",
@@ -78,6 +83,7 @@ declare(
     guard_in_excel=False,
     source="Recommendation ITU-R SA.1160-2, Note 3",
     example="power_to_pfd(-153.8 dBW, 45.1 dBi, 1690 MHz)",
+    known_as="flux density",
 )
 declare(
     "field_to_pfd",
@@ -87,6 +93,7 @@ declare(
     body=f"field - {_FIELD_OVER_FLUX!r}",
     source=_P525,
     example="field_to_pfd(60 dB(µV/m))",
+    known_as="E-field, dBuV/m",
 )
 declare(
     "pfd_to_field",
@@ -96,6 +103,7 @@ declare(
     body=f"pfd + {_FIELD_OVER_FLUX!r}",
     source=_P525,
     example="pfd_to_field(-100 dB(W/m²))",
+    known_as="E-field, dBuV/m",
 )
 declare(
     "voltage_to_power",
@@ -105,6 +113,7 @@ declare(
     body="voltage - 120 - 10*log10(impedance)",
     source="Definition",
     example="voltage_to_power(107 dBµV)",
+    known_as="dBuV to dBm",
 )
 declare(
     "power_to_voltage",
@@ -114,4 +123,5 @@ declare(
     body="power + 120 + 10*log10(impedance)",
     source="Definition",
     example="power_to_voltage(0 dBm, 75 ohm)",
+    known_as="dBm to dBuV",
 )

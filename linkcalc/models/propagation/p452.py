@@ -248,6 +248,7 @@ declare(
     kernel=np.vectorize(_over_level_ground, otypes=[float]),
     source=_SOURCE,
     example="p452_loss(50 km, 8.2 GHz, 1 %, 30 m, 10 m)",
+    known_as="terrestrial path loss, troposcatter, ducting, trans-horizon, anomalous propagation",
 )
 declare(
     "p452_terrain_loss",
@@ -267,6 +268,7 @@ declare(
     table_doubts=doubts,
     source=_SOURCE,
     example="p452_terrain_loss(terrain, 8.2 GHz, 1 %, 30 m, 10 m)",
+    known_as="terrain profile, troposcatter, ducting",
 )
 declare(
     "path_elevation",
@@ -298,4 +300,5 @@ declare(
     "0.078*over_sea)))",
     source=_SOURCE,
     example="annual_percent(1 %, 50 deg)",
+    known_as="worst month",
 )

@@ -87,6 +87,7 @@ declare(
     body="if(nu > -0.78, 6.9 + 20*log10(sqrt((nu - 0.1)^2 + 1) + nu - 0.1), 0)",
     source="Recommendation ITU-R P.526-16",
     example="knife_edge_loss(20 m, 5 km, 2 km, 8 GHz)",
+    known_as="diffraction, obstacle, Fresnel",
 )
 declare(
     "smooth_earth_loss",
@@ -108,4 +109,5 @@ declare(
     ),
     source="Recommendation ITU-R P.526-16, in the form that P.452-18 uses",
     example="smooth_earth_loss(50 km, 2 GHz, 30 m, 10 m)",
+    known_as="spherical Earth diffraction, radio horizon",
 )

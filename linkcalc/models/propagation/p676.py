@@ -116,6 +116,7 @@ declare(
     kernel=_slant_loss,
     source=f"{SOURCE}, Annex 1, with the pressure of P.835-6 taken as that of dry air",
     example="gas_loss(18.7 GHz, 10 deg, height=600 m)",
+    known_as="atmospheric attenuation, gaseous absorption, oxygen, water vapour",
 )
 declare(
     "gas_rate",
@@ -127,4 +128,5 @@ declare(
     ),
     source=f"{SOURCE}, Annex 1",
     example="gas_rate(94 GHz)",
+    known_as="gaseous absorption, oxygen, dB/km",
 )

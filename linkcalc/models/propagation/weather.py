@@ -63,6 +63,7 @@ declare(
     body="(kh + kv)*rain_rate^((kh*ah + kv*av)/(kh + kv))",
     source="Recommendation ITU-R P.838-3",
     example="rain_attenuation(14.25 GHz, 26.5 mm/h, 31 deg, 0 deg)",
+    known_as="rain rate, dB/km",
 )
 declare(
     "cloud_loss",
@@ -86,6 +87,7 @@ declare(
     body="0.819*frequency*lossy/(lossy^2 + (5.52 + u + v)^2)*fit*liquid_water/sin(elevation)",
     source="Recommendation ITU-R P.840-9",
     example="cloud_loss(30 GHz, 30 deg, 0.8 kg/m2)",
+    known_as="cloud attenuation, fog",
 )
 declare(
     "combined_loss",
@@ -96,6 +98,7 @@ declare(
     body="gas + sqrt((rain + cloud)^2 + scintillation^2)",
     source="Recommendation ITU-R P.618-14, section 2.5",
     example="combined_loss(0.87 dB, 0.25 dB, 1.06 dB, 0.32 dB)",
+    known_as="total attenuation",
 )
 declare(
     "sky_noise",
@@ -105,6 +108,7 @@ declare(
     body="medium_temperature - (medium_temperature - 2.7)*10^(-loss/10)",
     source="Recommendation ITU-R P.618-14, section 3",
     example="sky_noise(3 dB)",
+    known_as="sky temperature, brightness temperature, antenna noise",
 )
 _BENDING = {
     "t": "1.728 + 0.5411*elevation + 0.03723*elevation^2 + height*(0.1815 + 0.06272*elevation + "
@@ -121,6 +125,7 @@ declare(
     body="elevation + 1/t",
     source=_P619,
     example="apparent_elevation(1 deg)",
+    known_as="ray bending",
 )
 declare(
     "beam_spreading_loss",
@@ -133,4 +138,5 @@ declare(
     "0.008288*height^2)/t^2)",
     source=_P619,
     example="beam_spreading_loss(1 deg)",
+    known_as="defocusing",
 )
