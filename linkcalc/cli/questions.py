@@ -163,25 +163,32 @@ def explain(
 
 def functions(
     words: Annotated[
-        list[str] | None, typer.Argument(metavar="[WORD]", help="Part of a name, topic or source.")
+        list[str] | None, typer.Argument(metavar="[WORD]", help="A name, abbreviation or source.")
     ] = None,
 ) -> None:
-    """Look up models and criteria: units, range, source and an example.
+    """Look up models, criteria and studies, best match first.
 
     Example: linkcalc functions S.672
     """
     from linkcalc.report.function_help import entries
+    from linkcalc.report.search import find_studies
 
     word = " ".join(words or [])
     found = entries(word)
-    if not found:
+    studies = find_studies(word) if word else []
+    if not found and not studies:
         hint = (
             nearest(word, (each.name for each in entries()))
             or " 'linkcalc functions' lists them all."
         )
         raise LinkcalcError(f"no function mentions {quoted(word)}.{hint}")
     if word:
-        console.emit(["\n\n".join(each.text(console.width()) for each in found), "\n"])
+        parts = [each.text(console.width()) for each in found]
+        if studies:
+            lines = [[each.name, each.answers] for each in studies]
+            parts.append(table(["Study", "What it answers"], lines, console.width(), repeat=2))
+            parts.append(f"To start one: linkcalc new {studies[0].name}")
+        console.emit(["\n\n".join(parts), "\n"])
         return
     body = []
     for topic in dict.fromkeys(each.topic for each in found):

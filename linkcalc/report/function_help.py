@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from dataclasses import dataclass
 
 from linkcalc.engine.checking.checker import BUILTINS
 from linkcalc.models.declaration import Model, catalogue
+from linkcalc.report.search import Description, ranked
 from linkcalc.units.limits import parse_limits
 
 STATUSES = {
@@ -32,6 +32,7 @@ class Entry:
     source: str = ""
     unverified: str = ""
     status: str = ""
+    known_as: str = ""
 
     def text(self, width: int) -> str:
         result = f"{self.value} {self.unit}".strip()
@@ -83,11 +84,11 @@ def _of_model(model: Model) -> Entry:
         model.source,
         model.unverified,
         model.status,
+        model.known_as,
     )
 
 
-def entries(word: str = "") -> list[Entry]:
-    """Those that mention a word, however its dots, dashes and capitals are typed."""
+def _all_entries() -> list[Entry]:
     found = [
         Entry(
             each.name,
@@ -96,20 +97,24 @@ def entries(word: str = "") -> list[Entry]:
             each.summary,
             each.example,
             each.topic != "Language",
+            known_as=each.known_as,
         )
         for each in BUILTINS.values()
     ]
     found += map(_of_model, catalogue().values())
+    return sorted(found, key=lambda each: (each.topic != "Language", each.topic))
 
-    def squeezed(text: str) -> str:
-        return "".join(filter(str.isalnum, text.casefold()))
 
-    def mentions(entry: Entry, part: str) -> bool:
-        """From the start of a word, so that TLE is not found in 'at least'."""
-        text = f"{entry.name} {entry.summary} {entry.source} {entry.topic}"
-        starts = (each.start() for each in re.finditer(r"[^\W\d_]+|\d+", text))
-        return any(squeezed(text[at:]).startswith(squeezed(part)) for at in starts)
+def _describe(entry: Entry) -> Description:
+    return Description(entry.name, entry.known_as, entry.summary, f"{entry.source} {entry.topic}")
 
-    exact = [each for each in found if each.name.casefold() == word.casefold()]
-    matching = [each for each in found if all(mentions(each, part) for part in word.split())]
-    return exact or sorted(matching, key=lambda each: (each.topic != "Language", each.topic))
+
+def find_entries(query: str) -> list[Entry]:
+    """Best first. With no query, all of them by topic."""
+    return ranked(query, _all_entries(), _describe)
+
+
+def entries(word: str = "") -> list[Entry]:
+    """As find_entries, but a function's own name gives that function alone."""
+    found = find_entries(word)
+    return [each for each in found if each.name.casefold() == word.casefold()] or found
