@@ -6,6 +6,7 @@ from linkcalc import calc
 from linkcalc.app import server
 from linkcalc.app.sources import Sources
 from linkcalc.jobs.calling import form_fields, form_formula
+from linkcalc.language.parser import parse
 from linkcalc.report.function_help import entries
 
 
@@ -58,5 +59,5 @@ def test_every_form_starts_as_its_example():
             continue
         formula = form_formula(entry.name, {each.name: each.value for each in fields})
         answer = str(calc(formula))
-        if entry.name not in ("time_weight", "draw"):  # their examples do more than call them
+        if getattr(parse(entry.example).expression, "function", "") == entry.name:  # a bare call
             assert answer == str(calc(entry.example)), formula
