@@ -18,7 +18,7 @@ from linkcalc.engine.row_text import (
     row_texts,
 )
 from linkcalc.errors import NEEDS_PROPAGATION, LinkcalcError
-from linkcalc.jobs import deciding, formats
+from linkcalc.jobs import deciding
 from linkcalc.jobs.trying import text_to_edit
 from linkcalc.report.figures.plot_data import waterfall
 from linkcalc.report.working import working
@@ -84,7 +84,7 @@ def _switch(result: Result, name: str) -> str:
 def figures(result: Result, case: int) -> dict[str, Any]:
     cases, steps = range(len(result.budget.cases)), result.plan.steps
     alarms = [*result.undecided_notes(), *idle_notes(result), *result.unfollowed()]
-    others = (each for each in formats.result_notes(result, in_labels=True) if each not in alarms)
+    others = (each for each in result.notes(in_labels=True) if each not in alarms)
     notes = [*map(result.budget.in_labels, others), *(f"Simulation: {e}" for e in result.runs())]
     return {
         "rows": {

@@ -71,9 +71,9 @@ def only_one(results: Sequence[Result], what: str) -> Result:
     return results[0]
 
 
-def result_notes(result: Result, rows: Sequence[str] = (), in_labels: bool = False) -> list[str]:
+def result_notes(result: Result, rows: Sequence[str] = ()) -> list[str]:
     tolerances = tolerance_notes(result, design_controls(result))
-    return [*idle_notes(result), *result.notes(rows, in_labels), *tolerances]
+    return [*idle_notes(result), *result.notes(rows), *tolerances]
 
 
 def listed_rows(options: Options, budget: Budget) -> list[str]:

@@ -17,6 +17,7 @@ from linkcalc.report.typography import typeset_number, typeset_unit, with_figure
 from linkcalc.report.wording import in_sentence
 from linkcalc.units.rounding import as_given, fixed
 
+_LONGEST_SUMMARY = 28  # letters
 _SIGNS = {"-": "−", "*": "×", "/": "÷", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _FUNCTIONS = {
     "db": "10 log", "linear": "ratio of", "sqrt": "√", "min": "least of", "max": "greatest of",
@@ -70,8 +71,11 @@ def _as_it_runs(result: Result, expression: Expression, case: int) -> Expression
 
 
 def _words(name: str) -> str:
-    model = catalogue().get(name)
-    return _FUNCTIONS.get(name) or (in_sentence(model.brief) if model else name.replace("_", " "))
+    """A model's own name, if that reads as words and its summary is long."""
+    model, plain = catalogue().get(name), name.replace("_", " ")
+    if model and (len(model.brief) <= _LONGEST_SUMMARY or not plain.replace(" ", "").isalpha()):
+        return in_sentence(model.brief)
+    return _FUNCTIONS.get(name, plain)
 
 
 def _spoken(expression: Expression, row: Callable[[str], str], binding: int = 0) -> str:
@@ -109,7 +113,8 @@ def working(result: Result, name: str, case: int) -> Working:
                 formula, lambda e: (used[e].figure or used[e].label) if e in used else ""
             )
         found.terms = _terms(result, row.name, case) or list(used.values())
-    sources = [use.model.source for use in result.uses(case, [row.name])]
+    uses = result.uses(case, [row.name])
+    sources = [e.model.source for e in uses if not e.model.is_constant or e.model.is_criterion]
     sources.insert(0, Adaptation(result).source_of(row, [case]))
     found.remarks += [f"Source: {each}." for each in dict.fromkeys(sources) if each]
     found.remarks = list(filter(None, found.remarks))

@@ -69,7 +69,7 @@ def test_from_a_study_to_an_annex(page, cli):
     expect(page.locator(".waterfall tr").last).to_contain_text("−19.50")
     assert not list(Path().iterdir())
     page.locator('tr[data-row="margin"] button').press("Enter")
-    expect(page.locator("#tool pre")).to_contain_text("margin = -19.4995 dB")
+    expect(page.locator(".calculation .total")).to_have_text("=Margin−19.50 dB")
     keep(page, "explain")
 
     click(page, "Solve")

@@ -1,16 +1,20 @@
 """The page's guards, on a server and files of the test's own."""
 
+import base64
+import io
 import mimetypes
 import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import linkcalc
 from linkcalc.app import actions, server
 from linkcalc.app.sources import Sources
 from tests.support.budgets import DOWNLINK, ROOT, written
+from tests.support.office import Grid
 from tests.support.page import served
 
 BASE = "http://127.0.0.1:8123"
@@ -123,3 +127,51 @@ def test_a_failed_installation_names_its_cause(client, monkeypatch):
 
     monkeypatch.setattr(subprocess, "run", pip)
     assert "disk is full" in do(client, "install").json["errors"][0]["message"]
+
+
+def test_faults_are_shown_at_their_cells_and_mended_there(client):
+    written(
+        DOWNLINK.replace("50.8", "much").replace("Slant range,km", "Slant range,kmm"), "work/a.csv"
+    )
+    assert do(client, "table", source="folder/a.csv").status_code == 400
+    (sheet,) = do(client, "faulty", source="folder/a.csv").json["sheets"]
+    assert sheet["headings"] == ["Parameter", "Unit", "Clear", "Rain"]
+    faulty = [(e["address"], e["text"]) for line in sheet["lines"] for e in line if e["fault"]]
+    assert faulty == [("E2", "much"), ("C3", "kmm")]
+    mends = [[sheet["name"], "E2", "much", "80.8 dBm"], [sheet["name"], "C3", "kmm", "km"]]
+    rows = do(client, "run", source="folder/a.csv", mends=mends).json["rows"]
+    assert rows["cn0"]["texts"] == ["98.21", "91.11"]
+
+
+def test_a_dropped_workbook_is_recomputed_as_a_download(client, book):
+    book["fade", "Rain"] = 10
+    dropped = client.post("/drop?token=right&name=a.xlsx", BASE, data=book.save().read_bytes())
+    answer = do(client, "recompute", source=dropped.json["source"]).json
+    Path("back.xlsx").write_bytes(base64.b64decode(answer["data"]))
+    assert Grid("back.xlsx", values=True)["cn0", "Rain"] == pytest.approx(88.2107, abs=1e-4)
+
+
+def test_explain_and_the_notes_speak_in_labels(client):
+    written(
+        DOWNLINK
+        + "half,Half range,km,d / 2,,,\nlimit,Our limit,dBW,assume(sa609_earth + dB(1 Hz)),,,",
+        "work/a.csv",
+    )
+    found = do(client, "explain", source="folder/a.csv", row="half").json["working"]
+    assert (found["in_labels"], found["in_figures"]) == (
+        "Slant range ÷ 2",
+        "40\u00a0000\u00a0km ÷ 2",
+    )
+    notes = do(client, "run", source="folder/a.csv").json["notes"]
+    assert 'Assumed defaults: "Our limit".' in notes
+    assert "SA.609" in notes[-1] and "_" not in str(notes)
+
+
+def test_names_are_offered_and_a_sweep_is_downloaded(client):
+    written(DOWNLINK, "work/a.csv")
+    offers = do(client, "complete", source="folder/a.csv", word="sla").json["offers"]
+    assert [each["text"] for each in offers[:2]] == ["d", "slant_range("]
+    asked = {"source": "folder/a.csv", "row": "d", "values": "4000; 40000", "target": "cn0"}
+    data = base64.b64decode(do(client, "sweep", **asked, format="xlsx").json["data"])
+    sheet = openpyxl.load_workbook(io.BytesIO(data))["Sweep"]
+    assert [sheet["B5"].value, sheet["B6"].value] == pytest.approx([118.2107, 98.2107], abs=1e-4)

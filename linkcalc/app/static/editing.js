@@ -152,7 +152,7 @@ async function textForm(view) {
     "An empty line starts a paragraph. {margin} puts in that row's value, and {in cases} names the cases. [if closes] keeps what follows where that holds, up to the next [ ].");
   part.onchange = () => {
     partOfText = part.value;
-    [text.value, text.rows, help.hidden] = [answer.texts[partOfText], partOfText === "title" ? 2 : 9, partOfText === "title"];
+    [text.value, text.rows, help.hidden] = [answer.texts[partOfText], partOfText === "title" ? 2 : 7, partOfText === "title"];
   };
   part.onchange();
   return editForm([field("Part of the annex", part), field("Text", text), help], "Use this text", async () => {
