@@ -68,11 +68,8 @@ def _total(itur: Any, *given: float) -> Any:
     )
 
 
-_SITE = [
-    LATITUDE,
-    Parameter("longitude", "deg", "-180 to 360"),
-    Parameter("height", "km", "-0.5 to 9"),
-]
+_PLACE = [LATITUDE, Parameter("longitude", "deg", "-180 to 360")]
+_SITE = [*_PLACE, Parameter("height", "km", "-0.5 to 9")]
 _TILT = Parameter("polarisation_tilt", "deg", "0 to 90", default="45")
 _FROM_5 = Parameter("elevation", "deg", "5 to 90")
 
@@ -145,4 +142,22 @@ declare(
     source="Recommendation ITU-R P.618-13, with the P.837-7 rain map",
     example="rain_loss(14.25 GHz, 31 deg, 0.01 %, 51.5 deg, -0.14 deg, 31 m)",
     known_as="rain fade, rain attenuation, rain margin, availability, precipitation",
+)
+declare(
+    "site_rain_rate",
+    "Rain rate exceeded for 0.01 % of an average year, for rain_loss_from_rate",
+    _PLACE,
+    "mm/h",
+    kernel=_through_itur(lambda itur, lat, lon: itur.models.itu837.rainfall_rate(lat, lon, 0.01)),
+    source="Recommendation ITU-R P.837-7",
+    example="site_rain_rate(51.5 deg, -0.14 deg)",
+)
+declare(
+    "site_rain_height",
+    "Mean rain height above sea level, for rain_loss_from_rate",
+    _PLACE,
+    "km",
+    kernel=_through_itur(lambda itur, lat, lon: itur.models.itu839.rain_height(lat, lon)),
+    source="Recommendation ITU-R P.839-4",
+    example="site_rain_height(51.5 deg, -0.14 deg)",
 )
