@@ -101,6 +101,75 @@ declare(
     known_as="code rate, FEC",
 )
 
+# The table lists the 28 modes of DVB-S2 before those of S2X.
+_S2 = list(_MODES)[:28]
+_CODED = [f"{code} {keying}" for code in _DATA["ccsds"] for keying in ("BPSK", "QPSK")]
+_CODED_MODE = Parameter("mode", "text", " | ".join(_CODED))
+_NAMING = "By definition: the parts of the mode's name"
+
+
+def _is_among(modes: list[str]) -> str:
+    return " or ".join(f'same_text(mode, "{each}")' for each in modes)
+
+
+def _fastest(values: dict[str, Any], otherwise: str) -> str:
+    """The value for the most efficient mode whose threshold is reached."""
+    branches, lowest = [], math.inf
+    for name in sorted(_S2, key=lambda each: -_MODES[each][1]):
+        if _MODES[name][0] < lowest:  # else a faster mode needs no more
+            lowest = _MODES[name][0]
+            branches.append(f"esn0 >= {lowest}, {values[name]}")
+    return f"branches({', '.join(branches)}, {otherwise})"
+
+
+declare(
+    "mode_standard",
+    "DVB or CCSDS, for a DVB-S2 mode or a CCSDS code with its modulation",
+    [Parameter("mode", "text", " | ".join([*_S2, *_CODED]))],
+    "text",
+    body=f'if({_is_among(_CODED)}, "CCSDS", "DVB")',
+    source=_NAMING,
+    example='mode_standard("turbo 1/2 QPSK")',
+)
+declare(
+    "mode_code",
+    "The code of a CCSDS mode",
+    [_CODED_MODE],
+    "text",
+    body="branches("
+    + "".join(f'{_is_among([f"{c} BPSK", f"{c} QPSK"])}, "{c}", ' for c in _DATA["ccsds"])
+    + '"")',
+    source=_NAMING,
+    example='mode_code("turbo 1/2 QPSK")',
+)
+declare(
+    "mode_modulation",
+    "The modulation of a CCSDS mode",
+    [_CODED_MODE],
+    "text",
+    body=f'if({_is_among([each for each in _CODED if "BPSK" in each])}, "BPSK", "QPSK")',
+    source=_NAMING,
+    example='mode_modulation("turbo 1/2 QPSK")',
+)
+declare(
+    "dvb_fastest",
+    "The fastest DVB-S2 mode that an Es/N0 supports; take off your losses and margin first",
+    [Parameter("esn0", "dB")],
+    "text",
+    body=_fastest({name: f'"{name}"' for name in _S2}, '"no mode"'),
+    source=_DVB,
+    example="dvb_fastest(8 dB)",
+)
+declare(
+    "dvb_fastest_efficiency",
+    "Data bits in a symbol of that fastest DVB-S2 mode; 0 if there is no mode",
+    [Parameter("esn0", "dB")],
+    "",
+    body=_fastest({name: round(_MODES[name][1], 4) for name in _S2}, "0"),
+    source=_DVB,
+    example="dvb_fastest_efficiency(8 dB)",
+)
+
 # The error rate is a*Q(sqrt(b*Eb/N0)), but for the three that follow.
 _COHERENT = {
     "BPSK": (1, 2), "QPSK": (1, 2), "OQPSK": (1, 2), "coherent FSK": (1, 1),
