@@ -97,10 +97,15 @@ def test_a_dvb_mode_is_chosen_from_a_drop_down_and_followed_live():
     linkcalc.load("leo-downlink").save("link.xlsx")
     grid, book = Grid("link.xlsx"), openpyxl.load_workbook("link.xlsx")
     rules = book.worksheets[0].data_validations.dataValidation
-    (source,) = (each.formula1 for each in rules if "Checks" in each.formula1)
+    chosen = grid.cell("dvb_mode", "Zenith").coordinate
+    (source,) = (each.formula1 for each in rules if chosen in each.sqref)
     modes = [cell.value for cell in book["Checks"][source.partition("!")[2]][0]]
     assert (len(modes), modes[0], modes[-1]) == (67, "QPSK 1/4", "256APSK 3/4")
     grid["standard", "Zenith"], grid["dvb_mode", "Zenith"] = "DVB", "8PSK 2/3"
+    grid["mode", "30° elevation"], grid["availability", "30° elevation"] = "turbo 1/6 BPSK", 99.9
     (read,) = by_libreoffice([grid.save()])
+    rainy = linkcalc.load("leo-downlink").set(mode="turbo 1/6 BPSK", availability=99.9).run("2")
+    for row in ("margin", "occupied_bandwidth", "fastest_rate"):
+        assert [read((row, "30° elevation"))] == pytest.approx(rainy[row])
     assert read(("required_ebn0", "Zenith")) == pytest.approx(3.65, abs=0.005)
     assert read(("bits_per_symbol", "Zenith")) == pytest.approx(1.98, abs=0.005)
