@@ -66,6 +66,7 @@ def table(budget: Budget) -> dict[str, Any]:
         "cases": budget.cases,
         "is_simulated": budget.has_clock,
         "rows": [_row(row, len(budget.cases)) for row in budget.rows],
+        "working_rows": budget.folded,
     }
 
 

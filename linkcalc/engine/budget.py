@@ -308,6 +308,12 @@ class Budget:
         raise error_at(cause, file=self.origin.file)
 
     @property
+    def folded(self) -> list[str]:
+        """The working rows, which a reader sees only on asking."""
+        listed = self.report.get("folded")
+        return list(map(str, listed)) if isinstance(listed, list) else []
+
+    @property
     def has_clock(self) -> bool:
         return any("clock(" in row.formula.casefold() for row in self.rows)
 

@@ -197,11 +197,11 @@ class Result:
         """A sentence for each unconfirmed model or criterion that the numbers rest on."""
         names_by_reason: dict[str, dict[str, None]] = {}
         for case in range(len(self.budget.cases)):
-            for use in self.uses(case):
-                if self.plan.doubts(use.model):
-                    model = use.model
-                    name = f"{model.brief} ({model.source})" if in_labels else model.name
-                    names_by_reason.setdefault(model.unverified, {})[name] = None
+            for row in self.plan.using_models if in_labels else [None]:
+                for use in self.uses(case, [row] if row else None):
+                    if self.plan.doubts(use.model):
+                        name = self._called(row, True) if row else use.model.name
+                        names_by_reason.setdefault(use.model.unverified, {})[name] = None
         return [
             f"Unverified: {'; '.join(names)}. {reason}" for reason, names in names_by_reason.items()
         ]

@@ -74,7 +74,7 @@ def _words(name: str) -> str:
     """A model's own name, if that reads as words and its summary is long."""
     model, plain = catalogue().get(name), name.replace("_", " ")
     if model and (len(model.brief) <= _LONGEST_SUMMARY or not plain.replace(" ", "").isalpha()):
-        return in_sentence(model.brief)
+        return in_sentence(model.brief).replace("_", " ")
     return _FUNCTIONS.get(name, plain)
 
 

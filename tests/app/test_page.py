@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+import linkcalc
 from tests.support.budgets import DOWNLINK, HAS_ITUR, written
 from tests.support.documents import word_tables
 from tests.support.office import Grid, missing
@@ -270,3 +271,92 @@ def test_the_page_offers_to_install_what_rain_needs(without_itur, page):
     offer.click()
     expect(cell(page, "gas", "A")).to_contain_text("0.0")
     expect(offer).to_have_count(0)
+
+
+def add_case(page, name, copy_of=""):
+    click(page, "Cases")
+    page.get_by_label("Name of a new case").fill(name)
+    page.get_by_label("Its values").select_option(copy_of)
+    click(page, "Add the case")
+    expect(page.get_by_label(f"Name of {name}")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_downlink_in_the_rain_with_no_formula_typed(page):
+    page.get_by_role("link", name="LEO downlink budget").click()
+    low, margin = "5° elevation", cell(page, "margin", "5° elevation")
+    expect(margin).to_have_text("4.74")
+    cell(page, "availability", low).locator("input").fill("99.9")
+    cell(page, "mode", low).locator("select").select_option("QPSK 1/2")
+    wet = linkcalc.load("leo-downlink").set(availability=99.9, mode="QPSK 1/2")
+    expect(margin).to_have_text(f"{wet.run()['margin'][0]:.2f}")
+
+    click(page, "Edit")
+    page.get_by_label("Label").fill("Radome loss")
+    page.get_by_label("Value (dB)").fill("0.7")
+    keep(page, "add-loss")
+    click(page, "Add it")
+    with_radome = f"{wet.run()['margin'][0] - 0.7:.2f}"
+    expect(margin).to_have_text(with_radome)
+    add_case(page, "Mistake")
+    click(page, "Undo")
+    expect(page.locator("thead")).not_to_contain_text("Mistake")
+    add_case(page, "10° elevation", "30° elevation")
+    cell(page, "elevation", "10° elevation").locator("input").fill("10")
+    at_ten = wet.set(elevation=10).run()["margin"][0] - 0.7
+    expect(cell(page, "margin", "10° elevation")).to_have_text(f"{at_ten:.2f}")
+    keep(page, "cases")
+
+    click(page, "Save as workbook")
+    page.get_by_label("Name, in").fill("mine")
+    click(page, "Save")
+    expect(page.locator("#messages")).to_contain_text("Saved mine.xlsx")
+    page.get_by_role("link", name="linkcalc").click()
+    page.get_by_role("link", name="mine.xlsx").click()
+    expect(margin).to_have_text(with_radome)
+    page.locator('tr[data-row="radome_loss"] button').click()
+    page.get_by_label("I checked this against").fill("Maker's data sheet")
+    click(page, "Record it")
+    expect(page.locator("#messages")).to_contain_text("recorded")
+    click(page, "Save")
+    expect(page.locator("#messages")).to_contain_text("Saved your changes")
+    assert Grid("mine.xlsx", values=True)["margin", "10° elevation"] == pytest.approx(at_ten)
+
+    expect(margin).to_have_text(with_radome)
+    click(page, "Word annex")
+    for words in ("availability of 99.9", "QPSK 1/2", "Radome loss", "checked in Maker's data"):
+        expect(preview(page)).to_contain_text(words)
+    keep(page, "rain-annex")
+    with page.expect_download() as download:
+        click(page, "Download for Word")
+    download.value.save_as("annex.docx")
+    assert "10°" in word_tables("annex.docx")[0][0][-1]
+
+
+@pytest.mark.slow
+def test_faults_points_and_a_pasted_list_are_mended_and_saved(page):
+    text = "Name,Unit,Formula,A\nx,dB,,3\nt,dB,table(deg),\n,,0,0\n,,10,1\nsites,,list(),\n"
+    text += 'loss,dB,column(sites),\nsum,dB,"x + interpolate(t, 5 deg) + max_over(loss, sites)",\n'
+    linkcalc.load(written(text + "List: sites\nname,loss\nA,1\n")).save("mine.xlsx")
+    grid = Grid("mine.xlsx")
+    grid["x", "A"] = "tree"
+    grid.save()
+    page.reload()
+    page.get_by_role("link", name="mine.xlsx").click()
+    expect(page.locator(".fault")).to_contain_text("not a number")
+    page.locator(".fault input").fill("30")
+    page.locator(".fault input").press("Enter")
+    expect(cell(page, "sum", "A")).to_have_text("31.50")
+    click(page, "Edit the points")
+    page.locator("textarea").fill("0\t0\n5\t4\n10\t1")
+    expect(page.locator(".beside img")).to_be_visible()
+    click(page, "Use these points")
+    expect(cell(page, "sum", "A")).to_have_text("35.00")
+    click(page, "Show or replace the list")
+    page.locator("textarea").fill("name\tloss\nA\t1\nB\t200")
+    click(page, "Use this list")
+    expect(cell(page, "sum", "A")).to_have_text("234.00")
+    keep(page, "list")
+    click(page, "Save")
+    expect(page.locator("#messages")).to_contain_text("Saved your changes")
+    assert linkcalc.load("mine.xlsx").run()["sum"] == [234]

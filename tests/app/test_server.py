@@ -164,13 +164,13 @@ def test_explain_and_the_notes_speak_in_labels(client):
     )
     notes = do(client, "run", source="folder/a.csv").json["notes"]
     assert 'Assumed defaults: "Our limit".' in notes
-    assert "SA.609" in notes[-1] and "_" not in str(notes)
+    assert notes[-1].startswith('Unverified: "Our limit".') and "_" not in str(notes)
 
 
 def test_names_are_offered_and_a_sweep_is_downloaded(client):
     written(DOWNLINK, "work/a.csv")
     offers = do(client, "complete", source="folder/a.csv", word="sla").json["offers"]
-    assert [each["text"] for each in offers[:2]] == ["d", "slant_range("]
+    assert [each["text"] for each in offers[:3]] == ["d", "slant_loss(", "slant_range("]
     asked = {"source": "folder/a.csv", "row": "d", "values": "4000; 40000", "target": "cn0"}
     data = base64.b64decode(do(client, "sweep", **asked, format="xlsx").json["data"])
     sheet = openpyxl.load_workbook(io.BytesIO(data))["Sweep"]

@@ -7,7 +7,7 @@ from matplotlib.image import imread
 import linkcalc
 from linkcalc.analysis.evaluation import stored_sweeps
 from linkcalc.report.figures import plots
-from tests.support.budgets import DOWNLINK, SAWTOOTH, budget, written
+from tests.support.budgets import DOWNLINK, SAWTOOTH, budget, refusal, written
 
 
 def legend_of(figure):
@@ -52,3 +52,10 @@ def test_a_distance_at_every_azimuth_is_polar_with_north_at_the_top():
     assert (axes.get_theta_offset(), axes.get_theta_direction()) == (np.pi / 2, -1)
     assert axes.lines[0].get_ydata() == pytest.approx([30, 20, 10, 20, 30])
     assert legend_of(figure) == ["reach"]
+
+
+def test_a_sum_over_a_list_has_no_waterfall_but_says_so():
+    text = "Name,Unit,Formula,A\nx,dB,,3\nsites,,list(),\nloss,dB,column(sites),\n"
+    text += 'sum,dB,"x + max_over(loss, sites)",\nList: sites\nname,loss\nA,1\n'
+    result = linkcalc.load(written(text)).run()
+    refusal(lambda: result.save("a.png", plots=["waterfall"]), "needs a row that is a sum")

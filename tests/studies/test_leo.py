@@ -117,3 +117,8 @@ def test_the_weather_and_the_mode_are_live_in_a_workbook():
     grid = Grid("link.xlsx")
     assert "EXP(" in grid["rain_predicted", "Zenith"]
     assert "recompute" not in grid["closes", "Zenith"] + grid["in_band", "Zenith"]
+
+
+def test_a_loss_typed_for_one_elevation_earns_no_data_below_it():
+    result = linkcalc.load("leo-downlink").set(atmospheric_loss=0.02).run()
+    assert result["closing_elevation"] == pytest.approx([5, 30, 89.9])

@@ -7,6 +7,7 @@ class BudgetView {
   /** @type {any} the answer of the action "table" */
   table;
   explained = "";
+  showsWorking = false;
   budgetName = "";
   tool = "Results";
 
@@ -155,7 +156,8 @@ class BudgetView {
     const cells = row.lines.length
       ? [el("td", { colSpan: cases.length, className: "lines" }, button(row.is_list ? "Show or replace the list" : "Edit the points", () => this.open(row.name, "Points")))]
       : cases.map((each, at) => el("td", { "data-case": each }, row.is_editable ? this.control(row, each, at) : el("span"), el("small")));
-    return el("tr", { "data-row": row.name, ...row.lines.length ? { "data-fills": row.name } : {} }, el("th", { scope: "row" }, name), el("td", { className: "unit" }, row.unit), cells);
+    const isWorking = this.table.working_rows.includes(row.name) && row.typed.every((each) => !each);
+    return el("tr", { className: isWorking ? "working" : "", "data-row": row.name, ...row.lines.length ? { "data-fills": row.name } : {} }, el("th", { scope: "row" }, name), el("td", { className: "unit" }, row.unit), cells);
   }
 
   draw() {
@@ -167,6 +169,7 @@ class BudgetView {
       if (this.hasTrials()) tell([`Your unsaved changes to "${this.budgetName}" are dropped.`]);
       this.start(budgets.value, true);
     };
+    const unfold = el("input", { type: "checkbox", checked: this.showsWorking, onchange: () => { this.showsWorking = unfold.checked; } });
     const { scrollTop = 0, scrollLeft = 0 } = $(".budget .sheet") ?? {};
     if (!this.row(this.explained)) [this.explained, this.tool] = ["", this.tool === "Points" ? "Results" : this.tool];
     $("main").replaceChildren(
@@ -179,6 +182,7 @@ class BudgetView {
       el("div", { className: `columns budget${table.cases.length > 5 ? " many" : ""}` },
         el("div", { className: "sheet", tabIndex: 0 }, el("table", {},
           el("thead", {}, el("tr", {}, ["Parameter", "Unit", ...table.cases].map((text) => el("th", { scope: "col" }, text)))),
+          table.working_rows.length > 0 && el("caption", {}, el("label", { className: "tick" }, unfold, "Show the working rows")),
           el("tbody", {}, table.rows.map((row) => this.line(row))))),
         el("aside", {}, table.cases.length > 1 && field("Case", cases), el("div", { id: "headline" }), el("div", { id: "alarms", "aria-live": "polite" }),
           el("nav", {}, Object.keys(TOOLS).filter((name) => name !== "Points").map((name) => button(name, () => this.choose(name)))), el("div", { id: "tool" }))));

@@ -64,13 +64,14 @@ async function termForm(view) {
   if (!sums.length) return el("p", { className: "quiet" }, "This budget has no result in dB.");
   const label = el("input", { required: true, placeholder: "Radome loss" }), value = el("input", { required: true, placeholder: "0.5" });
   const kind = select("kind", [["add_loss", "A loss"], ["add_gain", "A gain"]], "add_loss");
-  const into = select("into", sums.map((each) => [each.name, view.row(each.name).label]), answer.likeliest);
+  const into = select("into", [["", "Choose a result"], ...sums.map((each) => [each.name, view.row(each.name).label])], answer.likeliest);
+  into.required = true;
   const effect = el("div");
   const effectOn = (/** @type {string} */ name) => {
     const raises = (Number(sums.find((each) => each.name === name)?.loss_sign) > 0) === (kind.value === "add_loss");
     return `${raises ? "raises" : "lowers"} "${view.row(name).label}"`;
   };
-  const showEffect = () => effect.replaceChildren(el("p", {}, `It ${effectOn(into.value)}.`),
+  const showEffect = () => effect.replaceChildren(el("p", {}, into.value && `It ${effectOn(into.value)}.`),
     ...(sums.find((each) => each.name === into.value)?.twins ?? []).map((name) => el("label", { className: "tick" },
       el("input", { type: "checkbox", checked: true, value: name }), `It also ${effectOn(name)}, which has like terms.`)));
   kind.onchange = into.onchange = showEffect;

@@ -15,6 +15,7 @@ from linkcalc.language.parser import parse
 from linkcalc.language.syntax import Call, Name, addends, text_of
 from linkcalc.report.annex.sums import unwrapped
 
+_TERMS_OF_A_BUDGET = 4
 _LOSS = re.compile(r"loss|attenuation|fade|reject|fspl|spreading", re.IGNORECASE)
 _GAIN = re.compile(r"gain|eirp|e\.i\.r\.p|power", re.IGNORECASE)
 
@@ -66,6 +67,12 @@ def sums_of(plan: Plan) -> list[Sum]:
         return is_alike and other.name not in related
 
     return [replace(e, twins=tuple(o.name for o in found if are_twins(e, o))) for e in found]
+
+
+def likeliest(sums: Sequence[Sum]) -> str:
+    """The budget's main sum, which has the most terms. Nothing, if none stands out."""
+    longest = max(sums, key=lambda each: len(each.terms), default=None)
+    return longest.name if longest and len(longest.terms) >= _TERMS_OF_A_BUDGET else ""
 
 
 def _add_term(

@@ -64,6 +64,8 @@ def _parts(
     step = result.plan.steps.get(expression.name) if isinstance(expression, Name) else None
     if not step or not step.node or not step.unit.level or step.row.typed(case) is not None:
         return []
+    if step.needs_python:  # a term of it may be taken over a list or a run
+        return []
     parts = list(addends(parse(step.row.formula).expression, sign))
     terms = [result.plan.term(each) for each, _ in parts]
     # A sum with a bare constant in it is one physical term, such as a path loss.

@@ -46,13 +46,12 @@ def _descriptions(result: Result) -> dict[str, str]:
 
 def _folded(result: Result) -> set[str]:
     """The rows that the budget names, and those that have no number to show."""
-    listed = result.budget.report.get("folded")
     varying = {
         n
         for n, step in result.plan.steps.items()
         if step.varies and not (any(step.row.values) or step.row.is_list)
     }
-    return varying | set(map(str, listed if isinstance(listed, list) else ()))
+    return varying | set(result.budget.folded)
 
 
 class BudgetSheet:
