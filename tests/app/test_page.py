@@ -306,6 +306,9 @@ def test_a_downlink_in_the_rain_with_no_formula_typed(page):
     at_ten = wet.set(elevation=10).run()["margin"][0] - 0.7
     expect(cell(page, "margin", "10° elevation")).to_have_text(f"{at_ten:.2f}")
     keep(page, "cases")
+    page.get_by_role("link", name="linkcalc").click()
+    page.get_by_role("link", name="LEO downlink budget").click()
+    expect(margin).to_have_text(with_radome)
 
     click(page, "Save as workbook")
     page.get_by_label("Name, in").fill("mine")

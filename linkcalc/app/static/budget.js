@@ -17,6 +17,7 @@ class BudgetView {
 
   get trials() { return this.changes.trials; }
   fields = () => ({ source: this.source, budget_name: this.budgetName, case: this.case, ...this.changes.fields() });
+  isOnShow = () => shown === this && Boolean($(".budget"));
   hasTrials = () => !this.changes.isEmpty;
   row = (name) => this.table.rows.find((each) => each.name === name);
 
@@ -105,6 +106,7 @@ class BudgetView {
     const answer = await saveDialog(title, "save", this.fields(), name);
     if (!answer) return;
     if (answer.saved === this.source) return this.afterSaving(answer);
+    this.changes = new Changes();
     const isWholeCopy = /\.xls[xm]$/i.test(this.source);
     go(linkTo("budget", answer.saved), [`Saved ${fileName(answer.saved)}.`, ...answer.notes], isWholeCopy ? this.budgetName : "");
     if (thenOpen) succeeded(await ask("excel", { source: answer.saved }));
@@ -203,7 +205,7 @@ class BudgetView {
     const slow = setTimeout(() => this.show(null), this.table.is_simulated ? 0 : 250);
     const answer = await ask("run", this.fields());
     clearTimeout(slow);
-    if (answer.superseded) return;
+    if (answer.superseded || !this.isOnShow()) return;
     this.show(answer.rows ? answer : null, answer.errors ?? answer.faults);
     $("#again").hidden = !answer.cancelled;
     if (!answer.rows) succeeded(answer, $("#headline"));
@@ -222,6 +224,7 @@ class BudgetView {
 
   // With no figures, every result is blanked, so that none is taken for the present inputs'.
   show(figures, errors = []) {
+    if (!this.isOnShow()) return;
     this.figures = figures;
     $("#undo").hidden = !this.hasTrials();
     for (const line of document.querySelectorAll(".sheet tr[data-row]")) {
