@@ -301,6 +301,12 @@ def test_a_downlink_in_the_rain_with_no_formula_typed(page):
     add_case(page, "Mistake")
     click(page, "Undo")
     expect(page.locator("thead")).not_to_contain_text("Mistake")
+    expect(page.locator("#messages")).to_contain_text('Undone: adding the case "Mistake"')
+    click(page, "Redo")
+    expect(page.locator("thead")).to_contain_text("Mistake")
+    keep(page, "redo")
+    click(page, "Undo")
+    expect(page.locator("thead")).not_to_contain_text("Mistake")
     add_case(page, "10° elevation", "30° elevation")
     cell(page, "elevation", "10° elevation").locator("input").fill("10")
     at_ten = wet.set(elevation=10).run()["margin"][0] - 0.7

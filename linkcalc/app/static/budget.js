@@ -51,7 +51,10 @@ class BudgetView {
   async edit(edit, place) {
     const isFile = edit.kind === "fill", fields = this.fields();
     const answer = await (isFile ? ask("table", { ...fields, edits: [...fields.edits, edit] }, "edit") : ask("try_edit", { ...fields, edit }, "edit"));
-    if (!succeeded(answer, place)) return false;
+    if (!succeeded(answer, place)) {
+      if (answer.errors) place?.prepend(el("p", {}, `Not done: ${editInWords(edit)}.`));
+      return false;
+    }
     this.changes.add(edit);
     tell([]);
     await this.load();
@@ -59,14 +62,21 @@ class BudgetView {
   }
 
   undo() {
-    this.changes.undo();
-    tell([]);
+    tell([`Undone: ${this.changes.undo()}.`]);
+    return this.load();
+  }
+
+  redo() {
+    tell([`Done again: ${this.changes.redo()}.`]);
     return this.load();
   }
 
   undoButtons() {
     const hidden = !this.hasTrials();
-    return el("span", { id: "undo", hidden }, button("Undo", () => this.undo()), button("Undo all", () => this.start(this.budgetName)));
+    return [
+      el("span", { id: "undo", hidden }, button("Undo", () => this.undo()), button("Undo all", () => this.start(this.budgetName))),
+      button("Redo", () => this.redo(), { id: "redo", hidden: !this.changes.canRedo }),
+    ];
   }
 
   open(row, tool) {
@@ -135,10 +145,11 @@ class BudgetView {
     const options = [...(at || !row.is_input ? [""] : []), ...row.choices].map((text) => [text, text]);
     const control = row.choices.length ? select("", options, typed) : el("input", { value: typed, spellcheck: false });
     control.setAttribute("aria-label", `${row.label}, ${each}`);
+    control.classList.toggle("long", !row.choices.length && typed.length > 12);
     control.classList.toggle("tried", this.trials.has(row.name, each));
     // A simulation waits for the whole value, but its old figures go at the first key.
     const change = (isFinal) => {
-      this.changes.beforeTyping(control);
+      this.changes.beforeTyping(control, `typing in "${row.label}"`);
       if (control.value === row.typed[at]) this.trials.delete(row.name, each);
       else this.trials.set([row.name, each, control.value, row.unit]);
       control.classList.toggle("tried", this.trials.has(row.name, each));
@@ -216,7 +227,7 @@ class BudgetView {
     const answer = await ask("decide", this.fields(), "run");
     if (answer.superseded) return;
     if (!succeeded(answer)) return this.run();
-    this.changes.beforeTyping(answer);
+    this.changes.beforeTyping(answer, "running until decided");
     for (const trial of answer.trials) this.trials.set([...trial, this.row(trial[0]).unit]);
     tell(answer.notes);
     this.load();
@@ -227,6 +238,7 @@ class BudgetView {
     if (!this.isOnShow()) return;
     this.figures = figures;
     $("#undo").hidden = !this.hasTrials();
+    $("#redo").hidden = !this.changes.canRedo;
     for (const line of document.querySelectorAll(".sheet tr[data-row]")) {
       const row = this.row(line.dataset.row), found = figures?.rows[row.name];
       if (figures) line.hidden = !found && !row.lines.length;

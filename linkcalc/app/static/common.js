@@ -170,6 +170,7 @@ function toolForm(action, fields, controls, verb, downloads = []) {
       ...action === "solve" ? [text, plot] : [plot, text],
       notesList(answer.notes),
     ].filter(Boolean));
+    if (action === "solve") text.scrollIntoView({ block: "nearest" });
   }
   form.onsubmit = (event) => { event.preventDefault(); send(); };
   return Object.assign(el("div", {}, form, output), { form, send });
