@@ -10,7 +10,7 @@ from linkcalc.engine.budget import PROSE_SECTIONS
 from linkcalc.engine.faults import sound_plan
 from linkcalc.engine.row_text import row_texts
 from linkcalc.jobs.edits import with_edits
-from linkcalc.jobs.edits.terms import likeliest, sums_of
+from linkcalc.jobs.edits.terms import likeliest, offered, sums_of
 from linkcalc.jobs.edits.texts import text_of_part
 from linkcalc.jobs.mending import faults_in, faulty_sheets
 from linkcalc.jobs.opening import evaluate
@@ -39,7 +39,7 @@ def try_edit(request: Request) -> Data:
 
 @action
 def sums(request: Request) -> Data:
-    found = sums_of(sound_plan(request.budget()))
+    found = offered(sums_of(sound_plan(request.budget())))
     return {"sums": list(map(asdict, found)), "likeliest": likeliest(found)}
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import linkcalc
 from linkcalc.engine.plan import Plan
-from linkcalc.jobs.edits.terms import sums_of
+from linkcalc.jobs.edits.terms import offered, sums_of
 from linkcalc.table.studies import load_study
 from tests.support.budgets import CN0, DOWNLINK, TABLE, TWO, budget, refusal, written
 
@@ -135,3 +135,10 @@ def test_a_default_that_is_typed_in_the_first_case_says_that_the_others_keep_the
     notes = budget("g|dBi|assume(3 dBi)|5\nx|dBi|g", TWO).run().notes
     assert any("keeps its default in B. A default does not follow" in each for each in notes)
     assert "does not follow" not in str(budget("g|dBi|assume(3 dBi)|5|4\nx|dBi|g", TWO).run().notes)
+
+
+def test_a_row_that_only_puts_a_figure_into_db_is_not_offered_as_a_sum():
+    budget = load_study("sfcg38-1-rstt")
+    labels = {budget.row(each.name).title for each in offered(sums_of(Plan(budget)))}
+    assert budget.row("interference").title in labels
+    assert not labels & {"Boltzmann's constant", "Reference temperature", "Receiver bandwidth"}

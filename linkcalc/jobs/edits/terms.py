@@ -69,6 +69,11 @@ def sums_of(plan: Plan) -> list[Sum]:
     return [replace(e, twins=tuple(o.name for o in found if are_twins(e, o))) for e in found]
 
 
+def offered(sums: Sequence[Sum]) -> list[Sum]:
+    """Without the rows that only put a figure into dB, such as a bandwidth."""
+    return [each for each in sums if len(each.terms) > 1 or not each.terms[0].startswith("dB(")]
+
+
 def likeliest(sums: Sequence[Sum]) -> str:
     """The budget's main sum, which has the most terms. Nothing, if none stands out."""
     longest = max(sums, key=lambda each: len(each.terms), default=None)
