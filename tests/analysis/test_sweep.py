@@ -89,6 +89,14 @@ def test_sweep_outputs(cli):
     assert "negative where shaded" in Path("contour.svg").read_text("utf-8")
 
 
+def test_a_plot_of_a_margin_shows_the_margin_that_the_verdict_requires(cli):
+    arguments = ["sweep", "leo-downlink", "--rows", "margin", "--set", "wanted_reserve=4.5"]
+    cli(*arguments, "--vary", "elevation=5 to 90", "-o", "fixed.svg")
+    cli(*arguments, "--vary", "wanted_reserve=1 to 6", "-o", "varied.svg")
+    assert "Required: 4.5 dB" in Path("fixed.svg").read_text("utf-8")
+    assert "Required" not in Path("varied.svg").read_text("utf-8")
+
+
 def test_a_step_in_kelvin_suits_a_range_in_celsius():
     swept = budget("t|K||290\nx|K|2 * t").sweep({"t": "0 °C to 40 °C step 20 K"})
     assert swept["t"] == pytest.approx([273.15, 293.15, 313.15])

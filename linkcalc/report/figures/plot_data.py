@@ -17,7 +17,7 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import row_texts, shown_unit, with_unit
 from linkcalc.errors import LinkcalcError
 from linkcalc.language.parser import parse
-from linkcalc.language.syntax import Expression, Name, Number, addends
+from linkcalc.language.syntax import Call, Expression, Name, Number, addends
 from linkcalc.models.declaration import catalogue
 from linkcalc.models.links.spectrum import Spectrum, spectra
 from linkcalc.report.annex.sums import term_label
@@ -207,6 +207,19 @@ def _where(sweep: Sweep, values: Any, flat: Any) -> str:
 
 def _limits(sweep: Sweep) -> list[str]:
     return [each for each in sweep.alike()[1:] if re.search("limit|criterion|mask|threshold", each)]
+
+
+def required_margins(sweep: Sweep, name: str) -> list[float]:
+    """What the verdicts ask of a margin, where that is an input and stays as it is typed."""
+    budget, found = sweep.plan.budget, set()
+    unit = budget.by_name[name].unit
+    for step in (each for each in sweep.plan.steps.values() if each.is_verdict and each.node):
+        match parse(step.row.formula).expression:
+            case Call(">=" | ">", (Name(margin), Name(other))) if margin == name:
+                row = budget.by_name.get(other)
+                if row and row.is_input and row.unit == unit and other not in sweep.axes:
+                    found |= {each for each in row.values if isinstance(each, float)}
+    return sorted(found - {0.0})
 
 
 def is_judged(sweep: Sweep) -> bool:

@@ -24,6 +24,7 @@ from linkcalc.report.figures.plot_data import (
     PART,
     curve_labels,
     patterns,
+    required_margins,
     spectrum_pair,
     waterfall,
     worst_case,
@@ -314,8 +315,11 @@ def draw_sweep(sweep: Sweep, with_remark: bool = True) -> Figure:
             axes.set_title(textwrap.fill(worst_case(sweep), 100), fontsize=8)
         for index, (label, values) in enumerate(lines):
             _line(axes, index, sweep.axes[first], values, label)
-        if sweep.plan.steps[name].row.is_margin:
+        if (row := sweep.plan.steps[name].row).is_margin:
             axes.axhline(0, color="0.6", linewidth=2.5, zorder=1, label="Zero margin")
+            for level in required_margins(sweep, name):
+                label = f"Required: {typeset_number(f'{level:g}', False)} {row.unit}"
+                axes.axhline(level, color="black", linewidth=0.8, zorder=1, label=label)
         if sweep.is_log(first):
             _log_scale(axes.xaxis)
         _legend(figure)
