@@ -89,6 +89,8 @@ class Unit:
         """The dimension in words, for an error message."""
         if self.dimensionless:
             return "a ratio in dB" if self.level else "a plain number"
+        if self.symbol() == _KILOGRAM:
+            return "a mass"
         kind = self.kind_in_words()
         return f"{kind} ({self.symbol()})" if kind else f"in {self.symbol()}"
 
@@ -110,6 +112,7 @@ DEGREE = base("deg")
 SECOND = base("s")
 DECIBEL_COUNT = base("dB")
 
+_KILOGRAM = "W/(m²·Hz³)"  # since the watt, and not the kilogram, is a base unit here
 _KINDS = {
     "W": "a power",
     "m": "a length",

@@ -47,6 +47,7 @@ def test_calc_prints_the_number_first(cli, arguments, printed):
         ("run blank --set eirp", "NAME=VALUE"),
         ("run blank --set erip=3", "Did you mean 'eirp'"),
         ("run blank --set distance=3MHz", "a length"),
+        ("run blank --set distance=3kg", "a mass"),
         ("run blank --set distance=-3", "above 0 km"),
         ("run blank --case Rain", "The cases are"),
         ("run blank --format docx", "needs a file"),
