@@ -15,7 +15,7 @@ from tests.support.page import browser_page, served
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
-def picture(source: Path, resolution: int, height: float) -> None:
+def picture(source: Path, resolution: int, width: float, height: float) -> None:
     """The top of the first page, cropped to its content."""
     folder = source.parent
     convert = ["soffice", "--headless", "--convert-to", "pdf", source.name]
@@ -23,7 +23,7 @@ def picture(source: Path, resolution: int, height: float) -> None:
     for command in (convert, draw):
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
     page = Image.open(folder / "page.png").convert("RGB")
-    page = page.crop((0, 0, page.width, int(page.height * height)))
+    page = page.crop((0, 0, int(page.width * width), int(page.height * height)))
     content = ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 12, "white")
     content.quantize(128).save(DOCS / f"{source.stem}.png", optimize=True)
 
@@ -32,10 +32,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         study = linkcalc.load("sfcg38-1-rstt")
         study.save(Path(scratch, "workbook.xlsx"))
-        study.run("Table 3").save(Path(scratch, "table.docx"))
+        study.run().save(Path(scratch, "table.docx"))
         with served(scratch) as address, browser_page() as page:
             page.goto(f"{address}#budget/study%2Fsfcg38-1-rstt")
             page.locator(".waterfall").wait_for()
             page.screenshot(path=DOCS / "page.png")
-        picture(Path(scratch, "workbook.xlsx"), 140, 0.9)
-        picture(Path(scratch, "table.docx"), 100, 0.613)
+        picture(Path(scratch, "workbook.xlsx"), 170, 0.569, 0.456)
+        picture(Path(scratch, "table.docx"), 100, 1, 0.485)
