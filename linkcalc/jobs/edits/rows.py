@@ -115,8 +115,12 @@ def _pairs(text: str) -> Iterator[list[str]]:
         for between in (r"\s*[\t;]\s*", r"\s*:\s+", r",\s+", r"\s+", ","):
             if len(cells := re.split(between, line.strip())) > 1:
                 break
-        if number == 1 and not any(re.match(r"[-+−]?[.,]?\d", each) for each in cells):
-            continue  # headings, pasted along
+        cells = [each.strip('"') for each in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        # Headings may be pasted along. Any sign before a digit counts, or a point would be lost.
+        if number == 1 and not any(re.match(r"\W*\d", each) for each in cells):
+            continue
         if len(cells) != 2:
             raise LinkcalcError(
                 f"the line {quoted(line.strip())} is not two figures. Write one point on each "
