@@ -149,6 +149,6 @@ def test_a_row_that_only_puts_a_figure_into_db_is_not_offered_as_a_sum():
     "first", ["–10\t–1.5", '"-10","-1.5"', "\u200b-10\t\u200b-1.5", "-10;-1.5;", "x;y\n-10;-1.5"]
 )
 def test_the_first_pasted_point_is_never_taken_for_headings(first):
-    points = {"row": "gain_table", "points": f"{first}\n0\t1\n90\t2"}
+    points = {"row": "gain_table", "points": f"{first}\n0\t1\n;\n90\t2"}
     found = edited(load_study("leo-downlink"), "set_points", points).row("gain_table").points
     assert found == ((-10, -1.5), (0, 1), (90, 2))

@@ -110,7 +110,8 @@ def remove_row(budget: Budget, row: str) -> Budget:
 
 
 def _pairs(text: str) -> Iterator[list[str]]:
-    for number, line in enumerate(filter(str.strip, text.splitlines()), 1):
+    lines = (each for each in text.splitlines() if re.search(r"[^\s,;]", each))
+    for number, line in enumerate(lines, 1):
         # A comma parts the two only where nothing else does, as it may be a decimal comma.
         for between in (r"\s*[\t;]\s*", r"\s*:\s+", r",\s+", r"\s+", ","):
             if len(cells := re.split(between, line.strip())) > 1:
