@@ -122,3 +122,27 @@ def test_the_weather_and_the_mode_are_live_in_a_workbook():
 def test_a_loss_typed_for_one_elevation_earns_no_data_below_it():
     result = linkcalc.load("leo-downlink").set(atmospheric_loss=0.02).run()
     assert result["closing_elevation"] == pytest.approx([5, 30, 89.9])
+
+
+def test_a_typed_total_radiates_whatever_scintillation_is_predicted():
+    typed = {"availability": 99.9, "weather_loss": 3, "antenna_temperature": 70}
+    assert found("weather_noise", **typed) == pytest.approx([(275 - 70) * (1 - 10**-0.3)])
+
+
+@pytest.mark.parametrize("row", ["weather_loss", "cloud_fade", "scintillation", "rain_fade"])
+def test_no_typed_weather_loss_is_credited_below_its_elevation(row):
+    typed = {"availability": 99.9, "data_rate": 10, "elevation": 30, row: 0.3}
+    assert found("closing_elevation", **typed) == pytest.approx([30])
+
+
+@BOTH
+def test_a_typed_bandwidth_must_be_able_to_carry_the_symbols(name):
+    signal = {"symbol_rate": "1 Msps", "data_rate": "1 Mbit/s"}
+    for width, fits in (("0.86 MHz", 1), ("0.25 MHz", 0)):  # the first is that of GMSK
+        assert found("bandwidth_fits margin", name, occupied_bandwidth=width, **signal)[0] == fits
+
+
+@pytest.mark.parametrize(("kelvin", "fits"), [(50, 0), (140, 1)])
+def test_an_antenna_is_no_colder_than_the_air_that_it_looks_through(kelvin, fits):
+    # Air at 275 K that absorbs half of the power radiates 137 K.
+    assert found("sky_fits margin", atmospheric_loss=3, antenna_temperature=kelvin)[0] == fits

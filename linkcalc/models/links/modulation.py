@@ -83,7 +83,8 @@ declare(
     },
     body="needed",
     requires={"needed > 0": "the table has no value for this code at that error rate. Try 1e-5"},
-    source="CCSDS 130.1-G-3, Figures 6-7 and 7-6; the first two codes are computed",
+    source="CCSDS 130.1-G-3, Figures 6-7 and 7-6; calculated for a convolutional or "
+    "Reed-Solomon code alone",
     unverified="Read off the figures by one secondary source, or computed from recalled code "
     "weights: "
     "allow 0.1 dB.",
