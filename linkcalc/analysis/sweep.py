@@ -254,11 +254,10 @@ class Sweep:
 
     def inputs(self, start: int, stop: int) -> dict[str, Any]:
         """The inputs at some of the points, counted with the last axis fastest."""
+        if len(self.shape) == 1:
+            return {name: values[start:stop].copy() for name, values in self.axes.items()}
         indexes = np.unravel_index(np.arange(start, min(stop, math.prod(self.shape))), self.shape)
-        return {
-            name: values[indexes[0 if self.paired else at]]
-            for at, (name, values) in enumerate(self.axes.items())
-        }
+        return {name: values[indexes[at]] for at, (name, values) in enumerate(self.axes.items())}
 
 
 def sweep(
@@ -314,8 +313,10 @@ def sweep(
 
 def _idle_axes(evaluator: Evaluator, axes: dict[str, Any], outputs: dict[str, Any]) -> list[str]:
     """What would switch a varied row on, where nothing moves."""
-    if any(np.any(abs(each - each[:, :1]) > 0) for each in outputs.values()):
-        return []
+    for values in outputs.values():
+        # These skip the points that have no value, and make no copy of a large sweep.
+        if np.any(np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)):
+            return []
     usage = Usage(evaluator.plan)
     return [
         warning(name, f"varying it has no effect: {usage.switch(name)}.")
@@ -349,7 +350,10 @@ def _slips(plan: Plan, shown: Sequence[str]) -> Iterator[str]:
 
 
 def sweep_warnings(plan: Plan, varied: Collection[str], shown: Sequence[str]) -> Iterator[str]:
-    budget, feeding = plan.budget, plan.ancestors(shown)
+    budget = plan.budget
+    if len(budget.cases) == 1:
+        return
+    feeding = plan.ancestors(shown)
     differing = [
         name
         for name, row in budget.by_name.items()

@@ -88,3 +88,9 @@ def test_no_change_of_an_idle_input_moves_the_result(inner, outer, p, q):
     moved = study.set(b=70).run()
     if (moved["margin"], moved["c"]) == (before["margin"], before["c"]):
         assert "b" in idle(before)
+
+
+def test_a_sweep_whose_first_point_has_no_value_is_not_said_to_have_no_effect(cli):
+    text = SWITCHED.replace('""horn"", horn)', '""horn"", if(horn > 1 dBi, horn, none))')
+    swept = cli("sweep", written(text), "--case", "B", "--vary", "horn=0,2,4", "--rows", "eirp")
+    assert "7.00" in swept.stdout and "no effect" not in swept.stderr
