@@ -13,10 +13,11 @@ from linkcalc.table.metadata import checked
 LAYOUTS = ("side-by-side", "value-db", "value-notes", "cases-down")
 PLOTS = ("waterfall", "curve", "pattern", "spectrum")
 _BUDGET_KEYS = {
-    "layout": str, "rows": list, "omit": list, "first_table": int, "titles": list,
-    "case_names": bool, "intervals": list, "printed": bool, "headline": list, "folded": list,
-    "summary": list, "caption": str, "unstated": list, "words": dict,
-    "cited": str, "share": str, "headings": dict, "attached_from": str, "named_by": list,
+    "layout": str, "annex_layout": str, "rows": list, "omit": list, "first_table": int,
+    "titles": list, "case_names": bool, "intervals": list, "printed": bool, "headline": list,
+    "folded": list, "summary": list, "caption": str, "unstated": list, "words": dict,
+    "calculated": list, "cited": str, "share": str, "headings": dict, "attached_from": str,
+    "named_by": list,
 }  # fmt: skip
 
 
@@ -42,6 +43,7 @@ class Options:
     printed: bool = False
     summary: Sequence[str] = ()  # the rows of the summary's table
     unstated: Sequence[object] = ()  # premises that only guard, and choices that the prose gives
+    calculated: Sequence[object] = ()  # defaults that a model gives, and so no assumptions
     words: dict[str, object] = field(default_factory=dict)  # for the options of a choice
     caption: str = "Calculation"
     is_summary: bool = False
@@ -64,7 +66,8 @@ class Options:
             own = checked(dict(budget.report), _BUDGET_KEYS, "the report settings")
             for each in own.get("titles", []):
                 checked(each, {"case": str, "title": str}, "a table title")
-            layout = self.layout or own.get("layout", LAYOUTS[0])
+            in_annex = None if self.tables_only else own.get("annex_layout")
+            layout = self.layout or in_annex or own.get("layout", LAYOUTS[0])
             # A study's table numbers belong to its own layout, with no other table before.
             is_as_printed = self.tables_only and layout == own.get("layout", layout)
             first = own.get("first_table", 1) if is_as_printed else 1
@@ -86,6 +89,7 @@ class Options:
                 printed=own.get("printed", False),
                 summary=[str(each) for each in own.get("summary", [])],
                 unstated=own.get("unstated", []),
+                calculated=own.get("calculated", []),
                 words=own.get("words", {}),
                 caption=own.get("caption", self.caption),
             )

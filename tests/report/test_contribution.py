@@ -232,3 +232,90 @@ def test_curves_at_the_same_points_share_a_table_and_steps_are_explained():
     assert tables["Back-off, by angle"].notes == [
         "Each value holds from its own point up to the next."
     ]
+
+
+@pytest.mark.parametrize("study", ["leo-downlink", "leo-uplink"])
+def test_a_predicted_rain_loss_is_no_assumption_but_a_typed_one_is_a_characteristic(study):
+    def rain_lines(**values):
+        part = annex(load_study(study).with_values({"availability": 99.9, **values}))
+        return {
+            table.title: {cell.mark for cell in line.cells}
+            for table in part.tables
+            for line in table.lines
+            if line.cells[0].text == "Rain loss"
+        }
+
+    assert rain_lines() == {"Link budget": {""}}
+    assert "Characteristics common to all cases" in rain_lines(rain_fade=2)
+
+
+def test_the_summary_says_when_the_results_are_no_longer_the_sources():
+    def summary(**values):
+        return said(annex(load_study("sa1160-direct").with_values(values)), "Summary")
+
+    # Table 1 of Recommendation ITU-R SA.1160-2.
+    own = "gives −153.8 dBW in the case “1.7 GHz long-term”, −148.6 dBW in the case “1.7 GHz short"
+    assert "so these results are not its own" in summary(required_ebn0=11)
+    assert own in summary(required_ebn0=11)
+    assert "not its own" not in summary() + summary(percent=5, interference=-150)
+
+
+def test_a_default_from_a_standard_names_it_as_its_source():
+    def source(**values):
+        table = annex(load_study("leo-downlink").with_values(values)).tables[1]
+        (line,) = (e for e in table.lines if e.cells[0].text == "Required Eb/N₀")
+        return line.cells[-1].text
+
+    assert source(mode="8PSK 2/3") == "ETSI EN 302 307"
+    assert source(mode="8PSK 2/3", required_ebn0=4) == "This study"
+
+
+@pytest.mark.parametrize(("duration", "is_rough"), [("2 h", True), ("20 day", False)])
+def test_a_figure_from_too_short_a_run_is_given_as_about(duration, is_rough):
+    study = budget(
+        f"""
+        times|clock|clock({duration}, 10 s)
+        level|dBW|dB(1 W * (2 + sin(360 deg * elapsed_time() / 1 h)))
+        high|dBW|level_exceeded(level, 20 %)
+        excess|dB|high - dB(0.1 W)
+        """
+    )
+    text = said(annex(with_prose(study, conclusion="It is {excess}.")), "Conclusion")
+    assert re.fullmatch(r"It is about \d+\.\d dB\." if is_rough else r"It is \d+\.\d\d dB\.", text)
+
+
+def test_a_study_may_set_its_cases_side_by_side_in_an_annex_alone():
+    def budget_tables(**options):
+        tables = annex(load_study("sa1160-direct"), **options).tables
+        return sum(each.title.startswith("Derivation") for each in tables)
+
+    assert budget_tables() == 1
+    assert budget_tables(tables_only=True) == budget_tables(layout="value-notes") == 4
+
+
+def test_a_source_that_gives_only_a_method_is_not_said_to_have_results():
+    part = annex(load_study("sfcg29-1-static").with_values({"station_gain": 56}))
+    assert "not its own" not in words(part)
+    assert "take the place of the defaults of Report SFCG 29-1R1" in words(part)
+
+
+@pytest.mark.parametrize(
+    ("values", "is_said", "is_not_said"),
+    [
+        ({"data_rate": 5}, "in clear sky", "in the fade"),
+        ({"excess_loss": 3}, "in the fade", "in clear sky"),
+    ],
+)
+def test_a_link_that_fails_in_clear_sky_is_not_said_to_fail_in_a_fade(values, is_said, is_not_said):
+    study = load_study("sa1160-direct").with_cases(["1.7 GHz long"]).with_values(values)
+    conclusion = said(annex(study), "Conclusion")
+    assert is_said in conclusion and is_not_said not in conclusion
+
+
+def test_a_sentence_that_names_no_case_goes_once_any_case_is_changed():
+    study = linkcalc.load("sa1160-direct").edit(
+        "set_cells", trials=[["interference", "26 GHz long", "-140"]]
+    )
+    marked = "[while unchanged: interference] Mere examples. [always] End."
+    assert said(annex(with_prose(study, summary=marked)), "Summary").startswith("End.")
+    assert "only illustrations" in said(annex(load_study("sa1160-direct")), "Summary")

@@ -38,7 +38,7 @@ def test_rounding_never_hides_a_failure_and_marks_are_explained(cli):
     assert "| margin | dB | −0.004 | 3.00\\* |" in text
     for words in (
         "Override: given, and not calculated",
-        "† Assumed value.",
+        "† Default value, assumed where no specific one is known.",
         "Unverified",
         linkcalc.__version__,
     ):

@@ -89,7 +89,7 @@ declare(
     _PARAMETERS,
     "%",
     kernel=np.vectorize(_exact_percent),
-    source="Recommendation ITU-R S.1324, Annex 1, step 3; the position density of a circular orbit",
+    source="The position density of a circular orbit",
     example="cone_percent(2.1 deg, 60 deg, 180 deg, 21.9 deg, 1500 km, 74 deg, 48)",
     known_as="in-line probability",
 )

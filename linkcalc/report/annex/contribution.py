@@ -139,6 +139,7 @@ class Contribution:
         findings, blocks = self._findings, self._prose.section("summary")
         default = [] if blocks else [*findings.subject(self._main), *findings.figures(self._main)]
         blocks = run_on(blocks, _paragraph([*default, *findings.verdicts("summary")]))
+        blocks = run_on(blocks, _paragraph(self._notes.not_the_sources(self._main)))
         alarms = [*self._notes.undecided(self._material.cases), *self._material.warnings()]
         tables = _giving(self._summary_tables(), "the main results")
         if alarms:
@@ -155,8 +156,12 @@ class Contribution:
             which = "Values with no source" if parameters.has_sources() else "These values"
             remarks.append(f"{which} are assumptions of this study.")
         blocks += run_on(inputs[:1], _paragraph(remarks)) + inputs[1:]
-        contents = joined(the(each.title.partition(", by ")[0]) for each in tabulated)
-        return blocks + _giving(tabulated, contents)
+        contents = [the(each.title.partition(", by ")[0]) for each in tabulated]
+        if any(" and " in each for each in contents):  # one sentence would be a string of 'and's
+            for table, content in zip(tabulated, contents, strict=True):
+                blocks += _giving([table], content)
+            return blocks
+        return blocks + _giving(tabulated, joined(contents))
 
     def _models(self, said: str) -> list[str]:
         """The standards that the results rest on, and that the prose passes over."""

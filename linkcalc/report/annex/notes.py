@@ -8,12 +8,14 @@ from itertools import zip_longest
 
 from linkcalc.analysis.adaptation import ADAPTED, Adaptation, for_reader
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
-from linkcalc.engine.budget import UNDECIDED, Row
+from linkcalc.engine.budget import UNDECIDED, Printed, Row
 from linkcalc.engine.checking.checker import ModelUse
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.result import Result
+from linkcalc.engine.row_text import NO_VALUE
 from linkcalc.models.declaration import Parameter
-from linkcalc.report.annex.references import documents_in
+from linkcalc.report.annex.branches import live_uses
+from linkcalc.report.annex.references import citation, documents_in
 from linkcalc.report.options import Options
 from linkcalc.report.typography import (
     NO_BREAK,
@@ -29,8 +31,12 @@ from linkcalc.units.rounding import as_given
 
 MARKS = {"override": "*", "assumed": "†"}
 UNVERIFIED, UNUSED = "‡", "n/a"
-_MEANINGS = {"override": "Override: given, and not calculated", "assumed": "Assumed value"}
+_MEANINGS = {
+    "override": "Override: given, and not calculated",
+    "assumed": "Default value, assumed where no specific one is known",
+}
 _MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 3, 75  # cases, and letters of their names
+_MOST_FIGURES_QUOTED = 4
 _NAMELESS = (("Case 1",), ("Reference",))
 _SPELT_OUT = {
     "polarisation": "polarization", "delta_n": "lapse rate ΔN", "n0": "surface refractivity N₀",
@@ -132,11 +138,24 @@ class TableNotes:
     def worded(self, text: str) -> str:
         return self.adaptation.note(current_wording(text), self._options.draft)
 
+    def _standards_behind(self, name: str, cases: Sequence[int]) -> str:
+        """Of a default that names no source. Nothing, unless they are the same in every case."""
+        found = {
+            joined(
+                filter(None, (citation(e.model.source) for e in live_uses(self.result, name, at)))
+            )
+            for at in cases
+        }
+        return found.pop() if len(found) == 1 else ""
+
     def source_of(self, row: Row, cases: Sequence[int]) -> str:
         source = current_wording(self.adaptation.source_of(row, cases)).partition(" (unverified")[0]
-        is_moved = source and row.name in self._moved
-        if is_moved and all(self.result.status(row.name, case) == "assumed" for case in cases):
-            source = f"Calculated as in {source}"
+        # A term of a sum has a line in the table, but no name.
+        if row.name and all(self.result.status(row.name, case) == "assumed" for case in cases):
+            if not source:
+                source = self._standards_behind(row.name, cases)
+            elif row.name in self._moved:
+                source = f"Calculated as in {source}"
         return "; ".join(filter(None, [source, row.checked and f"checked in {row.checked}"]))
 
     def unconfirmed(self, name: str, case: int) -> list[str]:
@@ -157,6 +176,8 @@ class TableNotes:
     def _marked_status(self, name: str, case: int) -> str:
         """A default that is read from a table, ours or a standard's, is no assumption."""
         status, steps = self.result.status(name, case), self.result.plan.steps
+        if status == "assumed" and name in self._options.calculated:
+            return "computed"
         if status == "assumed" and (feeds := steps[name].feeds_on):
             uses = self.result.uses(case, [name, *(e for e in feeds if not steps[e].row.is_input)])
             is_criterion = any(use.model.is_criterion for use in uses)
@@ -167,7 +188,8 @@ class TableNotes:
 
     def mark(self, name: str, case: int) -> str:
         mark = MARKS.get(self._marked_status(name, case), "")
-        return mark + UNVERIFIED if self.unconfirmed(name, case) else mark
+        is_blank = self.result.plan.steps[name].has_value and self.result.value(name, case) is None
+        return mark + UNVERIFIED if self.unconfirmed(name, case) and not is_blank else mark
 
     def printed(self, name: str) -> list[str]:
         """A row's printed figure in each case, where the inputs still are the printed ones."""
@@ -291,16 +313,47 @@ class TableNotes:
         """What is no longer as in the study's source."""
         rows, adaptation = self.result.budget.by_name, self.adaptation
         inputs = [name for name in adaptation.changed(cases) if self._was_printed(name)]
+        defaults = [name for name in inputs if self.result.plan.steps[name].is_default]
+        leads = {
+            "These inputs differ from those of": [e for e in inputs if e not in defaults],
+            "These values take the place of the defaults of": defaults,
+            "These formulas differ from those of": adaptation.edited,
+        }
         sentences = []
-        for kind, names in (("inputs", inputs), ("formulas", adaptation.edited)):
+        for lead, names in leads.items():
             if names and adaptation.document:
                 those = _with_semicolons(
                     in_sentence(rows[n].title) + self._instead(n) for n in names
                 )
-                sentences.append(
-                    f"These {kind} differ from those of {adaptation.document}: {those}."
-                )
+                sentences.append(f"{lead} {adaptation.document}: {those}.")
         return sentences
+
+    def not_the_sources(self, rows: Sequence[str]) -> list[str]:
+        """A warning that these results are no longer the source's, with its own if they are few."""
+        result, adaptation = self.result, self.adaptation
+        inputs = [name for name in adaptation.changed() if self._was_printed(name)]
+        moved = result.plan.descendants([*inputs, *adaptation.edited]).intersection(rows)
+        if not (moved and adaptation.document and result.budget.printed):
+            return []
+        sentences = [
+            f"The inputs differ in part from those of {adaptation.document} (see section\u00a02), "
+            "so these results are not its own."
+        ]
+        printed = next((each for each in result.budget.printed if each.row in moved), None)
+        return [*sentences, *self._quoted(printed)] if printed else sentences
+
+    def _quoted(self, printed: Printed) -> list[str]:
+        """Each figure with its case, so that it cannot be paired with the wrong result."""
+        budget, comma = self.result.budget, self._options.decimal_comma
+        row, figures = budget.by_name[printed.row], []
+        unit = typeset_unit(printed.unit or row.unit, comma)
+        for at, case in enumerate(budget.cases):
+            if printed.figures.get(case, NO_VALUE) != NO_VALUE:
+                figure = with_figure_unit(typeset_number(printed.figures[case], comma), unit)
+                figures.append(figure + self.in_cases([at]))
+        if not 0 < len(figures) <= _MOST_FIGURES_QUOTED:
+            return []
+        return [f"For {the(row.title)}, that document gives {joined(figures)}."]
 
     def _differences(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
         budget = self.result.budget
@@ -341,5 +394,5 @@ class TableNotes:
         for warning, cells in found.items():
             labels = _with_semicolons((self.label(name) for name, _ in cells), 6)
             where = self.in_cases(sorted({case for _, case in cells})) if len(cases) > 1 else ""
-            notes.append(f"{labels}: uncertain{where}, since {warning}.")
+            notes.append(f"{labels}: approximate{where}, since {warning}.")
         return notes

@@ -32,6 +32,7 @@ _EQUATION = re.compile(r"\[equation:\s*(\w+)\s*\]", re.IGNORECASE)
 _FIELD = re.compile(r"\s*\{in cases\}|\{(?:(size|number|model):\s*)?(\w+)\}", re.IGNORECASE)
 _DENIAL = re.compile(r"\b(no|not|cannot)\b", re.IGNORECASE)
 _SHARED_START = re.compile(r"([^{}.]* (?:is|are) )(\{[^.]*)\.")  # of a sentence said for each case
+_DECIMALS_IF_ROUGH, _DECIMALS_IF_EXACT = 1, 2
 _MOST_ALTERNATIVES, _FEWEST_IN_A_LIST = 3, 3
 
 
@@ -105,8 +106,8 @@ class Prose:
 
     def _cases(self, clause: Clause) -> list[int]:
         """Those of which the clause is true."""
-        result, cases = self._result, list(range(len(self._result.budget.cases)))
-        cases = [case for case in cases if self._can_fill(clause.text, case)]
+        result, count = self._result, len(self._result.budget.cases)
+        cases = [case for case in range(count) if self._can_fill(clause.text, case)]
         for word, what in clause.marks:
             if word == "if":
                 cases = [case for case in cases if self._holds(what, case)]
@@ -117,7 +118,11 @@ class Prose:
                 cases = [case for case, value in numbers.items() if value == end]
             elif word == "while unchanged":
                 rows = {self._step(each.strip(), False).row.name for each in what.split(",")}
-                cases = [case for case in cases if not rows & self._departed(case)]
+                changed = [at for at in range(count) if rows & self._departed(at)]
+                # A sentence that names no case would be taken for true of the changed ones too.
+                names_cases = "{in cases}" in clause.text or ("each case", "") in clause.marks
+                if changed:
+                    cases = [case for case in cases if names_cases and case not in changed]
         return cases
 
     def _departed(self, case: int) -> set[str]:
@@ -127,15 +132,25 @@ class Prose:
     def _digits(self, step: Step, cases: Sequence[int], as_size: bool) -> list[str]:
         """Each different value once, in rising order."""
         result, name = self._result, step.row.name
-        texts = row_texts(result, step, self._options.digits if step.unit.level else None)
+        decimals = _DECIMALS_IF_ROUGH if self._is_rough(name, cases) else self._options.digits
+        texts = row_texts(result, step, decimals if step.unit.level else None)
         found = {}
         for case in cases:
             value, text = result.value(name, case), texts[case]
             assert isinstance(value, float)
-            if result.status(name, case) != "computed" or value.is_integer():
+            is_exact = value == round(value, _DECIMALS_IF_EXACT)
+            if result.status(name, case) != "computed" or is_exact:
                 text = as_given(value, step.unit.level)
             found[text.lstrip("-") if as_size else text] = abs(value) if as_size else value
         return sorted(found, key=found.__getitem__)
+
+    def _is_rough(self, name: str, cases: Sequence[int]) -> bool:
+        """Whether it rests on a statistic that the run is too short or too coarse for."""
+        result = self._result
+        if not result.warned:
+            return False
+        cells = ((row, case) for case in cases for row in result.resting_on([name], case))
+        return any(e in result.measurements and result.measurements[e].warnings for e in cells)
 
     def figure(self, name: str, cases: Sequence[int], form: str = "") -> str:
         """'3 dB'; over several cases, '3 to 5 dB' for a result and '3 or 5 dB' for an input."""
@@ -154,6 +169,9 @@ class Prose:
         else:
             number = f"{texts[0]} to {texts[-1]}"
         figure = with_figure_unit(number, unit)
+        is_zero = all(self._result.value(step.row.name, case) == 0 for case in cases)
+        if self._is_rough(step.row.name, cases) and not is_zero:
+            figure = f"about {figure}"
         is_doubted = any(self._notes.unconfirmed(step.row.name, case) for case in cases)
         return figure + UNVERIFIED if is_doubted else figure
 
