@@ -60,6 +60,11 @@ def typeset_number(text: str, decimal_comma: bool) -> str:
     return number + (f"{NO_BREAK}×{NO_BREAK}10{exponent.translate(_RAISED)}" if exponent else "")
 
 
+def in_thirds(value: float) -> str:
+    """'1/3' or '2/3', as a Recommendation gives a share. Nothing, for any other value."""
+    return next((f"{n}/3" for n in (1, 2) if abs(value - n / 3) < 1e-12), "")
+
+
 def typeset_unit(typed: str, decimal_comma: bool = False) -> str:
     """dBW/m^2/4kHz becomes dB(W/(m² · 4 kHz))."""
     if kind_of(typed) != "number" or not typed.strip():

@@ -261,13 +261,24 @@ def test_the_summary_says_when_the_results_are_no_longer_the_sources():
 
 
 def test_a_default_from_a_standard_names_it_as_its_source():
-    def source(**values):
-        table = annex(load_study("leo-downlink").with_values(values)).tables[1]
-        (line,) = (e for e in table.lines if e.cells[0].text == "Required Eb/N₀")
-        return line.cells[-1].text
+    study, credit = load_study("unwanted-emissions"), "density: Recommendation ITU-R SM.329"
+    assert credit in words(annex(study))
+    assert credit not in words(annex(study.with_values({"spurious": -90})))
 
-    assert source(mode="8PSK 2/3") == "ETSI EN 302 307"
-    assert source(mode="8PSK 2/3", required_ebn0=4) == "This study"
+
+def test_cases_are_named_only_where_a_sentence_does_not_hold_in_all():
+    def conclusion(limit):
+        prose = f"[if x > {limit} dB] It is high{{in some cases}}."
+        return said(annex(with_prose(budget("x|dB||3|5", TWO), conclusion=prose)), "Conclusion")
+
+    assert conclusion(0) == "It is high."
+    assert conclusion(4) == "It is high in the case “B”."
+
+
+def test_a_third_is_printed_as_a_fraction():
+    study = load_study("sa1160-direct")
+    assert "1/3" in words(annex(study)) and "0.3333" not in words(annex(study))
+    assert "(1/3 there)" in words(annex(study.with_values({"long_q": 0.25})))
 
 
 @pytest.mark.parametrize(("duration", "is_rough"), [("2 h", True), ("20 day", False)])
@@ -296,7 +307,7 @@ def test_a_study_may_set_its_cases_side_by_side_in_an_annex_alone():
 def test_a_source_that_gives_only_a_method_is_not_said_to_have_results():
     part = annex(load_study("sfcg29-1-static").with_values({"station_gain": 56}))
     assert "not its own" not in words(part)
-    assert "take the place of the defaults of Report SFCG 29-1R1" in words(part)
+    assert "not take the default of Report SFCG 29-1R1 for the station peak gain" in words(part)
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,11 @@ DELHI = {
 study = cache(linkcalc.load)
 
 
+def sky(loss):
+    """Recommendation ITU-R P.618-14, section 3."""
+    return 275 * (1 - 10 ** (-loss / 10)) + 2.7 * 10 ** (-loss / 10)
+
+
 def found(rows, name="leo-downlink", **values):
     got = study(name).evaluate(values, "1", rows.split())
     return [got[each] for each in rows.split()]
@@ -38,7 +43,7 @@ def test_an_availability_brings_in_the_rain(name):
 def test_rain_and_cloud_add_noise_to_a_downlink_and_scintillation_does_not(typed):
     fades = {"rain_fade": 2, "cloud_fade": 1, "scintillation": 4}
     clear, system = found("margin system_temperature", **typed)
-    noise = (275 - 70) * (1 - 10**-0.3)
+    noise = sky(0.5 + 3) - sky(0.5)
     fall = hypot(3, 4) + 10 * log10(1 + noise / system)
     assert found("margin", **typed, **fades) == pytest.approx([clear - fall])
     assert found("weather_noise", **typed, weather_loss=3) == pytest.approx([noise])
@@ -125,8 +130,15 @@ def test_a_loss_typed_for_one_elevation_earns_no_data_below_it():
 
 
 def test_a_typed_total_radiates_whatever_scintillation_is_predicted():
-    typed = {"availability": 99.9, "weather_loss": 3, "antenna_temperature": 70}
-    assert found("weather_noise", **typed) == pytest.approx([(275 - 70) * (1 - 10**-0.3)])
+    typed = {"availability": 99.9, "weather_loss": 3, "atmospheric_loss": 1}
+    assert found("weather_noise", **typed) == pytest.approx([sky(1 + 3) - sky(1)])
+
+
+def test_more_gas_than_the_table_has_adds_all_its_sky_noise():
+    # The tables give 0.5 dB and 70 K at 5°.
+    assert found("antenna_temperature", atmospheric_loss=5) == pytest.approx(
+        [70 + sky(5) - sky(0.5)]
+    )
 
 
 @pytest.mark.parametrize("row", ["weather_loss", "cloud_fade", "scintillation", "rain_fade"])

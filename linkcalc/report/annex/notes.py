@@ -19,6 +19,7 @@ from linkcalc.report.annex.references import citation, documents_in
 from linkcalc.report.options import Options
 from linkcalc.report.typography import (
     NO_BREAK,
+    in_thirds,
     typeset_message,
     typeset_number,
     typeset_unit,
@@ -36,7 +37,7 @@ _MEANINGS = {
     "assumed": "Default value, assumed where no specific one is known",
 }
 _MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 3, 75  # cases, and letters of their names
-_MOST_FIGURES_QUOTED = 4
+_MOST_FIGURES_QUOTED, _MOST_DOUBTS_NAMED = 4, 6
 _NAMELESS = (("Case 1",), ("Reference",))
 _SPELT_OUT = {
     "polarisation": "polarization", "delta_n": "lapse rate ΔN", "n0": "surface refractivity N₀",
@@ -306,7 +307,7 @@ class TableNotes:
         number, _, unit = texts.pop().partition(" ")
         if not isinstance(row.value(0), float):
             return ""
-        figure = typeset_number(as_given(float(number)), comma)
+        figure = in_thirds(float(number)) or typeset_number(as_given(float(number)), comma)
         return f" ({with_figure_unit(figure, typeset_unit(unit, comma))} there)"
 
     def departures(self, cases: Sequence[int] | None = None) -> list[str]:
@@ -314,18 +315,21 @@ class TableNotes:
         rows, adaptation = self.result.budget.by_name, self.adaptation
         inputs = [name for name in adaptation.changed(cases) if self._was_printed(name)]
         defaults = [name for name in inputs if self.result.plan.steps[name].is_default]
-        leads = {
-            "These inputs differ from those of": [e for e in inputs if e not in defaults],
-            "These values take the place of the defaults of": defaults,
-            "These formulas differ from those of": adaptation.edited,
-        }
+        others = [name for name in inputs if name not in defaults]
         sentences = []
-        for lead, names in leads.items():
+        if defaults and adaptation.document:
+            those = joined(the(rows[name].title) for name in defaults)
+            sentences.append(
+                f"This study does not take the default of {adaptation.document} for {those}."
+            )
+        for kind, names in (("inputs", others), ("formulas", adaptation.edited)):
             if names and adaptation.document:
                 those = _with_semicolons(
                     in_sentence(rows[n].title) + self._instead(n) for n in names
                 )
-                sentences.append(f"{lead} {adaptation.document}: {those}.")
+                sentences.append(
+                    f"These {kind} differ from those of {adaptation.document}: {those}."
+                )
         return sentences
 
     def not_the_sources(self, rows: Sequence[str]) -> list[str]:
@@ -392,7 +396,10 @@ class TableNotes:
                     found.setdefault(self.with_labels(warning), []).append((row.name, case))
         notes = []
         for warning, cells in found.items():
-            labels = _with_semicolons((self.label(name) for name, _ in cells), 6)
+            labels = list(dict.fromkeys(the(self.label(name)) for name, _ in cells))
+            if len(labels) > _MOST_DOUBTS_NAMED:
+                labels[_MOST_DOUBTS_NAMED:] = [f"{len(labels) - _MOST_DOUBTS_NAMED} more"]
             where = self.in_cases(sorted({case for _, case in cells})) if len(cases) > 1 else ""
-            notes.append(f"{labels}: approximate{where}, since {warning}.")
+            subject, verb = capitalised(joined(labels)), "is" if len(labels) == 1 else "are"
+            notes.append(f"{subject} {verb} approximate{where}, since {warning}.")
         return notes

@@ -16,7 +16,7 @@ from linkcalc.report.annex.notes import UNUSED, UNVERIFIED, TableNotes, cited_to
 from linkcalc.report.annex.tabulated import Tabulated
 from linkcalc.report.options import Options
 from linkcalc.report.parts import Cell, Line, Table
-from linkcalc.report.typography import typeset_number, typeset_unit
+from linkcalc.report.typography import in_thirds, typeset_number, typeset_unit
 from linkcalc.units.rounding import as_given
 
 _CASES_ACROSS = 6
@@ -60,7 +60,8 @@ class Parameters:
         return [cell for case, cell in cells if not self._result.is_idle(name, case)]
 
     def _number(self, value: float, mark: str = "", is_level: bool = False) -> Cell:
-        return Cell(typeset_number(as_given(value, is_level), self._comma), True, mark)
+        text = in_thirds(value) or typeset_number(as_given(value, is_level), self._comma)
+        return Cell(text, True, mark)
 
     def _in_words(self, row: Row) -> str:
         """A place or a clock whose figures stand in its own formula."""

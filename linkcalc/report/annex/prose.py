@@ -29,7 +29,8 @@ from linkcalc.units.rounding import as_given
 _MARK = r"\[(if|least|greatest|each case|always|while unchanged)\b:?\s*([^\]]*)\]"
 _MARKS = re.compile(rf"((?:{_MARK.replace('(', '(?:')}\s*)+)", re.IGNORECASE)
 _EQUATION = re.compile(r"\[equation:\s*(\w+)\s*\]", re.IGNORECASE)
-_FIELD = re.compile(r"\s*\{in cases\}|\{(?:(size|number|model):\s*)?(\w+)\}", re.IGNORECASE)
+_IN_CASES = re.compile(r"\s*\{in (?:some )?cases\}", re.IGNORECASE)
+_FIELD = re.compile(_IN_CASES.pattern + r"|\{(?:(size|number|model):\s*)?(\w+)\}", re.IGNORECASE)
 _DENIAL = re.compile(r"\b(no|not|cannot)\b", re.IGNORECASE)
 _SHARED_START = re.compile(r"([^{}.]* (?:is|are) )(\{[^.]*)\.")  # of a sentence said for each case
 _DECIMALS_IF_ROUGH, _DECIMALS_IF_EXACT = 1, 2
@@ -120,7 +121,7 @@ class Prose:
                 rows = {self._step(each.strip(), False).row.name for each in what.split(",")}
                 changed = [at for at in range(count) if rows & self._departed(at)]
                 # A sentence that names no case would be taken for true of the changed ones too.
-                names_cases = "{in cases}" in clause.text or ("each case", "") in clause.marks
+                names_cases = _IN_CASES.search(clause.text) or ("each case", "") in clause.marks
                 if changed:
                     cases = [case for case in cases if names_cases and case not in changed]
         return cases
@@ -179,6 +180,8 @@ class Prose:
         def field(found: re.Match[str]) -> str:
             form, name = (found[1] or "").lower(), found[2]
             if not name:
+                if "some" in found[0].lower() and len(cases) == len(self._result.budget.cases):
+                    return ""
                 phrase = re.split("[.,:;] ", text[: found.start()])[-1]
                 return self._notes.in_cases(cases, is_denied=bool(_DENIAL.search(phrase)))
             if form == "model":
@@ -192,7 +195,7 @@ class Prose:
         """Cases with the same figures share a sentence, and 'It is' is said once for all."""
         alike: dict[str, list[int]] = {}
         for case in cases:
-            alike.setdefault(self._filled(text.replace("{in cases}", ""), [case]), []).append(case)
+            alike.setdefault(self._filled(_IN_CASES.sub("", text), [case]), []).append(case)
         is_list = len(alike) >= _FEWEST_IN_A_LIST
         if shared := _SHARED_START.fullmatch(text):
             start, ends = shared[1], [self._filled(shared[2], each) for each in alike.values()]
