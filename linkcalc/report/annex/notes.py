@@ -401,5 +401,5 @@ class TableNotes:
                 labels[_MOST_DOUBTS_NAMED:] = [f"{len(labels) - _MOST_DOUBTS_NAMED} more"]
             where = self.in_cases(sorted({case for _, case in cells})) if len(cases) > 1 else ""
             subject, verb = capitalised(joined(labels)), "is" if len(labels) == 1 else "are"
-            notes.append(f"{subject} {verb} approximate{where}, since {warning}.")
+            notes.append(f"{subject} {verb} uncertain{where}, since {warning}.")
         return notes
