@@ -41,3 +41,10 @@ def with_article(document: str) -> str:
 def in_words(count: int) -> str:
     """Up to ten, as ITU's style has it."""
     return _NUMBERS[count] if count < len(_NUMBERS) else str(count)
+
+
+def with_semicolons(texts: Iterable[str], most: int = 30) -> str:
+    unique = list(dict.fromkeys(texts))
+    return "; ".join(unique[:most]) + (
+        f"; and {len(unique) - most} more" if len(unique) > most else ""
+    )

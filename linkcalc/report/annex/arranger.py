@@ -8,6 +8,7 @@ from functools import partial
 
 from linkcalc.engine.result import Result
 from linkcalc.errors import LinkcalcError
+from linkcalc.report.annex.departures import Departures
 from linkcalc.report.annex.notes import TableNotes
 from linkcalc.report.annex.quantities import Quantities, Quantity, without_empty_sections
 from linkcalc.report.options import Options
@@ -40,7 +41,8 @@ class Arranger:
         if self.options.is_summary:
             notes = self._notes.summary_notes(rows, cases)
         elif self.options.tables_only:
-            notes = [*self._notes.under(rows, cases, sources), *self._notes.departures(cases)]
+            departures = Departures(self._notes, self.options).listed(cases)
+            notes = [*self._notes.under(rows, cases, sources), *departures]
         else:
             notes = self._notes.under(rows, cases, sources=False)
             # Those of the inputs stand with the characteristics, and once is enough for the rest.

@@ -11,6 +11,7 @@ from linkcalc.engine.result import Result
 from linkcalc.engine.row_text import headline_rows
 from linkcalc.models.declaration import Model
 from linkcalc.report.annex.arranger import Arranger
+from linkcalc.report.annex.departures import Departures
 from linkcalc.report.annex.equations import conventions
 from linkcalc.report.annex.findings import Findings
 from linkcalc.report.annex.material import Material
@@ -104,6 +105,7 @@ class Contribution:
         self._findings = Findings(
             self._result, self._notes, self._prose, self._options.decimal_comma
         )
+        self._departures = Departures(self._notes, self._options)
         self._main = self._main_rows()
         material.explained.update(self._main)
 
@@ -139,7 +141,7 @@ class Contribution:
         findings, blocks = self._findings, self._prose.section("summary")
         default = [] if blocks else [*findings.subject(self._main), *findings.figures(self._main)]
         blocks = run_on(blocks, _paragraph([*default, *findings.verdicts("summary")]))
-        blocks = run_on(blocks, _paragraph(self._notes.not_the_sources(self._main)))
+        blocks = run_on(blocks, _paragraph(self._departures.of_results(self._main)))
         alarms = [*self._notes.undecided(self._material.cases), *self._material.warnings()]
         tables = _giving(self._summary_tables(), "the main results")
         if alarms:
@@ -151,7 +153,7 @@ class Contribution:
         blocks = self._prose.section("characteristics") or _paragraph(self._findings.criteria())
         inputs = _giving(parameters.inputs(), "the characteristics")
         tabulated = parameters.tabulated()
-        remarks = self._notes.departures()
+        remarks = self._departures.listed()
         if parameters.has_unsourced():
             which = "Values with no source" if parameters.has_sources() else "These values"
             remarks.append(f"{which} are assumptions of this study.")

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from linkcalc.analysis.sweep import Sweep
 from linkcalc.engine.result import Result
 from linkcalc.report.annex.contribution import Contribution
+from linkcalc.report.annex.departures import Departures
 from linkcalc.report.annex.equations import conventions
 from linkcalc.report.annex.listing import method_tables
 from linkcalc.report.annex.material import Material
@@ -19,7 +20,7 @@ def _remarks(material: Material) -> list[str]:
     """Under tables that stand alone."""
     notes, cases = material.notes, material.cases
     if material.only:
-        first = notes.departures()
+        first = Departures(notes, material.options).listed()
     elif material.shown.isdisjoint(material.result.plan.verdicts):
         first = notes.undecided(cases)
     else:

@@ -8,24 +8,28 @@ from itertools import zip_longest
 
 from linkcalc.analysis.adaptation import ADAPTED, Adaptation, for_reader
 from linkcalc.analysis.printed import CHANGED, EXPLAINED, UNEXPLAINED, compare_with_print
-from linkcalc.engine.budget import UNDECIDED, Printed, Row
+from linkcalc.engine.budget import UNDECIDED, Row
 from linkcalc.engine.checking.checker import ModelUse
 from linkcalc.engine.nodes import descend
 from linkcalc.engine.result import Result
-from linkcalc.engine.row_text import NO_VALUE
 from linkcalc.models.declaration import Parameter
 from linkcalc.report.annex.branches import live_uses
 from linkcalc.report.annex.references import citation, documents_in
 from linkcalc.report.options import Options
 from linkcalc.report.typography import (
     NO_BREAK,
-    in_thirds,
     typeset_message,
     typeset_number,
     typeset_unit,
-    with_figure_unit,
 )
-from linkcalc.report.wording import capitalised, in_sentence, in_words, joined, the, with_article
+from linkcalc.report.wording import (
+    capitalised,
+    in_words,
+    joined,
+    the,
+    with_article,
+    with_semicolons,
+)
 from linkcalc.table.migration import current_wording
 from linkcalc.traversal import reached
 from linkcalc.units.rounding import as_given
@@ -37,20 +41,12 @@ _MEANINGS = {
     "assumed": "Default value, assumed where no specific one is known",
 }
 _MOST_CASES_NAMED, _LONGEST_CASES_NAMED = 3, 75  # cases, and letters of their names
-_MOST_FIGURES_QUOTED, _MOST_DOUBTS_NAMED = 4, 6
+_MOST_DOUBTS_NAMED = 6
 _NAMELESS = (("Case 1",), ("Reference",))
 _SPELT_OUT = {
     "polarisation": "polarization", "delta_n": "lapse rate ΔN", "n0": "surface refractivity N₀",
     "vapour_density": "water vapour density",
 }  # fmt: skip
-_OUR_OWN = "Illustrative"
-
-
-def _with_semicolons(texts: Iterable[str], most: int = 30) -> str:
-    unique = list(dict.fromkeys(texts))
-    return "; ".join(unique[:most]) + (
-        f"; and {len(unique) - most} more" if len(unique) > most else ""
-    )
 
 
 def cited_together(texts: Sequence[str]) -> str:
@@ -251,7 +247,7 @@ class TableNotes:
                 titles.setdefault(source.rstrip("."), []).append(row.title)
         if len(titles) == 1 and sum(map(len, titles.values())) == len(rows):
             return [f"Source: {next(iter(titles))}."]
-        each = " ".join(f"{_with_semicolons(those)}: {source}." for source, those in titles.items())
+        each = " ".join(f"{with_semicolons(those)}: {source}." for source, those in titles.items())
         return [f"Sources. {each}"] if each else []
 
     def under(
@@ -293,72 +289,6 @@ class TableNotes:
         ]
         return self._doubts(hidden, cases)
 
-    def _was_printed(self, name: str) -> bool:
-        """Whether the input is in use, and the study had its value from the source."""
-        source = self.result.budget.printed_sources.get(name, _OUR_OWN)
-        return not source.startswith(_OUR_OWN) and not self.result.is_idle(name)
-
-    def _instead(self, name: str) -> str:
-        """The source's value of a changed input, if it has just one."""
-        budget, comma = self.result.budget, self._options.decimal_comma
-        row, texts = budget.by_name[name], set(budget.printed_inputs.get(name, {}).values())
-        if len(texts) != 1 or not row.is_input:
-            return ""
-        number, _, unit = texts.pop().partition(" ")
-        if not isinstance(row.value(0), float):
-            return ""
-        figure = in_thirds(float(number)) or typeset_number(as_given(float(number)), comma)
-        return f" ({with_figure_unit(figure, typeset_unit(unit, comma))} there)"
-
-    def departures(self, cases: Sequence[int] | None = None) -> list[str]:
-        """What is no longer as in the study's source."""
-        rows, adaptation = self.result.budget.by_name, self.adaptation
-        inputs = [name for name in adaptation.changed(cases) if self._was_printed(name)]
-        defaults = [name for name in inputs if self.result.plan.steps[name].is_default]
-        others = [name for name in inputs if name not in defaults]
-        sentences = []
-        if defaults and adaptation.document:
-            those = joined(the(rows[name].title) for name in defaults)
-            sentences.append(
-                f"This study does not take the default of {adaptation.document} for {those}."
-            )
-        for kind, names in (("inputs", others), ("formulas", adaptation.edited)):
-            if names and adaptation.document:
-                those = _with_semicolons(
-                    in_sentence(rows[n].title) + self._instead(n) for n in names
-                )
-                sentences.append(
-                    f"These {kind} differ from those of {adaptation.document}: {those}."
-                )
-        return sentences
-
-    def not_the_sources(self, rows: Sequence[str]) -> list[str]:
-        """A warning that these results are no longer the source's, with its own if they are few."""
-        result, adaptation = self.result, self.adaptation
-        inputs = [name for name in adaptation.changed() if self._was_printed(name)]
-        moved = result.plan.descendants([*inputs, *adaptation.edited]).intersection(rows)
-        if not (moved and adaptation.document and result.budget.printed):
-            return []
-        sentences = [
-            f"The inputs differ in part from those of {adaptation.document} (see section\u00a02), "
-            "so these results are not its own."
-        ]
-        printed = next((each for each in result.budget.printed if each.row in moved), None)
-        return [*sentences, *self._quoted(printed)] if printed else sentences
-
-    def _quoted(self, printed: Printed) -> list[str]:
-        """Each figure with its case, so that it cannot be paired with the wrong result."""
-        budget, comma = self.result.budget, self._options.decimal_comma
-        row, figures = budget.by_name[printed.row], []
-        unit = typeset_unit(printed.unit or row.unit, comma)
-        for at, case in enumerate(budget.cases):
-            if printed.figures.get(case, NO_VALUE) != NO_VALUE:
-                figure = with_figure_unit(typeset_number(printed.figures[case], comma), unit)
-                figures.append(figure + self.in_cases([at]))
-        if not 0 < len(figures) <= _MOST_FIGURES_QUOTED:
-            return []
-        return [f"For {the(row.title)}, that document gives {joined(figures)}."]
-
     def _differences(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
         budget = self.result.budget
         if self.adaptation.departed and not self._options.tables_only:
@@ -383,7 +313,7 @@ class TableNotes:
                 + (f" (printed as {' and '.join(dict.fromkeys(texts))})" if len(texts) < 3 else "")
                 for title, texts in figures.items()
             )
-            notes.append(f"Differs from the source: {_with_semicolons(found, 4)}. {reason}".strip())
+            notes.append(f"Differs from the source: {with_semicolons(found, 4)}. {reason}".strip())
         return notes
 
     def _doubts(self, rows: Sequence[Row], cases: Sequence[int]) -> list[str]:
