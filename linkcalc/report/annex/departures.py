@@ -26,6 +26,9 @@ class Departures:
         source = self._result.budget.printed_sources.get(name, _OUR_OWN)
         return not source.startswith(_OUR_OWN) and not self._result.is_idle(name)
 
+    def _changed_inputs(self, cases: Sequence[int] | None = None) -> list[str]:
+        return [name for name in self._adaptation.changed(cases) if self._was_printed(name)]
+
     def _instead(self, name: str) -> str:
         """The source's value of a changed input, if it has just one."""
         budget, comma = self._result.budget, self._comma
@@ -41,7 +44,7 @@ class Departures:
     def listed(self, cases: Sequence[int] | None = None) -> list[str]:
         """What is no longer as in the study's source."""
         rows, adaptation = self._result.budget.by_name, self._adaptation
-        inputs = [name for name in adaptation.changed(cases) if self._was_printed(name)]
+        inputs = self._changed_inputs(cases)
         defaults = [name for name in inputs if self._result.plan.steps[name].is_default]
         others = [name for name in inputs if name not in defaults]
         sentences = []
@@ -63,8 +66,8 @@ class Departures:
     def of_results(self, rows: Sequence[str]) -> list[str]:
         """A warning that these results are no longer the source's, with its own if they are few."""
         result, adaptation = self._result, self._adaptation
-        inputs = [name for name in adaptation.changed() if self._was_printed(name)]
-        moved = result.plan.descendants([*inputs, *adaptation.edited]).intersection(rows)
+        changed = [*self._changed_inputs(), *adaptation.edited]
+        moved = result.plan.descendants(changed).intersection(rows)
         if not (moved and adaptation.document and result.budget.printed):
             return []
         sentences = [

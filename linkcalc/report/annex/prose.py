@@ -130,10 +130,11 @@ class Prose:
         adaptation = self._notes.adaptation
         return {*adaptation.edited, *adaptation.changed([case])}
 
-    def _digits(self, step: Step, cases: Sequence[int], as_size: bool) -> list[str]:
+    def _digits(
+        self, step: Step, cases: Sequence[int], decimals: int | None, as_size: bool
+    ) -> list[str]:
         """Each different value once, in rising order."""
         result, name = self._result, step.row.name
-        decimals = _DECIMALS_IF_ROUGH if self._is_rough(name, cases) else self._options.digits
         texts = row_texts(result, step, decimals if step.unit.level else None)
         found = {}
         for case in cases:
@@ -159,7 +160,9 @@ class Prose:
         if step.kind != "number":
             texts = row_texts(self._result, step)
             return joined((self._notes.spelt_out(texts[case]) for case in cases), "or")
-        digits = self._digits(step, cases, as_size=form == "size")
+        is_rough = self._is_rough(step.row.name, cases)
+        decimals = _DECIMALS_IF_ROUGH if is_rough else self._options.digits
+        digits = self._digits(step, cases, decimals, as_size=form == "size")
         unit = "" if form == "number" else typeset_unit(shown_unit(step), comma)
         if unit.endswith("Hz") and (hertz := in_hertz(digits, step.unit)):
             digits, unit = hertz, "Hz"
@@ -170,8 +173,7 @@ class Prose:
         else:
             number = f"{texts[0]} to {texts[-1]}"
         figure = with_figure_unit(number, unit)
-        is_zero = all(self._result.value(step.row.name, case) == 0 for case in cases)
-        if self._is_rough(step.row.name, cases) and not is_zero:
+        if is_rough and any(self._result.value(step.row.name, case) != 0 for case in cases):
             figure = f"about {figure}"
         is_doubted = any(self._notes.unconfirmed(step.row.name, case) for case in cases)
         return figure + UNVERIFIED if is_doubted else figure
