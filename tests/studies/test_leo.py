@@ -3,6 +3,7 @@
 from functools import cache
 from math import hypot, log10
 
+import openpyxl
 import pytest
 
 import linkcalc
@@ -158,3 +159,11 @@ def test_a_typed_bandwidth_must_be_able_to_carry_the_symbols(name):
 def test_an_antenna_is_no_colder_than_the_air_that_it_looks_through(kelvin, fits):
     # Air at 275 K that absorbs half of the power radiates 137 K.
     assert found("sky_fits margin", atmospheric_loss=3, antenna_temperature=kelvin)[0] == fits
+
+
+@BOTH
+def test_a_long_list_of_modes_does_not_fill_the_screen(name):
+    linkcalc.load(name).save("link.xlsx")
+    sheet = openpyxl.load_workbook("link.xlsx").worksheets[0]
+    lines = [cell.row for cell in sheet["A"] if cell.value in ("mode", "dvb_mode")]
+    assert [sheet.row_dimensions[line].height < 120 for line in lines] == [True, True]

@@ -23,6 +23,7 @@ from linkcalc.workbook.new.empty_book import LINE_HEIGHT, Canvas
 _BANNER_LINE, _METADATA_LINE = 3, 4
 _CASES_A_PAGE = 9
 _AT_A_GLANCE = 12  # rows; a table this short needs no headline
+_LINES_OF_A_RANGE = 4  # a long list of choices is read in its drop-down list
 # Field: its narrowest and widest column.
 _WIDTHS = {
     "name": (12, 26), "label": (24, 40), "unit": (8, 22), "formula": (24, 40),
@@ -136,6 +137,8 @@ class BudgetSheet:
                 if look.fit == "wrap" and isinstance(content.value, str):
                     fit = self._widths[column] * {8: 1.3, 9: 1.22}.get(size, 1.02) - 2 * look.indent
                     wrapped = len(textwrap.wrap(content.value, int(fit)))
+                if column == self.layout.columns.get("limits"):
+                    wrapped = min(wrapped, _LINES_OF_A_RANGE)
                 height = 2 + max(LINE_HEIGHT, LINE_HEIGHT * size / 10 * wrapped)
                 heights[line] = max(heights.get(line, 0), min(400, height))
         folded = {self.layout.lines.get(name) for name in _folded(self.result)}
